@@ -1,0 +1,1 @@
+"""facetd: an exact branch-and-cut solver."""

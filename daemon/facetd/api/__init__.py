@@ -1,0 +1,69 @@
+"""All that a plugin imports."""
+
+from facetd.api.arrays import Bools, Floats, Indices, Keys, Sparse, find_keys
+from facetd.api.branching import Bounds, Branching, Decision, LocalRow, NodeSummary
+from facetd.api.components import (
+    Brancher,
+    Component,
+    Heuristic,
+    NodeSelector,
+    Problem,
+    Reader,
+    Reducer,
+    Reduction,
+    Relaxation,
+    RootPlan,
+    Separator,
+)
+from facetd.api.context import Context, Domain, LinearProgram, Point, Pseudocosts
+from facetd.api.cuts import Cut, LinearCut, pack_cuts
+from facetd.api.errors import InfeasibleError, InputError, InvalidSolutionError
+from facetd.api.hooks import Event, hookimpl
+from facetd.api.kernels import kernel
+from facetd.api.model import Duals, Model, Solution, Variables
+from facetd.api.source import Source, Table
+
+__all__ = [
+    "Bools",
+    "Bounds",
+    "Brancher",
+    "Branching",
+    "Component",
+    "Context",
+    "Cut",
+    "Decision",
+    "Domain",
+    "Duals",
+    "Event",
+    "Floats",
+    "Heuristic",
+    "Indices",
+    "InfeasibleError",
+    "InputError",
+    "InvalidSolutionError",
+    "Keys",
+    "LinearCut",
+    "LinearProgram",
+    "LocalRow",
+    "Model",
+    "NodeSelector",
+    "NodeSummary",
+    "Point",
+    "Problem",
+    "Pseudocosts",
+    "Reader",
+    "Reducer",
+    "Reduction",
+    "Relaxation",
+    "RootPlan",
+    "Separator",
+    "Solution",
+    "Source",
+    "Sparse",
+    "Table",
+    "Variables",
+    "find_keys",
+    "hookimpl",
+    "kernel",
+    "pack_cuts",
+]

@@ -1,0 +1,169 @@
+"""The kinds of component, each with one contract.
+
+A component is a class whose annotated attributes are its options in a strategy; the docstring
+under an attribute documents it. An option whose type is a kind of component, or a list of one,
+is written like any other component in the YAML. Components are frozen: state belongs in
+`Context.derived`.
+"""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+from pydantic import BaseModel, ConfigDict, NonNegativeFloat, NonNegativeInt, PositiveInt
+
+from facetd.api.arrays import Keys
+from facetd.api.branching import Bounds, Branching, NodeSummary
+from facetd.api.context import Context, Domain, Point
+from facetd.api.cuts import Cut
+from facetd.api.model import Model, Solution
+from facetd.api.source import Source
+
+
+class Component(BaseModel):
+    """A named part with typed options."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True
+    )
+
+    name: ClassVar[str]
+    """What a strategy calls it."""
+    problems: ClassVar[tuple[str, ...]] = ()
+    """The problems that it serves; empty for all."""
+
+
+class Problem(Component):
+    """A problem. Its default strategy bears its name."""
+
+    @abstractmethod
+    def build(self, *args: Any, **kwargs: Any) -> Model:
+        """A model from arrays, for `facetd.model`. Raises `InputError` for bad ones."""
+
+    def samples(self) -> Iterable[Model]:
+        """Small instances that between them reach the kernels of the default strategy.
+
+        Warming up solves them, so that a user's first job waits for no compiler.
+        """
+        return ()
+
+
+class Reader(Component):
+    """A file format."""
+
+    @abstractmethod
+    def recognises(self, source: Source) -> bool:
+        """Whether the content is meant to be in this format, even if it is damaged. Be quick."""
+
+    def suggests(self, source: Source) -> tuple[str, ...]:
+        """The problems that a recognised file may be when no strategy says which it is."""
+        return self.problems
+
+    @abstractmethod
+    def read(self, source: Source, problem: str) -> Model:
+        """The model. Raises `InputError` for a bad file."""
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """A smaller model that keeps at least one optimal solution, at the same objective value."""
+
+    model: Model
+    lift: Callable[[Solution], Solution]
+    """Turns its solutions into those of the model that it came from."""
+    project: Callable[[Solution], Solution | None] | None = None
+    """The other way, to one at least as good; None for a solution that has been cut off."""
+
+
+class Reducer(Component):
+    """Shrinks the model before the search, tightens bounds during it, or both.
+
+    Either method may raise `InfeasibleError`.
+    """
+
+    max_depth: NonNegativeInt | None = None
+    """The deepest tree level at which it tightens bounds."""
+
+    def reduce(self, context: Context) -> Reduction | None:
+        return None
+
+    def tighten(self, domain: Domain, context: Context) -> Bounds | None:
+        """Bounds that follow from those of `domain` by logical implication."""
+        return None
+
+
+class Heuristic(Component):
+    """Finds solutions, before the first LP, from LP solutions, or both.
+
+    It returns one, or passes any number to `Context.submit`. The engine verifies each.
+    """
+
+    every: PositiveInt = 1
+    """Use every so-manyth LP solution, and the last one of the root."""
+    max_depth: NonNegativeInt | None = None
+    """The deepest tree level at which it uses LP solutions."""
+
+    def construct(self, context: Context) -> Solution | None:
+        return None
+
+    def exploit(self, point: Point, context: Context) -> Solution | None:
+        return None
+
+
+@dataclass(frozen=True)
+class RootPlan:
+    """How to start the root LP. The incumbent's variables join the core by themselves."""
+
+    core: Keys | None = None
+    """The first LP's columns; None for all that the model lists."""
+    reserve: Keys | None = None
+    """For a model that lists no variables: those to price before screening the rest."""
+    method: Literal["simplex", "barrier"] = "simplex"
+
+
+class Relaxation(Component):
+    """The method of the root LP."""
+
+    @abstractmethod
+    def plan(self, context: Context) -> RootPlan: ...
+
+
+class Separator(Component):
+    """Finds cuts that a point violates."""
+
+    every: PositiveInt = 1
+    """Run on every so-manyth time that its tier is reached."""
+    max_depth: NonNegativeInt | None = None
+    """The deepest tree level at which it runs."""
+
+    @abstractmethod
+    def separate(self, point: Point, context: Context) -> Iterable[Cut]: ...
+
+
+class NodeSelector(Component):
+    """Orders the open nodes."""
+
+    pause: NonNegativeFloat | None = None
+    """Put a node back when its LP value passes the lowest open one by this share of the gap."""
+
+    @abstractmethod
+    def priority(self, node: NodeSummary) -> tuple[float, ...]:
+        """The node with the lowest priority comes next."""
+
+    def dives(self, child: NodeSummary, lowest_bound: float, cutoff: float) -> bool:
+        """Whether to go straight on to this child of the last node, whatever its priority."""
+        return False
+
+
+class Brancher(Component):
+    """Splits a node. The engine falls back on the most fractional variable."""
+
+    select: NodeSelector | None = None
+    """The order of the search; lowest bound first if there is none."""
+
+    @abstractmethod
+    def propose(self, point: Point, context: Context, count: int) -> Sequence[Branching]:
+        """Up to `count` ways to split at a fractional point, the best first."""

@@ -1,0 +1,139 @@
+"""What the engine shows to components.
+
+Objective values and reduced costs here are those of the minimised objective: for a model that
+maximises, they are negated.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from facetd.api.arrays import Bools, Floats, Keys, find_keys
+from facetd.api.branching import Branching
+from facetd.api.cuts import Cut
+from facetd.api.model import Solution
+
+T = TypeVar("T")
+
+INTEGRALITY_TOLERANCE = 1e-6
+
+
+@dataclass(eq=False)
+class Point:
+    """An LP solution: its nonzero `values` at increasing `keys`."""
+
+    model: Any
+    keys: Keys
+    values: Floats
+    objective: float = 0.0
+    depth: int = 0
+    """Of the tree node; the root has 0."""
+    _derived: dict[Callable[..., Any], Any] = field(default_factory=dict, repr=False)
+
+    def derived(self, compute: Callable[[Point], T]) -> T:
+        """`compute(self)`, kept so that components share work such as a support graph."""
+        if compute not in self._derived:
+            self._derived[compute] = compute(self)
+        return self._derived[compute]
+
+    def values_of(self, keys: Keys) -> Floats:
+        positions, found = find_keys(self.keys, keys)
+        values = np.zeros(len(keys))
+        values[found] = self.values[positions[found]]
+        return values
+
+    def fractional(self) -> Bools:
+        """Which of `keys` are integer variables with a fractional value."""
+        return self.derived(_fractional)
+
+
+def _fractional(point: Point) -> Bools:
+    off = np.abs(point.values - np.rint(point.values)) > INTEGRALITY_TOLERANCE
+    off[off] = point.model.variables(point.keys[off]).integer
+    return off
+
+
+class Domain(NamedTuple):
+    """The bounds at a tree node, of the variables that the engine knows. Do not change them."""
+
+    keys: Keys
+    """In increasing order."""
+    lower: Floats
+    upper: Floats
+    complete: bool
+    """Whether every variable that is not listed is fixed to zero. If not, those are free."""
+
+
+class Pseudocosts(NamedTuple):
+    """The average rise of the LP value for each unit of rounding, and how often it was seen."""
+
+    up: Floats
+    down: Floats
+    observations: Floats
+    """In the direction that has fewer."""
+
+
+class LinearProgram(Protocol):
+    """The LP of the current node."""
+
+    def domain(self) -> Domain: ...
+
+    def reduced_costs(self) -> tuple[Keys, Floats]:
+        """The keys of the LP's columns, in increasing order, and their reduced costs."""
+
+    def cuts(self) -> Sequence[Cut]:
+        """The cuts that are rows now."""
+
+    def violated_pool_cuts(self) -> Sequence[Cut]:
+        """The cuts that have left the LP and that its solution violates."""
+
+    def probe(self, branching: Branching, iterations: int) -> tuple[float, ...]:
+        """Each child's LP value after at most so many pivots: a score, not a bound.
+
+        It is infinite for a child that looks infeasible or no better than the incumbent.
+        """
+
+    def pseudocosts(self, keys: Keys) -> Pseudocosts: ...
+
+
+class Context(Protocol):
+    """The run that a component is part of."""
+
+    @property
+    def model(self) -> Any:
+        """The model after the reductions so far."""
+
+    @property
+    def rng(self) -> np.random.Generator:
+        """The only randomness that a component may use, so that runs can be repeated."""
+
+    @property
+    def incumbent(self) -> Solution | None:
+        """The best solution of `model` so far."""
+
+    @property
+    def cutoff(self) -> float:
+        """The highest objective value that would still improve on the incumbent."""
+
+    @property
+    def lp(self) -> LinearProgram:
+        """There is one wherever a component is given a point."""
+
+    def should_stop(self) -> bool:
+        """Whether a limit or a cancel has come. Ask at least every half second, and return."""
+
+    def submit(self, solution: Solution) -> bool:
+        """Verify a solution of `model`, and say whether it has become the incumbent."""
+
+    def derived(self, compute: Callable[[Any], T]) -> T:
+        """`compute(model)`, kept for the run: the place for shared data and for state."""
+
+    def warn(self, message: str) -> None:
+        """Put a warning in the result, once."""
+
+    def count(self, name: str, amount: int = 1) -> None:
+        """Add to one of the result's counters."""

@@ -1,0 +1,1 @@
+"""Branch and cut, after Jünger, Reinelt and Thienel (1994). The engine always minimises."""

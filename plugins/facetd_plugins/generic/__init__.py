@@ -1,0 +1,1 @@
+"""Components that serve every problem."""

@@ -1,0 +1,1 @@
+"""Graph and geometry kernels, and file formats, that several problems share."""
