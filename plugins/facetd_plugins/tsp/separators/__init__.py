@@ -1,0 +1,1 @@
+"""The TSP's separators."""
