@@ -1,0 +1,73 @@
+"""CSV and its relatives."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from facetd.api import InputError
+from facetd.intake.cells import CELL_END, Row
+
+# In order of rarity within cells: a file with semicolons often has decimal commas too.
+_DELIMITERS = "\t;|,"
+_DECLARATION = re.compile(r'"?sep=([^"\n])"?[;,\t ]*\n', re.IGNORECASE)
+_QUOTED = re.compile(r'"[^"]*"')
+_SAMPLE_LINES = 60
+_SAMPLE_CHARACTERS = 1 << 22
+_FILLED_LINE = re.compile(r"[^\s;,|][^\n]*\n?")
+
+
+def first_lines(text: str) -> str:
+    """The start of a text, in whole lines and with no quote left open where that is possible."""
+    end = 0
+    for count, line in enumerate(_FILLED_LINE.finditer(text, 0, _SAMPLE_CHARACTERS), 1):
+        end = line.end()
+        if count >= 2 * _SAMPLE_LINES or (
+            count >= _SAMPLE_LINES and text.count('"', 0, end) % 2 == 0
+        ):
+            break
+    return text[:end]
+
+
+def find_delimiter(sample: str) -> str:
+    if declared := _DECLARATION.match(sample):
+        return declared[1]
+    lines = [line for line in _QUOTED.sub("q", sample).split("\n") if line.strip()]
+    # Titles come first, so the later lines are the ones to go by. Tabs after commas only align.
+    body = [re.sub("([,;])\t+(?=[^\t])", r"\1", line) for line in lines[len(lines) // 3 :]]
+    for delimiter in _DELIMITERS:
+        if 2 * sum(delimiter in line for line in body) > len(body):
+            return delimiter
+    return " "
+
+
+def split_rows(text: str, delimiter: str) -> Iterator[Row]:
+    lines = text.split("\n")
+    if _DECLARATION.match(text):
+        lines[0] = ""
+    if '"' in text:
+        yield from _split_quoted_rows(lines, delimiter)
+    elif delimiter == " ":
+        yield from (Row(at, CELL_END.join(line.split())) for at, line in enumerate(lines, 1))
+    else:
+        yield from (Row(at, line.replace(delimiter, CELL_END)) for at, line in enumerate(lines, 1))
+
+
+def _split_quoted_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+    if delimiter == " ":
+        tidy = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    else:
+        space_after_quote = re.compile(f'" +(?={re.escape(delimiter)}|$)')
+        tidy = (space_after_quote.sub('"', line) + "\n" for line in lines)
+    # Without `strict`, a quote that is never closed would swallow the rows after it.
+    reader = csv.reader(tidy, delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for cells in reader:
+            yield Row(line, CELL_END.join(cells))
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            "a cell opens with a quote but does not close with one",
+            'Close the quote, and write a quote within a quoted cell as "".',
+            line=line,
+        ) from None

@@ -1,0 +1,143 @@
+"""The `Source` of a file on disk."""
+
+import hashlib
+import os
+from functools import cached_property
+from pathlib import Path
+
+from facetd.api import Floats, Indices, InputError, Table
+from facetd.intake.cells import CellTable
+from facetd.intake.decoding import decode
+from facetd.intake.delimited import find_delimiter, first_lines, split_rows
+from facetd.intake.npy import NPY_MAGIC, ArrayTable, load_array
+from facetd.intake.options import IntakeOptions, advice
+from facetd.intake.unpacking import COMPRESSION_SUFFIXES, decompress, read_bytes
+from facetd.intake.words import Words
+from facetd.intake.workbook import OLD_WORKBOOK_MAGIC, ZIP_MAGIC, workbook_rows
+
+_HEAD = 8192
+_DEFAULTS = IntakeOptions()
+
+
+def open_source(path: str | os.PathLike[str], options: IntakeOptions = _DEFAULTS) -> "FileSource":
+    """Read a file, once. Raises `InputError` if it is missing, empty, damaged or too large."""
+    path = Path(path)
+    try:
+        return FileSource(path.name, read_bytes(path, options), options)
+    except InputError as error:
+        error.file = path.name
+        raise
+
+
+class FileSource:
+    """A `Source`, with the `sha256` of the file's bytes and the `warnings` given so far."""
+
+    def __init__(self, name: str, raw: bytes, options: IntakeOptions) -> None:
+        self.name = name
+        self.sha256 = hashlib.sha256(raw).hexdigest()
+        self.warnings: list[str] = []
+        self.text = ""
+        self._options = options
+        self._guessed_encoding: str | None = None
+        self._array: Floats | None = None
+        self._table: Table | None = None
+        data = decompress(raw, options)
+        if data.startswith(NPY_MAGIC):
+            self._array = load_array(data, options)
+        elif data.startswith(ZIP_MAGIC):
+            self._table = self._checked(
+                CellTable(workbook_rows(data, options), "", options, self.warn)
+            )
+        elif data.startswith(OLD_WORKBOOK_MAGIC):
+            raise InputError(
+                "this is an xls or password-protected workbook", "Save it as plain xlsx or CSV."
+            )
+        else:
+            self.text, self._guessed_encoding = decode(data, options.encoding)
+            if not self.text or self.text.isspace():
+                raise InputError("the file is empty", "Copy or save it again.")
+
+    @property
+    def suffix(self) -> str:
+        path = Path(self.name.lower())
+        return Path(path.stem).suffix if path.suffix in COMPRESSION_SUFFIXES else path.suffix
+
+    @property
+    def head(self) -> str:
+        return self.text[:_HEAD]
+
+    def line_at(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+    def numbers(
+        self, start: int = 0, end: int | None = None, *, tag: str = "", infinite: bool = False
+    ) -> Floats:
+        return self._words(start, end, tag).numbers(self._options.decimal or ".", infinite)
+
+    def number_lines(self, start: int = 0, end: int | None = None, *, tag: str = "") -> Indices:
+        return self._words(start, end, tag).lines()
+
+    def preview(self) -> Table | None:
+        return self._preview
+
+    def table(self) -> Table:
+        if self._table is None:
+            self._table = self._checked(
+                self._text_table() if self._array is None else ArrayTable(self._array)
+            )
+        return self._table
+
+    def array(self) -> Floats | None:
+        return self._array
+
+    def check_dimension(self, size: int, what: str, line: int | None = None) -> None:
+        if size < 0:
+            raise InputError(f"{what} is negative: {size}", "Correct it.", line=line)
+        if size > self._options.max_dimension:
+            raise InputError(
+                f"{what} is {size:,}, and the limit is {self._options.max_dimension:,}",
+                f"If that is meant, {advice('max_dimension', size)}.",
+                line=line,
+            )
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def _words(self, start: int, end: int | None, tag: str) -> Words:
+        start, end, _ = slice(start, end).indices(len(self.text))
+        return Words(self.text, start, end, tag)
+
+    @cached_property
+    def _delimiter(self) -> str:
+        return self._options.delimiter or find_delimiter(first_lines(self.text))
+
+    @cached_property
+    def _preview(self) -> Table | None:
+        if not self.text:
+            is_table = self._array is None or (self._array.ndim == 2 and self._array.size > 0)
+            return self.table() if is_table else None
+        sample = first_lines(self.text)
+        try:
+            rows = list(split_rows(sample, self._delimiter))
+        except InputError:  # It is for `table` to report a broken quote, if it comes to that.
+            rows = list(split_rows(sample.replace('"', ""), self._delimiter))
+        table = CellTable(rows, self._delimiter, self._options, lambda message: None)
+        return table if table.shape[1] > 1 else None
+
+    def _text_table(self) -> Table:
+        rows = split_rows(self.text, self._delimiter)
+        table = CellTable(rows, self._delimiter, self._options, self.warn)
+        if self._guessed_encoding and not table.is_ascii:
+            self.warn(
+                f"The file is not UTF-8, and was read as {self._guessed_encoding}. If names look "
+                f"wrong, save it as UTF-8 or {advice('encoding', 'NAME')}."
+            )
+        return table
+
+    def _checked(self, table: Table) -> Table:
+        if table.shape[0] == 0:
+            raise InputError("the table is empty", "Save the sheet that holds the data.")
+        self.check_dimension(table.shape[0], "the number of rows")
+        self.check_dimension(table.shape[1], "the number of columns")
+        return table

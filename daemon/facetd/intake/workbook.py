@@ -1,0 +1,105 @@
+"""The rows of an xlsx workbook."""
+
+import io
+import warnings
+import zipfile
+from typing import Any
+
+from facetd.api import InputError
+from facetd.intake.cells import CELL_END, Row
+from facetd.intake.options import IntakeOptions, advice
+from facetd.intake.unpacking import check_expanded_size
+
+ZIP_MAGIC = b"PK\x03\x04"
+OLD_WORKBOOK_MAGIC = b"\xd0\xcf\x11\xe0"
+
+
+def workbook_rows(data: bytes, options: IntakeOptions) -> list[Row]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            check_expanded_size(sum(member.file_size for member in archive.infolist()), options)
+            if not any(name.startswith("xl/") for name in archive.namelist()):
+                raise InputError(
+                    "this is a zip archive, but not an xlsx workbook",
+                    "Unpack it, or save the sheet as xlsx or CSV.",
+                )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # They are about styles and extensions.
+            return _read(data, options)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise.
+        raise InputError(
+            f"the workbook is cut short or damaged ({error})", "Copy or save it again."
+        ) from None
+
+
+def _read(data: bytes, options: IntakeOptions) -> list[Row]:
+    from openpyxl import load_workbook
+    from openpyxl.cell.read_only import EMPTY_CELL
+
+    book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    sheet = _choose_sheet(book.worksheets, options.sheet)
+    rows = []
+    valueless = set()
+    for line, cells in enumerate(_cells(sheet), 1):
+        rows.append(Row(line, CELL_END.join(_text(cell.value, options) for cell in cells)))
+        valueless.update(
+            (line, cell.column)
+            for cell in cells
+            if cell.value is None and cell is not EMPTY_CELL and cell.data_type == "n"
+        )
+    if valueless:
+        formulas = load_workbook(io.BytesIO(data), read_only=True)[sheet.title]
+        _refuse_uncalculated(formulas, valueless)
+    return rows
+
+
+def _cells(sheet: Any) -> Any:
+    sheet.reset_dimensions()  # Some programs state a wrong size, which would hide rows.
+    return sheet.iter_rows()
+
+
+def _choose_sheet(sheets: list[Any], wanted: int | str | None) -> Any:
+    if wanted is None:
+        filled = [
+            sheet
+            for sheet in sheets
+            if sheet.sheet_state == "visible"
+            and any(cell.value is not None for cells in _cells(sheet) for cell in cells)
+        ]
+        if len(filled) <= 1:
+            return (filled or sheets)[0]
+        cause = "the workbook has several sheets with data"
+    else:
+        # A sheet may be named 2024, which YAML reads as a number.
+        filled = sheets
+        for sheet in sheets:
+            if sheet.title.casefold() == str(wanted).casefold():
+                return sheet
+        if isinstance(wanted, int) and wanted <= len(sheets):
+            return sheets[wanted - 1]
+        cause = f"the workbook has no sheet {wanted!r}, only these"
+    names = ", ".join(repr(sheet.title) for sheet in filled)
+    raise InputError(f"{cause}: {names}", f"To choose one, {advice('sheet', 'NAME')}.")
+
+
+def _text(value: Any, options: IntakeOptions) -> str:
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
+    text = repr(value).removesuffix(".0")
+    if len(text.partition(".")[2]) == 3 and "e" not in text:
+        text += "0"  # Or the mark could be taken for a thousands separator.
+    return text.replace(".", options.decimal or ".")
+
+
+def _refuse_uncalculated(formulas: Any, valueless: set[tuple[int, int]]) -> None:
+    """Such a formula looks like an empty cell, which has a meaning in a cost matrix."""
+    for line, cells in enumerate(_cells(formulas), 1):
+        for cell in cells:
+            if cell.data_type == "f" and (line, cell.column) in valueless:
+                raise InputError(
+                    f"the formula in {cell.coordinate} has no stored value",
+                    "Open the workbook in a spreadsheet program and save it again.",
+                    line=line,
+                )
