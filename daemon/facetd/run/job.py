@@ -1,0 +1,277 @@
+"""The steps of a run: choose the strategy, read, solve, report."""
+
+import contextlib
+import dataclasses
+import functools
+import json
+import platform
+import time
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from facetd import startup
+from facetd.api import (
+    Event,
+    InfeasibleError,
+    InputError,
+    InvalidSolutionError,
+    Model,
+    Reader,
+    Solution,
+)
+from facetd.engine.outcome import ComponentError, Outcome
+from facetd.intake import FileSource, IntakeOptions, open_source
+from facetd.registry import Registry, describe_exception
+from facetd.run.blame import blaming
+from facetd.run.detection import Detector
+from facetd.run.result import Result, is_solution_file_name
+from facetd.strategy.builder import Builder, Strategy, build
+from facetd.strategy.document import Document
+from facetd.strategy.library import Choice, Library, sidecar_of
+from facetd.strategy.overrides import section_of
+
+_NEEDED_TO_DETECT = ("problem", "input", "read")
+
+
+def run_file(
+    path: Path,
+    *,
+    registry: Registry,
+    library: Library,
+    strategy: str | None = None,
+    overrides: Sequence[str] = (),
+    seed: int = 0,
+    name: str | None = None,
+    on_event: Callable[[Event], None] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+    debug_solution: Path | None = None,
+) -> Result:
+    """Solve a file. Bad input or a failing plugin gives a result with the status `error`.
+
+    `strategy` is the default for the file: its sidecar may choose another.
+    """
+    job = Job(
+        registry,
+        library,
+        strategy=strategy,
+        overrides=overrides,
+        seed=seed,
+        on_event=on_event,
+        cancelled=cancelled,
+        debug_solution=debug_solution,
+    )
+    with job.recording_errors():
+        job.run(path, name)
+    return job.result
+
+
+@dataclass
+class Job:
+    """One run. Its steps raise, and `result` holds all that was known by then."""
+
+    registry: Registry
+    library: Library
+    strategy: Choice | None = None
+    force_strategy: bool = False
+    """Whether `strategy` holds even if the sidecar chooses another."""
+    overrides: Sequence[str] = ()
+    seed: int = 0
+    on_event: Callable[[Event], None] | None = None
+    cancelled: Callable[[], bool] | None = None
+    debug_solution: Path | None = None
+    tell_plugins: bool = True
+    """Whether events go to `facetd_on_event`."""
+    result: Result = field(init=False)
+
+    def __post_init__(self) -> None:
+        versions = _versions() | {f"plugin {k}": v for k, v in self.registry.plugins.items()}
+        self.result = Result(
+            status="running", seed=self.seed, versions=versions, warnings=self.registry.failures
+        )
+
+    def run(self, instance: Path | Model, name: str | None = None) -> None:
+        try:
+            if isinstance(instance, Model):
+                self.result.instance = name or "model"
+                model, strategy = instance, self._build(self._resolve(None, instance.problem))
+            else:
+                model, strategy = self.read(instance, name)
+            self._solve(model, strategy)
+        except InfeasibleError as error:
+            self.result.status, self.result.reason = "infeasible", str(error)
+
+    def read(self, path: Path, name: str | None = None) -> tuple[Model, Strategy]:
+        self.result.instance = (name or path.name).encode(errors="replace").decode()
+        sidecar = sidecar_of(path)
+        with self._timed("startup"):
+            # Other overrides may address entries of a default strategy that is not chosen yet.
+            early = [text for text in self.overrides if section_of(text) in _NEEDED_TO_DETECT]
+            draft = self._resolve(sidecar, None, early)
+        source = detector = intake = None
+        with self._naming(name or str(path)):
+            if (problem := draft.problem) is None:
+                builder = Builder(self.registry, None)
+                intake = builder.section(IntakeOptions, draft.root, "input")
+                with self._timed("read"):
+                    source, detector = self._open(path, intake)
+                    problem = detector.problem(builder.one(Reader, draft.root.get("read")))
+            strategy = self._build(self._resolve(sidecar, problem))
+            with self._timed("read"):
+                if source is None or detector is None or strategy.intake != intake:
+                    source, detector = self._open(path, strategy.intake)
+                reader = strategy.reader or detector.reader(strategy.problem)
+                return self._read_model(reader, source, strategy.problem), strategy
+
+    @contextlib.contextmanager
+    def recording_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self._fail("input", str(error))
+        except (Exception, SystemExit) as error:
+            named = isinstance(error, ComponentError)
+            self._fail("internal", str(error) if named else describe_exception(error))
+            self.result.traceback = traceback.format_exc()
+
+    def _fail(self, kind: Any, message: str) -> None:
+        self.result.status, self.result.error_kind = "error", kind
+        self.result.error = message.encode(errors="replace").decode()
+
+    def _resolve(
+        self, sidecar: Path | None, problem: str | None, overrides: Sequence[str] | None = None
+    ) -> Document:
+        overrides = self.overrides if overrides is None else overrides
+        return self.library.resolve(
+            self.strategy, overrides, sidecar=sidecar, problem=problem, force=self.force_strategy
+        )
+
+    def _build(self, document: Document) -> Strategy:
+        self.result.problem, self.result.strategy = document.problem, document.name
+        with self._timed("startup"):
+            strategy = build(document, self.registry)
+            self.result.resolved_strategy = strategy.data
+        return strategy
+
+    def _open(self, path: Path, options: IntakeOptions) -> tuple[FileSource, Detector]:
+        source = open_source(path, options)
+        self.result.input_sha256 = source.sha256
+        return source, Detector(source, self.registry)
+
+    def _read_model(self, reader: Reader, source: FileSource, problem: str) -> Model:
+        entry = self.registry.entry_of(reader)
+        try:
+            with blaming(entry):
+                model = reader.read(source, problem)
+        finally:
+            self.result.warnings.extend(source.warnings)
+        if not isinstance(model, Model):
+            raise ComponentError(f"{entry} returned {type(model).__name__}, not a Model")
+        for message in source.warnings:
+            self._emit(Event("warning", {"message": message}))
+        return model
+
+    def _solve(self, model: Model, strategy: Strategy) -> None:
+        if model.problem != strategy.problem:
+            cause = f"the strategy '{strategy.name}' is for {strategy.problem}, not {model.problem}"
+            raise InputError(cause, f"Choose a strategy for {model.problem}.")
+        self.result.sense = model.sense
+        with self._timed("startup"):
+            from facetd.engine import search
+        pipeline = strategy.pipeline
+        if pipeline.limits.time is not None:
+            left = max(0.0, pipeline.limits.time - self.result.seconds.read)
+            limits = dataclasses.replace(pipeline.limits, time=left)
+            pipeline = dataclasses.replace(pipeline, limits=limits)
+        with self._timed("solve"):
+            known = _known_solution(self.debug_solution, model) if self.debug_solution else None
+            outcome = search.solve(
+                model,
+                pipeline,
+                seed=self.seed,
+                on_event=self._emit,
+                cancelled=self.cancelled,
+                known_solution=known,
+            )
+            self._report(model, outcome)
+
+    def _report(self, model: Model, outcome: Outcome) -> None:
+        result = self.result
+        if outcome.solution is not None:
+            with blaming(f"the {model.problem} model"):
+                description = json.dumps(model.describe(outcome.solution), default=_plain)
+                files = model.files(outcome.solution)
+                if not all(map(is_solution_file_name, files)):
+                    raise ValueError(f"not all of {list(files)} can name a solution file")
+                result.solution = json.loads(description, parse_constant=lambda _: None)
+                result.files, result.solution_files = files, sorted(files)
+        result.warnings = list(dict.fromkeys([*result.warnings, *outcome.warnings]))
+        for key in vars(outcome).keys() - {"solution", "warnings"}:
+            setattr(result, key, getattr(outcome, key))
+
+    def _emit(self, event: Event) -> None:
+        if self.tell_plugins:
+            self.registry.emit(event)
+        if self.on_event:
+            self.on_event(event)
+
+    def _announce(self, kernel: str) -> None:
+        self._emit(Event("compiling", {"kernel": kernel}))
+
+    @contextlib.contextmanager
+    def _timed(self, stage: str) -> Iterator[None]:
+        """Add the block's time to a stage, but that of loading kernels to start-up."""
+        seconds = self.result.seconds
+        began, work_began = time.perf_counter(), startup.work_clock()
+        try:
+            with startup.on_compiling(self._announce):
+                yield
+        finally:
+            work = startup.work_clock() - work_began
+            loading = max(0.0, time.perf_counter() - began - work)
+            setattr(seconds, stage, round(getattr(seconds, stage) + work, 6))
+            seconds.startup = round(seconds.startup + loading, 6)
+
+    @staticmethod
+    @contextlib.contextmanager
+    def _naming(file: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            error.file = file if error.file is None else error.file
+            raise
+
+
+def _plain(value: Any) -> Any:
+    """NumPy arrays and scalars as JSON knows them."""
+    return value.tolist()
+
+
+def _known_solution(path: Path, model: Model) -> Solution:
+    remedy = "Give a result.json, or the `solution` object of one."
+    try:
+        data = json.loads(path.read_bytes())
+        description = data.get("solution", data)
+        if not isinstance(description, dict):
+            raise ValueError("its solution is null")
+        solution = model.interpret(description)
+        model.verify(solution)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", file=str(path)) from None
+    except InputError as error:
+        raise InputError(error.cause, error.remedy, file=str(path)) from None
+    except (InvalidSolutionError, NotImplementedError) as error:
+        raise InputError(f"not a solution of this instance: {error}", file=str(path)) from None
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        cause = f"holds no {model.problem} solution ({type(error).__name__}: {error})"
+        raise InputError(cause, remedy, file=str(path)) from None
+    return solution
+
+
+@functools.cache
+def _versions() -> dict[str, str]:
+    packages = {name: metadata.version(name) for name in ("facetd", "highspy", "numba", "numpy")}
+    return packages | {"python": platform.python_version()}

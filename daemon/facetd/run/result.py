@@ -1,0 +1,126 @@
+"""result.json."""
+
+import contextlib
+import json
+import math
+import os
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from facetd.engine.outcome import ComponentStatistics, Status
+
+RESULT_FILE = "result.json"
+
+
+def _tidy(number: Any) -> Any:
+    """A whole number as an integer, and nothing for what JSON cannot hold."""
+    if number is None or not math.isfinite(number):
+        return None
+    return int(number) if number == int(number) and abs(number) <= 2**53 else float(number)
+
+
+Number = Annotated[int | float | None, BeforeValidator(_tidy)]
+
+
+class Seconds(BaseModel):
+    startup: float = 0.0
+    read: float = 0.0
+    solve: float = 0.0
+
+
+class Result(BaseModel):
+    """What a run found. Numbers are in the input's own units and sense."""
+
+    model_config = ConfigDict(validate_assignment=True)
+
+    format: Literal[1] = 1
+    instance: str = ""
+    problem: str | None = None
+    strategy: str | None = None
+    sense: Literal["min", "max"] | None = None
+    status: Status | Literal["error", "running"]
+    objective: Number = None
+    bound: Number = None
+    gap: Number = None
+    nodes: int = 0
+    seconds: Seconds = Field(default_factory=Seconds)
+    warnings: list[str] = []
+    error: str | None = None
+    error_kind: Literal["input", "internal"] | None = None
+    reason: str | None = None
+    root_bound: Number = None
+    tolerance: Number = None
+    seed: int = 0
+    solution: dict[str, Any] | None = Field(None, repr=False)
+    input_sha256: str | None = Field(None, repr=False)
+    versions: dict[str, str] = Field({}, repr=False)
+    resolved_strategy: dict[str, Any] | None = Field(None, repr=False)
+    components: list[ComponentStatistics] = Field([], repr=False)
+    counters: dict[str, int] = Field({}, repr=False)
+    history: list[tuple[float, Number, Number]] = Field([], repr=False)
+    solution_files: list[str] = Field([], repr=False)
+    files: dict[str, str] = Field({}, exclude=True, repr=False)
+    """The solution in its field's formats, as file name → text."""
+    traceback: str | None = Field(None, exclude=True, repr=False)
+    """Of an internal error, for logs."""
+
+    def to_json(self) -> str:
+        """One key to a line, so that the head of the file is readable however long the tour."""
+        entries = self.model_dump(mode="json").items()
+        lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in entries)
+        return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def write_result(result: Result, folder: Path) -> None:
+    """Write the solution's files and then result.json, each atomically.
+
+    Solution files of the result that was there before go, unless they have been written again.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    with _locked(folder):
+        outdated = _listed_files(folder) - {*result.files, *result.solution_files}
+        for name, text in [*result.files.items(), (RESULT_FILE, result.to_json())]:
+            _replace(folder / name, text)
+        for name in outdated:
+            (folder / name).unlink(missing_ok=True)
+
+
+def is_solution_file_name(name: object) -> bool:
+    return isinstance(name, str) and Path(name).name == name and name not in ("", "..", RESULT_FILE)
+
+
+@contextlib.contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """Keeps two writers from mixing their files, where the file system can lock a folder."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(ImportError, OSError):
+            import fcntl
+
+            descriptor = os.open(folder, os.O_RDONLY)
+            stack.callback(os.close, descriptor)
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+
+
+def _listed_files(folder: Path) -> set[str]:
+    try:
+        names = json.loads((folder / RESULT_FILE).read_bytes())["solution_files"]
+        return set(filter(is_solution_file_name, names))
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
+
+
+def _replace(path: Path, text: str) -> None:
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        with partial.open("wb") as file:
+            file.write(text.encode(errors="replace"))
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,174 @@
+"""Checks a document against the plugins, and builds its components."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar, get_args, get_origin
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import to_jsonable_python
+
+from facetd import api
+from facetd.api import Component, InputError, Reader
+from facetd.engine.outcome import ComponentError
+from facetd.engine.pipeline import LoopSettings, Pipeline
+from facetd.intake import IntakeOptions
+from facetd.registry import KINDS, Entry, Registry, describe_exception
+from facetd.spelling import suggest
+from facetd.strategy.document import Document, Node
+from facetd.strategy.limits import build_limits
+
+M = TypeVar("M", bound=BaseModel)
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """All that a run needs besides the instance."""
+
+    name: str
+    problem: str
+    pipeline: Pipeline
+    intake: IntakeOptions
+    reader: Reader | None
+    """The reader that `read` forces, with its options."""
+
+    @property
+    def data(self) -> dict[str, Any]:
+        """Plain data with every default filled in. It is itself a strategy."""
+        return {
+            "problem": self.problem,
+            "input": describe(self.intake),
+            "read": describe(self.reader),
+            "limits": dataclasses.asdict(self.pipeline.limits),
+            "reduce": describe(self.pipeline.reducers),
+            "heuristic": describe(self.pipeline.heuristics),
+            "root_lp": describe(self.pipeline.relaxation),
+            "separators": describe(self.pipeline.separators),
+            "branching": describe(self.pipeline.brancher),
+            "loop": describe(self.pipeline.loop),
+        }
+
+
+def build(document: Document, registry: Registry) -> Strategy:
+    """Raises `InputError` with the file and line of the first fault."""
+    root = document.root
+    named = root.get("problem")
+    if named is None:
+        raise root.error("the strategy names no problem", "Add `problem:` or `extends:`.")
+    builder = Builder(registry, named.text("problem"))
+    problem = builder.find(api.Problem, named).name
+    tiers = (builder.several(api.Separator, tier) for tier in _items(root.get("separators")))
+    pipeline = Pipeline(
+        limits=build_limits(root.get("limits")),
+        reducers=builder.several(api.Reducer, root.get("reduce")),
+        heuristics=builder.several(api.Heuristic, root.get("heuristic")),
+        relaxation=builder.one(api.Relaxation, root.get("root_lp")),
+        separators=tuple(filter(None, tiers)),
+        brancher=builder.one(api.Brancher, root.get("branching")),
+        loop=builder.section(LoopSettings, root, "loop"),
+    )
+    intake = builder.section(IntakeOptions, root, "input")
+    return Strategy(document.name, problem, pipeline, intake, builder.one(Reader, root.get("read")))
+
+
+def describe(value: Any) -> Any:
+    """Components and options as a strategy would write them."""
+    if isinstance(value, BaseModel):
+        head = {"use": value.name} if isinstance(value, Component) else {}
+        return head | {key: describe(getattr(value, key)) for key in type(value).model_fields}
+    if isinstance(value, list | tuple):
+        return [describe(item) for item in value]
+    return to_jsonable_python(value, fallback=repr)
+
+
+@dataclass(frozen=True)
+class Builder:
+    """Builds the parts of a strategy for one problem, or for any."""
+
+    registry: Registry
+    problem: str | None
+
+    def find(self, kind: type[Component], name: Node) -> Entry:
+        text = name.text(f"a {KINDS[kind]}")
+        try:
+            return self.registry.find(kind, text, self.problem)
+        except InputError as error:
+            raise name.error(error.cause, error.remedy) from None
+
+    def several(self, kind: type[Component], node: Node | None) -> tuple[Any, ...]:
+        return tuple(self.one(kind, item) for item in _items(node))
+
+    def one(self, kind: type[Component], node: Node | None) -> Any:
+        if node is None:
+            return None
+        node = node.spelt_out()
+        use = node.get("use")
+        if use is None:
+            remedy = "Write a name, or {use: name, option: value}."
+            raise node.error(f"{node.shown()} does not name one {KINDS[kind]}", remedy)
+        entry = self.find(kind, use)
+        try:
+            entry.component.model_rebuild()  # Resolves annotations that are still text.
+            what = f"the {KINDS[kind]} '{entry.name}'"
+            return self._options(entry.component, node.without("use"), what)
+        except (InputError, ComponentError):
+            raise
+        except Exception as error:
+            raise ComponentError(f"{entry} raised {describe_exception(error)}") from error
+
+    def section(self, model: type[M], root: Node, key: str) -> M:
+        return self._options(model, root.get(key) or root.holding({}), key)
+
+    def _options(self, model: type[M], node: Node, what: str) -> M:
+        fields = model.model_fields
+        entries = node.mapping(what, fields)
+        values = {key: self._value(fields[key].annotation, item) for key, item in entries.items()}
+        try:
+            built = model.model_validate(values)
+        except ValidationError as error:
+            raise _refusal(error, node, what) from None
+        for key, value in values.items():
+            if isinstance(value, bool) and not isinstance(getattr(built, key), bool):
+                raise entries[key].error(f"'{key}' of {what} cannot be {entries[key].shown()}")
+        return built
+
+    def _value(self, annotation: Any, node: Node) -> Any:
+        kind, many = _component_type(annotation)
+        if kind is None or node.value is None:
+            return node.plain()
+        return self.several(kind, node) if many else self.one(kind, node)
+
+
+def _items(node: Node | None) -> list[Node]:
+    """A list's entries that are not null. Anything else is a list of one."""
+    if node is None:
+        return []
+    items = node.value if isinstance(node.value, list) else [node]
+    return [item for item in items if item.value is not None]
+
+
+def _component_type(annotation: Any) -> tuple[type[Component] | None, bool]:
+    """The kind of component in an option's type, and whether the option holds several."""
+    origin = get_origin(annotation)
+    if origin is None and isinstance(annotation, type):
+        return next((kind for kind in KINDS if issubclass(annotation, kind)), None), False
+    for argument in get_args(annotation):
+        kind, many = _component_type(argument)
+        if kind is not None:
+            return kind, many or origin in (list, tuple, Sequence)
+    return None, False
+
+
+def _refusal(error: ValidationError, node: Node, what: str) -> Exception:
+    fault = error.errors()[0]
+    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if not fault["loc"]:
+        return node.error(f"{what}: {message}")
+    key = str(fault["loc"][0])
+    if key not in node.value:
+        return node.error(f"{what} needs the option '{key}'")
+    value, remedy = node.value[key], ""
+    if fault["type"] == "literal_error":
+        choices = fault["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+        remedy = suggest(str(fault["input"]), choices)
+    return value.error(f"'{key}' of {what} cannot be {value.shown()}: {message}", remedy)

@@ -1,0 +1,134 @@
+"""Strategy data in which each value remembers where it was written."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from facetd.spelling import suggest
+
+KEYS = (
+    "description",
+    "extends",
+    "problem",
+    "input",
+    "read",
+    "limits",
+    "reduce",
+    "heuristic",
+    "root_lp",
+    "separators",
+    "branching",
+    "loop",
+)
+
+
+@dataclass(frozen=True)
+class Node:
+    """A scalar, a list of nodes or a dict of nodes. A dict's values bear the lines of its keys."""
+
+    value: Any
+    file: str
+    line: int | None = None
+
+    @staticmethod
+    def wrap(data: Any, file: str) -> Node:
+        if isinstance(data, Mapping):
+            return Node({str(key): Node.wrap(item, file) for key, item in data.items()}, file)
+        if isinstance(data, list | tuple):
+            return Node([Node.wrap(item, file) for item in data], file)
+        node = Node(data.tolist() if hasattr(data, "tolist") else data, file)
+        if not isinstance(node.value, str | int | float | None):
+            raise node.error(f"{data!r} is not a number, text, a list or a mapping")
+        if isinstance(node.value, float) and not math.isfinite(node.value):
+            raise node.error(f"{data} is not a finite number", "For no limit, use None.")
+        return node
+
+    def plain(self) -> Any:
+        if isinstance(self.value, dict):
+            return {key: node.plain() for key, node in self.value.items()}
+        if isinstance(self.value, list):
+            return [node.plain() for node in self.value]
+        return self.value
+
+    def holding(self, value: Any) -> Node:
+        return replace(self, value=value)
+
+    def get(self, key: str) -> Node | None:
+        """The entry of a mapping, unless it is missing or null."""
+        node = self.value.get(key) if isinstance(self.value, dict) else None
+        return None if node is None or node.value is None else node
+
+    def without(self, *keys: str) -> Node:
+        return self.holding({key: node for key, node in self.value.items() if key not in keys})
+
+    def spelt_out(self) -> Node:
+        """A bare component name as `{use: name}`."""
+        return self.holding({"use": self}) if isinstance(self.value, str) else self
+
+    def text(self, what: str) -> str:
+        if not isinstance(self.value, str):
+            raise self.error(f"{what} must be a name, not {self.shown()}")
+        return self.value
+
+    def mapping(self, what: str, known: Iterable[str]) -> dict[str, Node]:
+        """The entries, which must all have known keys."""
+        known = list(known)
+        if not isinstance(self.value, dict):
+            remedy = f"Its keys are: {', '.join(known)}."
+            raise self.error(f"{what} must be `key: value` pairs, not {self.shown()}", remedy)
+        for key, node in self.value.items():
+            if key not in known:
+                raise node.error(f"{what} has no key '{key}'", suggest(key, known))
+        return self.value
+
+    def shown(self) -> str:
+        text = json.dumps(self.plain(), ensure_ascii=False)
+        return text if len(text) <= 60 else f"{text[:57]}..."
+
+    def error(self, cause: str, remedy: str = "") -> Exception:
+        """An `InputError` at this place."""
+        from facetd.api import InputError  # Importing the API loads NumPy and pydantic.
+
+        return InputError(cause, remedy, file=self.file, line=self.line)
+
+
+def merge(base: Node | None, top: Node) -> Node:
+    """Mappings merge, all else replaces, and so does a mapping that uses another component."""
+    if base is None or not isinstance(top.value, dict):
+        return top
+    base = base.spelt_out()
+    if not isinstance(base.value, dict):
+        return top
+    old, new = base.get("use"), top.get("use")
+    if old and new and old.value != new.value:
+        return top
+    merged = {key: merge(base.value.get(key), node) for key, node in top.value.items()}
+    return top.holding(base.value | merged)
+
+
+@dataclass(frozen=True)
+class Document:
+    """A strategy with `extends` and overrides applied, not yet checked against the plugins."""
+
+    name: str
+    root: Node
+
+    @property
+    def data(self) -> dict[str, Any]:
+        return self.root.plain()
+
+    @property
+    def problem(self) -> str | None:
+        node = self.root.get("problem")
+        return node.text("problem") if node else None
+
+    @property
+    def digest(self) -> str:
+        """A hash that ignores comments, layout, the order of keys and the description."""
+        text = json.dumps(self.root.without("description").plain(), sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()
