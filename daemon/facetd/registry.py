@@ -81,6 +81,15 @@ class Registry:
                 self._manager.unregister(name=name)
             self.failures.append(f"The plugin {name} was skipped: {describe_exception(error)}")
 
+    def add_file(self, path: Path) -> None:
+        try:
+            code = path.read_bytes()
+        except OSError as error:
+            self.failures.append(f"The plugin {path.name} was skipped: {error.strerror}")
+            return
+        version = hashlib.sha256(code).hexdigest()[:12]
+        self.add(path.name, partial(_execute, path.absolute(), code, version), version)
+
     def entries(self, kind: type[Component] | None = None) -> list[Entry]:
         chosen = (entry for entry in self._entries if kind in (None, entry.kind))
         return sorted(chosen, key=lambda entry: (entry.name, entry.plugin))
@@ -180,13 +189,7 @@ def load_registry(plugin_folder: Path | None = None) -> Registry:
         name = f"{point.name} ({point.value})" if taken else point.name
         registry.add(name, point.load, point.dist.version if point.dist else "")
     for path in drop_in_files(plugin_folder) if plugin_folder else ():
-        try:
-            code = path.read_bytes()
-        except OSError as error:
-            registry.failures.append(f"The plugin {path.name} was skipped: {error.strerror}")
-            continue
-        version = hashlib.sha256(code).hexdigest()[:12]
-        registry.add(path.name, partial(_execute, path.absolute(), code, version), version)
+        registry.add_file(path)
     return registry
 
 

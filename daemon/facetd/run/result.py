@@ -75,14 +75,19 @@ class Result(BaseModel):
         return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def write_result(result: Result, folder: Path) -> None:
+def write_result(result: Result, folder: Path, *, spare: Path | None = None) -> None:
     """Write the solution's files and then result.json, each atomically.
 
     Solution files of the result that was there before go, unless they have been written again.
+    The file `spare` is neither replaced nor removed: a solution of its name gets another.
     """
     folder.mkdir(parents=True, exist_ok=True)
+    spared = spare.name if spare and spare.parent.resolve() == folder.resolve() else None
+    if spared in result.files:
+        result.files[f"solution-{spared}"] = result.files.pop(spared)
+    result.solution_files = sorted(result.files)
     with _locked(folder):
-        outdated = _listed_files(folder) - {*result.files, *result.solution_files}
+        outdated = _listed_files(folder) - {*result.files, spared}
         for name, text in [*result.files.items(), (RESULT_FILE, result.to_json())]:
             _replace(folder / name, text)
         for name in outdated:

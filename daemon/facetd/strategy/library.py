@@ -48,9 +48,10 @@ class Library:
     def names(self) -> list[str]:
         return sorted(self._own().keys() | _shipped().keys())
 
-    def path(self, name: str) -> Path:
-        """The file of one of `names`."""
-        return self._candidates(name)[0].path
+    def is_shipped(self, name: str) -> bool:
+        """Whether the name means a shipped strategy, with none of the user's in its way."""
+        shipped, own = _shipped().get(name), self._own().get(name)
+        return shipped is not None and (own is None or own.path.resolve() == shipped.path)
 
     def resolve(
         self,

@@ -1,0 +1,119 @@
+"""`facetd strategies` and `facetd plugins`."""
+
+from __future__ import annotations
+
+import inspect
+import json
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from facetd.cli.solving import SetOption
+from facetd.cli.workspace import WorkspaceOption, open_workspace, refusing
+from facetd.spelling import suggest
+
+if TYPE_CHECKING:
+    from facetd.registry import Entry
+    from facetd.strategy import Library
+
+
+def strategies(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME|PATH]", help="The strategy to show.")
+    ] = None,
+    overrides: SetOption = None,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """List the strategies, or show one with every default."""
+    import yaml
+
+    from facetd.strategy import Library, build
+
+    if name is None:
+        _list_strategies(Library((workspace or Path()) / "configs"))
+        return
+    registry, library = open_workspace(workspace)
+    with refusing():
+        document = library.resolve(name, overrides or ())
+        data = build(document, registry).data if document.problem else document.data
+    typer.echo(yaml.safe_dump(data, sort_keys=False, allow_unicode=True), nl=False)
+
+
+def _list_strategies(library: Library) -> None:
+    from facetd import InputError
+
+    rows = [("NAME", "PROBLEM", "FROM", "DESCRIPTION")]
+    for name in library.names():
+        try:
+            document = library.resolve(name)
+            problem, about = document.problem or "any", document.data.get("description") or ""
+        except InputError as error:
+            problem, about = "?", f"error: {error}"
+        origin = "shipped" if library.is_shipped(name) else "workspace"
+        rows.append((name, problem, origin, " ".join(str(about).split())))
+    widths = [max(len(row[column]) for row in rows) for column in range(3)]
+    for *cells, about in rows:
+        typer.echo("  ".join([*map(str.ljust, cells, widths), about]).rstrip())
+
+
+def plugins(
+    name: Annotated[
+        str | None,
+        typer.Argument(metavar="[NAME]", help="A component or a plugin to show in full."),
+    ] = None,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """List the components, or show one with its options."""
+    from facetd import InputError
+    from facetd.registry import KINDS
+
+    registry, _ = open_workspace(workspace)
+    for failure in registry.failures:
+        typer.echo(f"warning: {failure}", err=True)
+    chosen = [entry for entry in registry.entries() if name in (None, entry.name, entry.plugin)]
+    with refusing():
+        if name is not None and not chosen and name not in registry.plugins:
+            known = [*registry.plugins, *(entry.name for entry in registry.entries())]
+            raise InputError(f"there is no component or plugin '{name}'", suggest(name, known))
+    for kind, noun in KINDS.items():
+        if entries := [entry for entry in chosen if entry.kind is kind]:
+            typer.secho(f"{noun.capitalize()}s", bold=True)
+            for entry in entries:
+                _show_component(entry, in_full=name is not None)
+            typer.echo()
+    if name is None:
+        loaded = (f"{plugin} {version}" for plugin, version in registry.plugins.items())
+        typer.echo(f"Plugins: {', '.join(loaded)}")
+        typer.echo("`facetd plugins NAME` explains a component's options.")
+
+
+def _show_component(entry: Entry, *, in_full: bool) -> None:
+    from facetd.api import Problem
+    from facetd.strategy.builder import describe
+
+    component = entry.component
+    served = f", for {', '.join(entry.problems)}" if entry.problems else ""
+    typer.echo(f"  {typer.style(entry.name, bold=True)} (plugin {entry.plugin}{served})")
+    about = inspect.cleandoc(component.__doc__ or "")
+    _indented(about if in_full else about.partition("\n\n")[0], 6)
+    if in_full and entry.kind is Problem:
+        arguments = list(inspect.signature(component.build).parameters)[1:]
+        _indented(f"facetd.model({', '.join([repr(entry.name), *arguments])})", 6)
+        _indented(inspect.cleandoc(component.build.__doc__ or ""), 10)
+    settings = []
+    for key, field in component.model_fields.items():
+        default = None if field.is_required() else field.get_default(call_default_factory=True)
+        shown = "required" if field.is_required() else json.dumps(describe(default))
+        settings.append(f"{key}: {shown}")
+        if in_full:
+            _indented(settings[-1], 6)
+            _indented(field.description or "", 10)
+    if not in_full:
+        _indented(", ".join(settings), 6)
+
+
+def _indented(text: str, spaces: int) -> None:
+    if text:
+        typer.echo(textwrap.indent(text, " " * spaces))

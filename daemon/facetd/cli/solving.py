@@ -1,0 +1,173 @@
+"""`facetd solve`."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import signal
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from facetd.cli.workspace import EXIT_CODES, WorkspaceOption, open_workspace
+from facetd.interruption import interruptible
+
+if TYPE_CHECKING:
+    from facetd.run import Result
+
+_SOLUTION_WIDTH = 400
+
+StrategyOption = Annotated[
+    str | None,
+    Option("--strategy", metavar="NAME|PATH", help="[default: that of the file's problem]"),
+]
+SetOption = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change the strategy, as in limits.nodes=100."),
+]
+
+
+def solve(
+    file: Annotated[Path, typer.Argument(metavar="FILE", readable=False, help="The instance.")],
+    strategy: StrategyOption = None,
+    time_limit: Annotated[
+        str | None, Option(metavar="SECONDS", help="Stop after this long, such as 90 or 10m.")
+    ] = None,
+    gap: Annotated[
+        str | None, Option(metavar="G", help="Stop at this gap, such as 0.005 or 0.5%.")
+    ] = None,
+    seed: Annotated[int, Option(metavar="N", min=0, help="The seed of random choices.")] = 0,
+    overrides: SetOption = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write result.json and the solution here.")
+    ] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
+    debug_solution: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A known optimum: name the component that cuts it off."),
+    ] = None,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """Solve one file. Ctrl-C stops with the best solution and bound so far."""
+    began = time.perf_counter()
+    with (
+        interruptible(signal.SIGINT, signal.SIGTERM, notify=_say_stopping) as interrupted,
+        contextlib.redirect_stdout(sys.stderr),  # What plugins print is not the result.
+    ):
+        from facetd.cli.progress import showing_progress
+        from facetd.run.calls import limit_override
+        from facetd.run.job import Job
+
+        job = Job(
+            *open_workspace(workspace),
+            strategy=strategy,
+            force_strategy=True,
+            seed=seed,
+            cancelled=interrupted,
+            debug_solution=debug_solution,
+        )
+        result = job.result
+        result.instance = file.name
+        result.seconds.startup = time.perf_counter() - began
+        with job.recording_errors():
+            job.overrides = [
+                *(overrides or ()),
+                *limit_override("time", time_limit, "--time-limit"),
+                *limit_override("gap", gap, "--gap"),
+            ]
+            _prepare(out)
+        written = True
+        if result.status != "error":
+            try:
+                with job.recording_errors(), showing_progress(f"reading {file.name}") as show:
+                    job.on_event = show
+                    job.run(file)
+            except KeyboardInterrupt:
+                result.status = "cancelled"
+            written = out is None or _write(result, out, file)
+    _print(result, as_json, out)
+    raise typer.Exit(EXIT_CODES[result.error_kind] if written else EXIT_CODES["internal"])
+
+
+def print_usage_error(message: str) -> None:
+    from facetd.run import Result
+
+    sys.stdout.write(Result(status="error", error=message, error_kind="input").to_json())
+
+
+def _say_stopping() -> None:
+    # A signal handler may not use a buffered stream, which could be in the middle of a write.
+    with contextlib.suppress(OSError):
+        os.write(2, b"\nStopping. Press Ctrl-C again to give up the best solution.\n")
+
+
+def _prepare(out: Path | None) -> None:
+    """Find out now, not after the solve, that the result has nowhere to go."""
+    from facetd import InputError
+
+    if out is not None:
+        try:
+            out.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=out).close()
+        except OSError as error:
+            cause = f"cannot be used as a folder for the result: {error.strerror}"
+            raise InputError(cause, "Choose another with --out.", file=str(out)) from None
+
+
+def _write(result: Result, out: Path, instance: Path) -> bool:
+    from facetd.run import write_result
+
+    try:
+        write_result(result, out, spare=instance)
+    except OSError as error:
+        typer.echo(f"error: the result could not be written to {out}: {error.strerror}", err=True)
+        return False
+    return True
+
+
+def _print(result: Result, as_json: bool, out: Path | None) -> None:
+    for warning in result.warnings:
+        typer.echo(f"warning: {warning}", err=True)
+    if result.traceback and os.environ.get("FACETD_TRACEBACK"):
+        typer.echo(result.traceback, err=True)
+    if result.error:
+        typer.echo(f"error: {result.error}", err=True)
+    if as_json:
+        typer.echo(result.to_json(), nl=False)
+    elif not result.error:
+        for label, text in _summary(result, out).items():
+            if text:
+                typer.echo(f"{label:<10} {text}")
+
+
+def _summary(result: Result, out: Path | None) -> dict[str, str | None]:
+    from facetd.cli.progress import number, percentage
+
+    seconds = result.seconds
+    rows = {
+        "instance": f"{result.instance} ({result.problem}, strategy {result.strategy})",
+        "status": result.status,
+        "reason": result.reason,
+    }
+    if result.status not in ("infeasible", "unbounded"):
+        rows["objective"] = number(result.objective)
+        rows["bound"] = number(result.bound)
+        rows["gap"] = percentage(result.gap)
+    rows["nodes"] = str(result.nodes)
+    rows["seconds"] = (
+        f"{seconds.solve:.2f} to solve, {seconds.read:.2f} to read, {seconds.startup:.2f} to start"
+    )
+    for key, value in (result.solution or {}).items():
+        text = json.dumps(value, ensure_ascii=False)
+        if len(text) > _SOLUTION_WIDTH:
+            text = f"{text[:60]}... ({'see the files' if out else 'for all, use --out or --json'})"
+        rows[key] = text
+    if out and (out / "result.json").exists():
+        rows["files"] = ", ".join(str(out / name) for name in ["result.json", *result.files])
+    return rows

@@ -1,0 +1,90 @@
+"""`facetd.solve` and `facetd.model`."""
+
+import json
+import os
+import signal
+import time
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from facetd.api import Event, InputError, Model, Problem
+from facetd.interruption import interruptible
+from facetd.registry import load_registry
+from facetd.run.job import Job
+from facetd.run.result import Result
+from facetd.strategy.document import Node
+from facetd.strategy.library import Choice, Library
+from facetd.strategy.limits import build_limits
+
+Place = str | os.PathLike[str]
+
+
+def solve(
+    path_or_model: Place | Model,
+    strategy: Choice | None = None,
+    *,
+    time_limit: float | str | None = None,
+    gap: float | str | None = None,
+    seed: int = 0,
+    overrides: Sequence[str] | Mapping[str, Any] = (),
+    on_event: Callable[[Event], None] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+    workspace: Place | None = None,
+    debug_solution: Place | None = None,
+) -> Result:
+    """Solve a file, or a model from `facetd.model`. Ctrl-C returns the best solution so far.
+
+    `strategy` is a name, a path or a dict. `overrides` are as for `--set`, or a dict of their keys
+    and values. The `configs` and `plugins` of a `workspace` are used only if one is given.
+    Raises `InputError` for bad input, and `ComponentError` when a plugin fails.
+    """
+    began = time.perf_counter()
+    if not isinstance(path_or_model, Model | str | os.PathLike):
+        cause = f"solve takes a path or a model, not {type(path_or_model).__name__}"
+        raise InputError(cause, "Make a model from arrays with facetd.model(problem, ...).")
+    if seed < 0:
+        raise InputError(f"the seed cannot be negative, as {seed} is")
+    limits = limit_override("time", time_limit, "time_limit") + limit_override("gap", gap, "gap")
+    job = Job(
+        load_registry(_subfolder(workspace, "plugins")),
+        Library(_subfolder(workspace, "configs")),
+        strategy=strategy,
+        force_strategy=True,
+        overrides=[*_as_texts(overrides), *limits],
+        seed=seed,
+        on_event=on_event,
+        debug_solution=None if debug_solution is None else Path(debug_solution),
+    )
+    job.result.seconds.startup = time.perf_counter() - began
+    with interruptible(signal.SIGINT) as interrupted:
+        job.cancelled = lambda: interrupted() or bool(cancelled and cancelled())
+        job.run(path_or_model if isinstance(path_or_model, Model) else Path(path_or_model))
+    return job.result
+
+
+def model(problem: str, /, *args: Any, workspace: Place | None = None, **kwargs: Any) -> Model:
+    """A model of `problem` from arrays. `facetd plugins` shows what each problem takes."""
+    entry = load_registry(_subfolder(workspace, "plugins")).find(Problem, problem)
+    return entry.component().build(*args, **kwargs)
+
+
+def limit_override(key: str, value: float | str | None, argument: str) -> list[str]:
+    """The override for a limit that has an argument of its own, which an error then names."""
+    if value is None:
+        return []
+    limits = build_limits(Node.wrap({key: value}, argument))
+    return [f"limits.{key}={getattr(limits, key)}"]
+
+
+def _as_texts(overrides: Sequence[str] | Mapping[str, Any]) -> Sequence[str]:
+    if isinstance(overrides, Mapping):
+        entries = Node.wrap(overrides, "overrides").plain().items()
+        return [f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in entries]
+    return [overrides] if isinstance(overrides, str) else overrides
+
+
+def _subfolder(workspace: Place | None, name: str) -> Path | None:
+    if workspace is not None and not Path(workspace).is_dir():
+        raise InputError("the workspace is not a folder", file=str(workspace))
+    return None if workspace is None else Path(workspace, name)
