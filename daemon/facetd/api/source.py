@@ -48,8 +48,9 @@ class Table(Protocol):
     ) -> Floats:
         """A block of cells as a new matrix, as exact as `Source.numbers`.
 
-        Empty cells become `empty`, or are refused if that is None; `infinite` allows `inf`. The
-        decimal mark is worked out from the block, so convert related columns in one call.
+        Empty cells and lone dashes become `empty`, or are refused if that is None; `infinite`
+        allows `inf`. The decimal mark is worked out from the block, so convert related columns in
+        one call.
         """
 
 

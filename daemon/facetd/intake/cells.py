@@ -108,12 +108,14 @@ class CellTable:
             return int(self.lines[rows[row]]), f" in column {columns[column] + 1}"
 
         starts, ends = self._spans(rows, columns)
-        if empty is None and (starts == ends).any():
-            line, column = place(int(np.argmax(starts == ends)))
+        is_dash = (ends - starts == 1) & (np.frombuffer(self._data, np.uint8)[starts] == ord("-"))
+        missing = (starts == ends) | is_dash
+        if empty is None and missing.any():
+            line, column = place(int(missing.argmax()))
             raise InputError(
                 f"the number{column} is missing", "Fill it in, or remove the row.", line=line
             )
-        filled = np.flatnonzero(starts < ends)
+        filled = np.flatnonzero(~missing)
         values = np.full(len(starts), empty or 0.0)
         values[filled] = parse_spans(
             self._data,
