@@ -10,7 +10,7 @@ from facetd.api import Bools, Floats, Indices, kernel
 
 
 class Graph(NamedTuple):
-    """Edges between the nodes `0 .. size − 1`."""
+    """Edges between the nodes `0 .. size − 1`. They may be parallel, but not loops."""
 
     size: int
     tails: Indices
@@ -23,6 +23,11 @@ class Graph(NamedTuple):
 
     def weighted(self, weights: Floats) -> Graph:
         return Graph(self.size, self.tails, self.heads, weights)
+
+    def degrees(self) -> Floats:
+        """The weight of the edges at each node."""
+        ends = np.concatenate([self.tails, self.heads])
+        return np.bincount(ends, np.concatenate([self.weights] * 2), self.size).astype(np.float64)
 
 
 class Adjacency(NamedTuple):

@@ -27,6 +27,11 @@ class NodeSets(NamedTuple):
         return np.repeat(np.arange(len(self.starts) - 1), self.sizes)
 
     @staticmethod
+    def of(sets: Sequence[Indices]) -> NodeSets:
+        sizes = np.fromiter(map(len, sets), np.int64, len(sets))
+        return NodeSets(_offsets(sizes), np.concatenate([np.empty(0, np.int32), *sets]))
+
+    @staticmethod
     def from_labels(labels: Indices) -> NodeSets:
         """Set `i` holds the nodes with the label `i`, in increasing order."""
         return NodeSets(_offsets(np.bincount(labels)), labels.argsort(kind="stable").astype("i4"))
@@ -50,6 +55,11 @@ class NodeSets(NamedTuple):
         """The sets that an index array or a mask picks."""
         return NodeSets.from_ranges(self.members, self.starts[:-1][chosen], self.sizes[chosen])
 
+    def distinct(self) -> NodeSets:
+        """The sets without repeats. They are told apart by 64-bit hashes."""
+        running = _offsets(scramble(self.members))[self.starts]
+        return self.take(np.sort(np.unique(np.diff(running), return_index=True)[1]))
+
     def expand(self, groups: NodeSets) -> NodeSets:
         """The sets with each member `v` replaced by the members of group `v`."""
         listed = groups.take(self.members)
@@ -57,6 +67,13 @@ class NodeSets(NamedTuple):
 
     def split(self) -> list[Indices]:
         return np.split(self.members, self.starts[1:])[:-1]
+
+
+def scramble(numbers: NDArray) -> NDArray[np.int64]:
+    """A hash of each number, fit to be added up into the hash of a set."""
+    mixed = (numbers.astype(np.int64) + 1) * 0x2545F4914F6CDD1D
+    mixed = (mixed ^ mixed >> 31) * 0x5851F42D4C957F2D
+    return mixed ^ mixed >> 29
 
 
 def _offsets(sizes: NDArray) -> NDArray[np.int64]:

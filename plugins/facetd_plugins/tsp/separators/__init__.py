@@ -1,1 +1,19 @@
 """The TSP's separators."""
+
+from facetd_plugins.tsp.separators.blossoms import BlockBlossomSeparator, ExactBlossomSeparator
+from facetd_plugins.tsp.separators.combs import CombSeparator, CombTighteningSeparator
+from facetd_plugins.tsp.separators.subtours import (
+    ComponentSeparator,
+    MinimumCutSeparator,
+    ShrinkingSeparator,
+)
+
+__all__ = [
+    "BlockBlossomSeparator",
+    "CombSeparator",
+    "CombTighteningSeparator",
+    "ComponentSeparator",
+    "ExactBlossomSeparator",
+    "MinimumCutSeparator",
+    "ShrinkingSeparator",
+]

@@ -1,0 +1,134 @@
+"""Gomory-Hu cut trees by Gusfield's method, and Padberg and Rao's minimum odd cuts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from facetd.api import Bools, Floats, Indices, kernel
+from facetd_plugins.graphs.components import components
+from facetd_plugins.graphs.flow import Network, push_flow
+from facetd_plugins.graphs.graph import Graph
+from facetd_plugins.graphs.node_sets import NodeSets
+
+SLICE = 10_000_000
+"""Flows times edges between two looks at `should_stop`."""
+
+
+class CutTree(NamedTuple):
+    """A tree for each component of a graph.
+
+    The nodes at and below `v` are a minimum cut between `v` and `parents[v]`, of weight
+    `weights[v]`. A root has the parent −1, and its cut, the whole component, has the weight 0.
+    """
+
+    parents: Indices
+    weights: Floats
+
+    def shores(self, nodes: Bools) -> NodeSets:
+        """The nodes at and below each of `nodes`."""
+        order, firsts, sizes = self._preorder()
+        return NodeSets.from_ranges(order, firsts[nodes], sizes[nodes])
+
+    def totals(self, values: Bools | Floats) -> Floats:
+        """The sum of the nodes' `values` at and below each node."""
+        order, firsts, sizes = self._preorder()
+        running = np.concatenate([[0.0], np.cumsum(values[order])])
+        return running[firsts + sizes] - running[firsts]
+
+    def _preorder(self) -> Indices:
+        layout = np.zeros((5, len(self.parents)), np.int32)
+        _lay_out(self.parents, layout)
+        return layout[:3]
+
+
+def cut_tree(
+    graph: Graph, limit: float = math.inf, should_stop: Callable[[], bool] = bool
+) -> CutTree:
+    """The cut tree as far as cuts lighter than `limit` go.
+
+    A node that no such cut parts from its parent is a leaf of infinite weight, and so are the
+    nodes that were left when `should_stop` said so.
+    """
+    _, labels = components(graph)
+    roots = np.unique(labels, return_index=True)[1].astype(np.int32)
+    tree = CutTree(roots[labels], np.full(graph.size, math.inf))
+    tree.parents[roots], tree.weights[roots] = -1, 0.0
+    network = Network.of(graph)
+    step = 1 + SLICE // (1 + len(graph.tails))
+    for first in range(0, graph.size, step):
+        if first and should_stop():
+            break
+        _split(network, tree, first, min(first + step, graph.size), float(limit))
+    return tree
+
+
+def odd_cuts(
+    graph: Graph, odd: Bools, limit: float, should_stop: Callable[[], bool] = bool
+) -> tuple[NodeSets, Floats]:
+    """Sets with an odd number of `odd` nodes and a cut lighter than `limit`, and those weights.
+
+    The number of odd nodes must be even. A lightest odd cut is among the sets if it is that light.
+    """
+    tree = cut_tree(graph, limit, should_stop)
+    chosen = (tree.weights < limit) & (tree.totals(odd) % 2 == 1)
+    return tree.shores(chosen), tree.weights[chosen]
+
+
+@kernel(allocates=False)
+def _split(network: Network, tree: CutTree, first: int, end: int, limit: float) -> None:
+    parents, weights = tree
+    for source in range(first, end):
+        sink = np.int64(parents[source])
+        if sink < 0:
+            continue
+        for arc in range(len(network.spare)):
+            network.spare[arc] = network.lists.weights[arc]
+        flow, count = push_flow(network, source, sink, limit)
+        if count == 0:
+            # No later cut parts the two, so later flows may end at either.
+            network.classes[source] = sink
+            continue
+        weights[source] = flow
+        above = parents[sink]
+        for index in range(1, count):
+            node = network.reached[index]
+            if parents[node] == sink:
+                parents[node] = source
+            elif node == above:
+                parents[source], parents[sink] = above, source
+                weights[source], weights[sink] = weights[sink], flow
+
+
+@kernel(allocates=False)
+def _lay_out(parents: Indices, layout: Indices) -> None:
+    """Fill in a preorder, each node's place in it and its subtree's size. Two rows are scratch."""
+    order, firsts, sizes, waiting, upward = layout[0], layout[1], layout[2], layout[3], layout[4]
+    for node in range(len(parents)):
+        if parents[node] >= 0:
+            waiting[parents[node]] += 1
+    done = in_roots = 0
+    for start in range(len(parents)):
+        node = start
+        while node >= 0 and waiting[node] == 0:
+            waiting[node] = -1
+            sizes[node] += 1
+            upward[done] = node
+            done += 1
+            parent = parents[node]
+            if parent >= 0:
+                firsts[node] = 1 + sizes[parent]
+                sizes[parent] += sizes[node]
+                waiting[parent] -= 1
+            else:
+                firsts[node] = in_roots
+                in_roots += sizes[node]
+            node = parent
+    for index in range(done - 1, -1, -1):
+        node = upward[index]
+        if parents[node] >= 0:
+            firsts[node] += firsts[parents[node]]
+        order[firsts[node]] = node

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+from facetd_plugins.graphs import cut_tree as module
+from facetd_plugins.graphs.cut_tree import cut_tree, odd_cuts
+from tests.graphs.random_graphs import all_shores, cut_weights, masks, random_graphs
+
+
+def lightest_between_pairs(shores, weights, limit):
+    parted = shores[:, :, None] != shores[:, None, :]
+    return np.where(parted, weights[:, None, None], limit).min(axis=0, initial=limit)
+
+
+@pytest.mark.parametrize("limit", [1, 2, np.inf])
+def test_the_tree_holds_a_minimum_cut_for_every_pair(limit):
+    for graph in random_graphs(300):
+        tree = cut_tree(graph, limit)
+        light = tree.weights < limit
+        shores, every = masks(graph.size, tree.shores(light)), all_shores(graph.size)
+        assert cut_weights(graph, shores).tolist() == tree.weights[light].tolist()
+        np.testing.assert_array_equal(
+            lightest_between_pairs(shores, tree.weights[light], limit),
+            lightest_between_pairs(every, cut_weights(graph, every), limit),
+        )
+
+
+@pytest.mark.parametrize("limit", [1, np.inf])
+def test_odd_cuts_include_a_lightest_one(limit):
+    rng = np.random.default_rng(1)
+    for graph in random_graphs(300):
+        odd = rng.permutation(graph.size) < 2 * rng.integers(graph.size // 2 + 1)
+        sets, weights = odd_cuts(graph, odd, limit)
+        every = all_shores(graph.size)
+        expected = cut_weights(graph, every[(every & odd).sum(axis=1) % 2 == 1])
+        assert ((masks(graph.size, sets) & odd).sum(axis=1) % 2 == 1).all()
+        assert weights.min(initial=limit) == expected.min(initial=limit)
+
+
+def test_a_stopped_tree_has_true_weights(monkeypatch):
+    monkeypatch.setattr(module, "SLICE", 40)
+    for graph in random_graphs(largest=30):
+        tree = cut_tree(graph, should_stop=lambda: True)
+        done = np.isfinite(tree.weights)
+        shores = masks(graph.size, tree.shores(done))
+        assert cut_weights(graph, shores).tolist() == tree.weights[done].tolist()
