@@ -54,14 +54,14 @@ class Model(ABC):
     """An integer program whose variables have stable, non-negative integer keys.
 
     The variables are either all listed by `keys`, or too many to list: then `screen` finds the
-    ones that matter, and each of those must have the lower bound zero.
+    ones that matter, and each of those must be an integer with the lower bound zero.
     """
 
     problem: str
     """The name of the problem, such as `tsp`."""
     sense: Literal["min", "max"] = "min"
     granularity: float = 0.0
-    """Objective values differ by multiples of this: 1 for integer costs, 0 if nothing is known."""
+    """Objective values are `offset` plus multiples of this: 1 for integer costs, 0 for real ones."""
     offset: float = 0.0
     """The constant in the objective."""
 

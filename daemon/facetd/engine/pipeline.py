@@ -50,6 +50,8 @@ class LoopSettings(BaseModel):
     """Price after this many LPs, besides before every branching and pruning."""
     max_columns: PositiveInt = 1000
     """The most variables that enter the LP in one round of pricing."""
+    after_pricing: Literal["dual", "primal"] = "dual"
+    """The simplex method that takes in new variables."""
     column_age: PositiveInt | None = None
     """A variable leaves the LP for the reserve after it has been idle in this many LPs in a row."""
     fixing: bool = True

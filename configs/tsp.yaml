@@ -1,0 +1,17 @@
+description: The fastest strategy that we know for the symmetric travelling salesman problem.
+problem: tsp
+reduce: [degree_implications]
+heuristic:
+  - greedy
+  - chained_lk
+  - {use: lp_guided_tour, every: 10}
+root_lp: simplex
+separators:
+  - [pool, subtour_mincut, blossom_blocks, comb_tightening]
+  - [blossom_exact, comb]
+branching: {use: strong, candidates: [close_to_half, subtour_sets], select: best_first}
+loop:
+  sparsify: true
+  min_cuts: 50
+  min_violation: 0.001
+  column_age: 20

@@ -1,0 +1,48 @@
+"""Coefficients of cuts from mixed families, one batch for each family."""
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+
+from facetd.api import Cut, Keys, Model, Sparse
+from facetd.engine.matrices import normalised, take_lines
+from facetd.engine.outcome import ComponentError
+
+
+def cut_matrix(model: Model, cuts: Sequence[Cut], keys: Keys) -> Sparse:
+    """One line for each cut, indexed by position in the increasing `keys`."""
+    if not cuts or not len(keys):
+        return Sparse.empty(len(cuts))
+    owners = {_matrix_owner(family) for family in set(map(type, cuts))}
+    if len(owners) == 1:
+        return _family_matrix(owners.pop(), model, cuts, keys)
+    groups: dict[type[Cut], list[int]] = {}
+    for position, cut in enumerate(cuts):
+        groups.setdefault(_matrix_owner(type(cut)), []).append(position)
+    parts = [
+        _family_matrix(owner, model, [cuts[position] for position in positions], keys)
+        for owner, positions in groups.items()
+    ]
+    return take_lines(Sparse.stack(parts), np.argsort(np.concatenate(list(groups.values()))))
+
+
+@functools.lru_cache(maxsize=256)
+def _matrix_owner(family: type[Cut]) -> type[Cut]:
+    owner = next(base for base in family.__mro__ if "matrix" in vars(base))
+    return family if owner is Cut else owner
+
+
+def _family_matrix(family: type[Cut], model: Model, cuts: Sequence[Cut], keys: Keys) -> Sparse:
+    try:
+        matrix = normalised(family.matrix(model, cuts, keys))
+        # Kernels do not check indices, so a bad one would corrupt memory.
+        if matrix.lines != len(cuts) or matrix.starts[-1] != len(matrix.indices):
+            raise ValueError("its matrix does not have one line for each cut")
+        if len(matrix.indices) and matrix.indices.view(np.uint32).max() >= len(keys):
+            raise ValueError("its matrix has an index that is not a position in `keys`")
+    except Exception as error:
+        raise ComponentError(
+            f"cut family '{family.__name__}' failed: {type(error).__name__}: {error}"
+        ) from error
+    return matrix

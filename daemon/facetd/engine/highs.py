@@ -1,0 +1,188 @@
+"""The one place that talks to HiGHS. Every return code is checked."""
+
+import enum
+import math
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from facetd.api import Bools, Floats, Indices, Sparse
+
+AT_LOWER, BASIC, AT_UPPER = 0, 1, 2
+Statuses = NDArray[np.int8]
+
+_NO_LIMIT = 2**31 - 1
+_PRIMAL, _DUAL = 4, 1
+_INTERRUPTIBLE_NONZEROS = 60_000
+"""From this size a pivot costs far more than a call into Python that looks for a cancel."""
+_STATUS_OBJECTS = np.array([highspy.HighsBasisStatus(code) for code in range(3)], dtype=object)
+
+
+class LpStatus(enum.Enum):
+    OPTIMAL = enum.auto()
+    BEYOND_CUTOFF = enum.auto()
+    INFEASIBLE = enum.auto()
+    UNBOUNDED = enum.auto()
+    ITERATION_LIMIT = enum.auto()
+    INTERRUPTED = enum.auto()
+    FAILED = enum.auto()
+
+
+_STATUSES = {
+    highspy.HighsModelStatus.kOptimal: LpStatus.OPTIMAL,
+    highspy.HighsModelStatus.kObjectiveBound: LpStatus.BEYOND_CUTOFF,
+    highspy.HighsModelStatus.kInfeasible: LpStatus.INFEASIBLE,
+    highspy.HighsModelStatus.kUnbounded: LpStatus.UNBOUNDED,
+    highspy.HighsModelStatus.kIterationLimit: LpStatus.ITERATION_LIMIT,
+    highspy.HighsModelStatus.kTimeLimit: LpStatus.INTERRUPTED,
+    highspy.HighsModelStatus.kInterrupt: LpStatus.INTERRUPTED,
+}
+
+
+def _checked(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused a change to the LP: a number may be out of its range")
+
+
+class Highs:
+    """A minimising LP that is changed and solved again many times."""
+
+    def __init__(self, steepest_edge: bool, should_stop: Callable[[], bool]) -> None:
+        self._highs = highspy.Highs()
+        self._options: dict[str, Any] = {}
+        self._should_stop = should_stop
+        self._interruptible = False
+        self.iterations = 0
+        self._set(
+            output_flag=False,
+            threads=1,
+            presolve="off",
+            simplex_dual_edge_weight_strategy=2 if steepest_edge else 1,
+        )
+
+    def _set(self, **options: Any) -> None:
+        for name, value in options.items():
+            if self._options.get(name) != value:
+                _checked(self._highs.setOptionValue(name, value))
+                self._options[name] = value
+
+    def add_rows(self, lower: Floats, upper: Floats, rows: Sparse) -> None:
+        _checked(self._highs.addRows(len(lower), lower, upper, *_entries(rows)))
+
+    def add_columns(self, costs: Floats, lower: Floats, upper: Floats, columns: Sparse) -> None:
+        _checked(self._highs.addCols(len(costs), costs, lower, upper, *_entries(columns)))
+
+    def delete_rows(self, rows: Indices) -> None:
+        _checked(self._highs.deleteRows(len(rows), rows))
+
+    def delete_columns(self, columns: Indices) -> None:
+        _checked(self._highs.deleteCols(len(columns), columns))
+
+    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        _checked(self._highs.changeColsBounds(len(columns), columns, lower, upper))
+
+    def solve(
+        self,
+        seconds: float,
+        cutoff: float = math.inf,
+        iterations: int = _NO_LIMIT,
+        method: str = "dual",
+    ) -> LpStatus:
+        self._allow_interrupts(self._highs.getNumNz() >= _INTERRUPTIBLE_NONZEROS)
+        self._set(
+            time_limit=self._highs.getRunTime() + seconds,
+            objective_bound=float(cutoff),
+            simplex_iteration_limit=iterations,
+            solver="ipx" if method == "barrier" else "simplex",
+            simplex_strategy=_PRIMAL if method == "primal" else _DUAL,
+        )
+        self._highs.run()
+        self.iterations += max(0, self._highs.getInfoValue("simplex_iteration_count")[1])
+        return _STATUSES.get(self._highs.getModelStatus(), LpStatus.FAILED)
+
+    def solve_afresh(self, seconds: float) -> LpStatus:
+        """After numerical trouble: without the basis, and then by the primal method."""
+        for method in ("dual", "primal"):
+            _checked(self._highs.clearSolver())
+            if (status := self.solve(seconds, method=method)) is not LpStatus.FAILED:
+                break
+        return status
+
+    def _allow_interrupts(self, wanted: bool) -> None:
+        if wanted != self._interruptible:
+            self._interruptible = wanted
+            should_stop = self._should_stop
+            for callback in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt):
+                if wanted:
+                    callback.subscribe(lambda event: event.interrupt(should_stop()))
+                else:
+                    callback.clear()
+
+    def objective(self) -> float:
+        return float(self._highs.getObjectiveValue())
+
+    def solution(self) -> tuple[Floats, Floats]:
+        """The columns' values and the rows' duals; zeros where the solver has none."""
+        solution = self._highs.getSolution()
+        columns, rows = self._highs.getNumCol(), self._highs.getNumRow()
+        return _vector(solution.col_value, columns), _vector(solution.row_dual, rows)
+
+    def basic(self) -> tuple[Bools, Bools]:
+        """Which columns and which rows are basic; the slack basis if the solver has none."""
+        columns, rows = self._highs.getNumCol(), self._highs.getNumRow()
+        status, variables = self._highs.getBasicVariables()
+        flags = np.zeros(columns + rows, np.bool_)
+        if status == highspy.HighsStatus.kOk and rows:
+            flags[variables] = True  # Row i is numbered −1 − i.
+        else:
+            flags[columns:] = True
+        return flags[:columns], flags[columns:][::-1]
+
+    def set_basis(self, columns: Statuses, rows: Statuses) -> None:
+        basis = highspy.HighsBasis()
+        basis.col_status = _STATUS_OBJECTS[columns].tolist()
+        basis.row_status = _STATUS_OBJECTS[rows].tolist()
+        basic = np.count_nonzero(columns == BASIC) + np.count_nonzero(rows == BASIC)
+        basis.alien = bool(basic != len(rows))
+        basis.valid = True
+        _checked(self._highs.setBasis(basis))
+
+    def saved_basis(self) -> Any:
+        return self._highs.getBasis()
+
+    def restore_basis(self, saved: Any) -> None:
+        if saved.valid:
+            _checked(self._highs.setBasis(saved))
+
+    def ray(self) -> Floats | None:
+        """Multipliers that show the LP infeasible, if the last solve has left some."""
+        if not self._highs.getDualRayExist()[1]:
+            return None
+        _, found, ray = self._highs.getDualRay()
+        return np.asarray(ray, np.float64) if found else None
+
+    def elastic_ray(self, seconds: float) -> Floats:
+        """The duals of minimising the rows' total violation: a slower ray that always exists."""
+        elastic = Highs(False, self._should_stop)
+        lp = self._highs.getLp()
+        lp.col_cost_ = np.zeros(lp.num_col_)
+        _checked(elastic._highs.passModel(lp))
+        rows = lp.num_row_
+        for direction in (1.0, -1.0):
+            identity = Sparse(
+                np.arange(rows + 1), np.arange(rows, dtype=np.int32), np.full(rows, direction)
+            )
+            elastic.add_columns(np.ones(rows), np.zeros(rows), np.full(rows, math.inf), identity)
+        elastic.solve(seconds)
+        return elastic.solution()[1]
+
+
+def _entries(matrix: Sparse) -> tuple[int, Indices, Indices, Floats]:
+    return len(matrix.indices), matrix.starts[:-1].astype(np.int32), matrix.indices, matrix.values
+
+
+def _vector(values: list[float], size: int) -> Floats:
+    return np.fromiter(values, np.float64, size) if len(values) == size else np.zeros(size)

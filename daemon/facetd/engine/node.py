@@ -1,0 +1,66 @@
+"""Tree nodes, as plain data, and the set of open ones."""
+
+import heapq
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from facetd.api import Bounds, LocalRow
+from facetd.engine.warm_start import WarmStart
+
+
+class Rounding(NamedTuple):
+    """The branching that made a node, for the pseudocosts."""
+
+    key: int
+    distance: float
+    """Positive upwards."""
+    parent_objective: float
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    number: int = 0
+    depth: int = 0
+    bound: float = -math.inf
+    estimate: float = -math.inf
+    settings: tuple[Bounds, ...] = ()
+    """All bounds from the root down. Relatives share the parts that they have in common."""
+    rows: tuple[LocalRow, ...] = ()
+    start: WarmStart | None = None
+    rounding: Rounding | None = None
+    paused: bool = False
+
+
+class OpenNodes:
+    """A priority queue that also knows its lowest bound."""
+
+    def __init__(self, priority: Callable[[Node], tuple[float, ...]]) -> None:
+        self._priority = priority
+        self._nodes: dict[int, Node] = {}
+        self._by_priority: list[tuple[tuple[float, ...], int]] = []
+        self._by_bound: list[tuple[float, int]] = []
+        self._tickets = 0
+
+    def __len__(self) -> int:
+        return len(self._nodes)
+
+    def push(self, node: Node) -> None:
+        self._tickets += 1
+        self._nodes[self._tickets] = node
+        heapq.heappush(self._by_priority, (self._priority(node), self._tickets))
+        heapq.heappush(self._by_bound, (node.bound, self._tickets))
+
+    def pop(self) -> Node:
+        return self._nodes.pop(heapq.heappop(self._by_priority)[1])
+
+    def lowest_bound(self) -> float:
+        while self._by_bound and self._by_bound[0][1] not in self._nodes:
+            heapq.heappop(self._by_bound)
+        return self._by_bound[0][0] if self._by_bound else math.inf
+
+    def prune(self, cutoff: float) -> None:
+        self._nodes = {ticket: node for ticket, node in self._nodes.items() if node.bound <= cutoff}
+        self._by_priority = sorted(item for item in self._by_priority if item[1] in self._nodes)
+        self._by_bound = sorted(item for item in self._by_bound if item[1] in self._nodes)

@@ -1,0 +1,147 @@
+"""Solving the current node's LP, and the view of it that components get."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from facetd.api import Branching, Cut, Decision, Domain, Floats, Keys, Point, Pseudocosts, find_keys
+from facetd.engine.highs import LpStatus
+from facetd.engine.lp import Lp
+from facetd.engine.pool import Pool
+from facetd.engine.pricing import Pricer
+from facetd.engine.pseudocosts import PseudocostTable
+from facetd.engine.run import Run
+
+_ZERO = 1e-9
+
+
+class NodeLp:
+    """The `LinearProgram` of the API."""
+
+    def __init__(self, run: Run, lp: Lp, pricer: Pricer, pool: Pool) -> None:
+        self._run, self._lp, self._pricer, self._pool = run, lp, pricer, pool
+        self._offset = run.objective.sign * run.model.offset
+        self.pseudocost_table = PseudocostTable()
+        self.next_method = "dual"
+        self.objective = -math.inf
+        self.duals: Floats = np.empty(0)
+        self._point: Point | None = None
+        self._saved_basis: Any = None
+
+    def solve(self, *, use_cutoff: bool = True, afresh: bool = False) -> LpStatus:
+        lp, solver = self._lp, self._lp.solver
+        with self._run.ledger.timing("engine", "lp"):
+            lp.follow_bounds()
+            lp.edits += 1
+            method, self.next_method = self.next_method, "dual"
+            seconds = self._run.budget.remaining()
+            if not len(lp.keys):
+                return self._solve_without_columns()
+            status = LpStatus.FAILED
+            if not afresh:
+                cutoff = self._solver_cutoff() if use_cutoff else math.inf
+                status = solver.solve(seconds, cutoff, method=method)
+            if status is LpStatus.FAILED:
+                status = solver.solve_afresh(seconds)
+            self._take_solution(status)
+        return status
+
+    def _solver_cutoff(self) -> float:
+        """A little above ours, so that the safe bound is likely to pass it too."""
+        cutoff = (self._run.cutoff - self._offset) * self._lp.scale
+        return cutoff + 1e-5 + 1e-9 * abs(cutoff)
+
+    def _solve_without_columns(self) -> LpStatus:
+        lp = self._lp
+        self.objective, self.duals = self._offset, np.zeros(len(lp.row_lower))
+        return LpStatus.INFEASIBLE if self.empty_rows_ray().any() else LpStatus.OPTIMAL
+
+    def empty_rows_ray(self) -> Floats:
+        """Multipliers of the rows that zero violates."""
+        return (self._lp.row_lower > 0) * 1.0 - (self._lp.row_upper < 0)
+
+    def _take_solution(self, status: LpStatus) -> None:
+        lp, solver = self._lp, self._lp.solver
+        self._run.count("lp_solves")
+        if status in (LpStatus.OPTIMAL, LpStatus.BEYOND_CUTOFF, LpStatus.INTERRUPTED):
+            lp.values, duals = solver.solution()
+            self.duals = lp.given_duals(duals / lp.scale)
+            self.objective = solver.objective() / lp.scale + self._offset
+        if status not in (LpStatus.INTERRUPTED, LpStatus.FAILED):
+            lp.basic_columns, lp.basic_rows = solver.basic()
+        if status is LpStatus.OPTIMAL:
+            lp.row_ages = (lp.row_ages + 1) * lp.basic_rows
+            lp.column_ages = (lp.column_ages + 1) * ((lp.values < _ZERO) & ~lp.basic_columns)
+
+    def point(self, depth: int) -> Point:
+        lp = self._lp
+        values = np.minimum(np.maximum(lp.values, lp.lower), lp.upper)[lp.order]
+        support = np.flatnonzero(np.abs(values) > _ZERO)
+        self._point = Point(
+            self._run.model, lp.sorted_keys[support], values[support], self.objective, depth
+        )
+        return self._point
+
+    def domain(self) -> Domain:
+        return self._lp.catalogue.domain()
+
+    def reduced_costs(self) -> tuple[Keys, Floats]:
+        return self._lp.sorted_keys, self._pricer.over_columns(self.duals)[1][self._lp.order]
+
+    def cuts(self) -> Sequence[Cut]:
+        return [row for row in self._lp.rows if isinstance(row, Cut)]
+
+    def violated_pool_cuts(self) -> Sequence[Cut]:
+        assert self._point is not None
+        point, at_least = self._point, max(self._run.pipeline.loop.min_violation, 1e-6)
+        return self._pool.violated(point.model, point.keys, point.values, at_least)
+
+    def pseudocosts(self, keys: Keys) -> Pseudocosts:
+        return self.pseudocost_table.lookup(keys)
+
+    def probe(self, branching: Branching, iterations: int) -> tuple[float, ...]:
+        values = tuple(self._probe_child(child, iterations) for child in branching.children)
+        self._run.count("probes", len(values))
+        if branching.variable is not None:
+            key, value = branching.variable
+            distances = math.floor(value) + 1 - value, math.floor(value) - value
+            for distance, reached in zip(distances, values, strict=True):
+                if (gain := min(reached, self._run.cutoff) - self.objective) < math.inf:
+                    self.pseudocost_table.observe(key, distance, gain)
+        return values
+
+    def _probe_child(self, child: Decision, iterations: int) -> float:
+        lp, solver = self._lp, self._lp.solver
+        if self._saved_basis is None:
+            self._saved_basis = solver.saved_basis()
+        else:
+            solver.restore_basis(self._saved_basis)
+        columns = np.empty(0, np.int32)
+        if child.bounds is not None:
+            places, present = find_keys(lp.sorted_keys, child.bounds.keys)
+            columns, first = np.unique(lp.order[places[present]], return_index=True)
+            lower = np.maximum(lp.lower[columns], child.bounds.lower[present][first])
+            upper = np.minimum(lp.upper[columns], child.bounds.upper[present][first])
+            if (lower > upper).any():
+                return math.inf
+            solver.set_bounds(columns, lower, upper)
+        if child.rows:
+            lp.pass_rows(lp.prepare(child.rows))
+        status = solver.solve(self._run.budget.remaining(), self._solver_cutoff(), iterations)
+        value = solver.objective() / lp.scale + self._offset
+        solver.set_bounds(columns, lp.lower[columns], lp.upper[columns])
+        if child.rows:
+            solver.delete_rows(len(lp.row_lower) + np.arange(len(child.rows), dtype=np.int32))
+        if status in (LpStatus.INFEASIBLE, LpStatus.BEYOND_CUTOFF):
+            return math.inf
+        if status not in (LpStatus.OPTIMAL, LpStatus.ITERATION_LIMIT):
+            return self.objective
+        return math.inf if value > self._run.cutoff else max(value, self.objective)
+
+    def end_probing(self) -> None:
+        """Call after a component may have probed, before the LP is changed."""
+        if self._saved_basis is not None:
+            self._lp.solver.restore_basis(self._saved_basis)
+            self._saved_basis = None

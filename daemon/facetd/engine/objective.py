@@ -1,0 +1,55 @@
+"""Arithmetic on the minimised objective: cutoffs, rounded bounds and gaps."""
+
+import math
+from dataclasses import dataclass
+
+from facetd.api import Model
+from facetd.engine.catalogue import sign_of
+
+
+@dataclass
+class Objective:
+    sign: float
+    offset: float
+    granularity: float
+    tolerance: float
+    unit: float = 0.0
+    """The tolerance is relative to at least this, so that an optimum of zero can be proven."""
+
+    @staticmethod
+    def of(model: Model, tolerance: float) -> "Objective":
+        sign, granularity = sign_of(model), float(model.granularity)
+        return Objective(sign, sign * model.offset, granularity, 0.0 if granularity else tolerance)
+
+    def _doubt(self, value: float) -> float:
+        """How far rounding may have moved a value off the grid. Integers are exact."""
+        if self.granularity.is_integer() and self.offset.is_integer():
+            return 0.0
+        return min(1e-6 * self.granularity + 1e-12 * abs(value), 0.5 * self.granularity)
+
+    def cutoff(self, incumbent: float) -> float:
+        """The highest value that improves on the incumbent. A higher bound prunes."""
+        if math.isinf(incumbent):
+            return math.inf
+        if self.granularity:
+            return incumbent - self.granularity + self._doubt(incumbent)
+        return incumbent - self.tolerance * max(abs(incumbent), self.unit)
+
+    def rounded(self, bound: float) -> float:
+        """The lowest value at or above `bound` that a solution can have."""
+        if not self.granularity or math.isinf(bound):
+            return bound
+        steps = math.ceil((bound - self.offset - self._doubt(bound)) / self.granularity)
+        return self.offset + steps * self.granularity
+
+    def shown(self, value: float) -> float | None:
+        """In the model's own sense."""
+        return None if math.isinf(value) else self.sign * value + 0.0
+
+
+def relative_gap(incumbent: float, bound: float) -> float | None:
+    if math.isinf(incumbent) or math.isinf(bound):
+        return None
+    if bound >= incumbent:
+        return 0.0
+    return (incumbent - bound) / (abs(incumbent) or abs(bound))

@@ -1,0 +1,200 @@
+"""The state of a run that outlasts any one tree: the model, the incumbent and the global bound."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from facetd.api import (
+    Event,
+    Floats,
+    InvalidSolutionError,
+    Keys,
+    LinearProgram,
+    Model,
+    Reduction,
+    Solution,
+)
+from facetd.engine.budget import Budget, StoppedError
+from facetd.engine.debug import KnownOptimum
+from facetd.engine.ledger import Ledger
+from facetd.engine.objective import Objective, relative_gap
+from facetd.engine.outcome import ComponentError
+from facetd.engine.pipeline import Pipeline
+
+T = TypeVar("T")
+
+_PROGRESS_SECONDS = 0.25
+_HISTORY_LENGTH = 2000
+
+
+class Run:
+    """The `Context` that components see. Values are those of the minimised objective."""
+
+    def __init__(
+        self,
+        model: Model,
+        pipeline: Pipeline,
+        seed: int,
+        on_event: Callable[[Event], None] | None,
+        cancelled: Callable[[], bool] | None,
+    ) -> None:
+        self.original = self.model = model
+        self.pipeline = pipeline
+        self.rng = np.random.default_rng(seed)
+        self.ledger = Ledger(on_event)
+        self.budget = Budget(pipeline.limits, cancelled)
+        self.objective = Objective.of(model, pipeline.loop.tolerance)
+
+        self.best: Solution | None = None
+        """The incumbent as a solution of the original model."""
+        self.incumbent: Solution | None = None
+        self.incumbent_point: tuple[Keys, Floats] | None = None
+        self.value = math.inf
+        self.bound = -math.inf
+        self.root_bound = -math.inf
+        self.nodes = 0
+        self.open_nodes = 0
+        self.history: list[tuple[float, float | None, float | None]] = []
+
+        self.current_lp: LinearProgram | None = None
+        self._known: KnownOptimum | None = None
+        self._lifts: list[Callable[[Solution], Solution]] = []
+        self._derived: dict[Callable[..., Any], Any] = {}
+        self._next_progress = 0.0
+
+    @property
+    def cutoff(self) -> float:
+        return self.objective.cutoff(self.value)
+
+    @property
+    def lp(self) -> LinearProgram:
+        if self.current_lp is None:
+            raise RuntimeError("there is no LP yet")
+        return self.current_lp
+
+    @property
+    def known(self) -> KnownOptimum | None:
+        """The known optimum of debug mode, for as long as the search must keep it."""
+        return self._known if self._known and self._known.value <= self.cutoff else None
+
+    def follow(self, solution: Solution) -> None:
+        value = self.objective.sign * self.model.verify(solution)
+        self._known = KnownOptimum(self.model, solution, value)
+
+    def should_stop(self) -> bool:
+        if self.budget.elapsed() >= self._next_progress:
+            self._next_progress = self.budget.elapsed() + _PROGRESS_SECONDS
+            self._announce("progress")
+        return self.budget.should_stop()
+
+    def check_budget(self) -> None:
+        if self.should_stop():
+            raise StoppedError
+
+    def derived(self, compute: Callable[[Any], T]) -> T:
+        if compute not in self._derived:
+            self._derived[compute] = compute(self.model)
+        return self._derived[compute]
+
+    def warn(self, message: str) -> None:
+        self.ledger.warn(message)
+
+    def count(self, name: str, amount: int = 1) -> None:
+        self.ledger.counters[name] += int(amount)
+
+    def submit(self, solution: Solution) -> bool:
+        try:
+            return self.accept(solution, from_heuristic=True)
+        except InvalidSolutionError as error:
+            source = self.ledger.running
+            if not any(warning.startswith(f"{source} gave") for warning in self.ledger.warnings):
+                self.warn(f"{source} gave a solution that was refused: {error}")
+            return False
+
+    def accept(self, solution: Solution, *, from_heuristic: bool = False) -> bool:
+        """Verify a solution on the original data, and keep it if it is the best so far."""
+        lifted = solution
+        if self._lifts:
+            self.model.verify(solution)
+            for lift in reversed(self._lifts):
+                lifted = lift(lifted)
+        value = self.objective.sign * float(self.original.verify(lifted))
+        self.ledger.counters["solutions"] += 1
+        if not value < self.value:
+            return False
+        # Debug mode must see the search keep the optimum, which it need not once it has one.
+        if from_heuristic and self.known and self.objective.cutoff(value) < self.known.value:
+            return False
+        self.value, self.best = value, _copy(lifted)
+        self._set_incumbent(_copy(solution))
+        self._record("incumbent", source=self.ledger.running)
+        return True
+
+    def _set_incumbent(self, solution: Solution | None) -> None:
+        self.incumbent, self.incumbent_point = solution, None
+        if solution is not None:
+            keys, values = self.model.encode(solution)
+            self.incumbent_point = np.asarray(keys, np.int64), np.asarray(values, np.float64)
+
+    def raise_bound(self, bound: float) -> None:
+        if bound > self.bound:
+            visible = self.objective.rounded(bound) > self.objective.rounded(self.bound)
+            self.bound = bound
+            if visible:
+                self._record("bound")
+
+    def reported_bound(self) -> float:
+        if self.bound > self.cutoff:
+            return self.value
+        return min(self.objective.rounded(self.bound), self.value)
+
+    def gap(self) -> float | None:
+        return relative_gap(self.value, self.reported_bound())
+
+    def reduce(self, reduction: Reduction) -> None:
+        """Go on with a smaller model."""
+        if reduction.model.sense != self.model.sense:
+            raise ComponentError(f"{self.ledger.running} changed the sense of the objective")
+        known, project = self.known, reduction.project
+        self.model = reduction.model
+        self._lifts.append(reduction.lift)
+        self._derived.clear()
+        self._set_incumbent(project(self.incumbent) if project and self.incumbent_point else None)
+        self._known = None
+        if known and project is None:
+            self.warn(f"debug mode cannot follow the known solution past {self.ledger.running}")
+        elif known and project:
+            if (solution := project(known.solution)) is None:
+                raise known.lost(self.ledger.running, "the reduced model has no equal of it")
+            self.follow(solution)
+
+    def _record(self, kind: str, **extra: object) -> None:
+        if len(self.history) >= _HISTORY_LENGTH:
+            del self.history[1:-1:2]
+        shown = self.objective.shown
+        self.history.append(
+            (self.budget.elapsed(), shown(self.value), shown(self.reported_bound()))
+        )
+        self._announce(kind, **extra)
+        gap, limit = self.gap(), self.pipeline.limits.gap
+        if limit and gap is not None and gap <= limit:
+            self.budget.stop("gap_reached")
+
+    def _announce(self, kind: str, **extra: object) -> None:
+        self.ledger.emit(
+            kind,
+            seconds=self.budget.elapsed(),
+            objective=self.objective.shown(self.value),
+            bound=self.objective.shown(self.reported_bound()),
+            gap=self.gap(),
+            nodes=self.nodes,
+            open_nodes=self.open_nodes,
+            **extra,
+        )
+
+
+def _copy(solution: Solution) -> Solution:
+    """A heuristic may go on working on the array that it has submitted."""
+    return solution.copy() if hasattr(solution, "copy") else solution

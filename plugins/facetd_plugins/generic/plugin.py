@@ -1,0 +1,36 @@
+"""The hooks of the problem-independent components."""
+
+from facetd.api import Brancher, NodeSelector, Relaxation, Separator, hookimpl
+from facetd_plugins.generic import selectors, variable_rules
+from facetd_plugins.generic.pool import PoolSeparator
+from facetd_plugins.generic.relaxations import Barrier, Simplex
+from facetd_plugins.generic.reliability import Reliability
+from facetd_plugins.generic.strong import Strong
+
+
+@hookimpl
+def facetd_relaxations() -> list[type[Relaxation]]:
+    return [Simplex, Barrier]
+
+
+@hookimpl
+def facetd_separators() -> list[type[Separator]]:
+    return [PoolSeparator]
+
+
+@hookimpl
+def facetd_branchers() -> list[type[Brancher]]:
+    return [
+        variable_rules.CloseToHalf,
+        variable_rules.MostFractional,
+        variable_rules.MostExpensive,
+        variable_rules.InIncumbent,
+        variable_rules.CloseToOne,
+        Strong,
+        Reliability,
+    ]
+
+
+@hookimpl
+def facetd_node_selectors() -> list[type[NodeSelector]]:
+    return [selectors.BestFirst, selectors.DepthFirst, selectors.BreadthFirst, selectors.Diving]
