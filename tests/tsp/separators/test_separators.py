@@ -66,10 +66,10 @@ def test_nothing_cuts_off_a_tour(size):
 
 def test_cuts_in_a_cutting_plane_method_remove_no_tour():
     rng = np.random.default_rng(3)
-    size, found = 70, 0
+    size, found = 110, 0
     cities = rng.random((size, 2))
     costs = np.linalg.norm(cities[:, None] - cities, axis=2)
-    for point, known in cutting_planes(costs, ALL[::-1], rounds=4):
+    for point, known in cutting_planes(costs, ALL[::-1], rounds=5):
         for cut in {cut for each in ALL for cut in each.separate(point, context_with(known))}:
             # Tours that visit each region of the cut's sets in one go come closest to its demand.
             regions = sum(np.isin(range(size), part) << bit for bit, part in enumerate(cut.sets))
