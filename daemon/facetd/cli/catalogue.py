@@ -15,6 +15,8 @@ from facetd.cli.workspace import WorkspaceOption, open_workspace, refusing
 from facetd.spelling import suggest
 
 if TYPE_CHECKING:
+    from pydantic import BaseModel
+
     from facetd.registry import Entry
     from facetd.strategy import Library
 
@@ -61,14 +63,23 @@ def _list_strategies(library: Library) -> None:
 def plugins(
     name: Annotated[
         str | None,
-        typer.Argument(metavar="[NAME]", help="A component or a plugin to show in full."),
+        typer.Argument(
+            metavar="[NAME]", help="A component, a plugin, or the section loop or input."
+        ),
     ] = None,
     workspace: WorkspaceOption = None,
 ) -> None:
     """List the components, or show one with its options."""
     from facetd import InputError
+    from facetd.engine.pipeline import LoopSettings
+    from facetd.intake import IntakeOptions
     from facetd.registry import KINDS
 
+    sections: dict[str, type[BaseModel]] = {"loop": LoopSettings, "input": IntakeOptions}
+    if name in sections:
+        typer.secho(f"The section {name}", bold=True)
+        _show_options(sections[name], in_full=True)
+        return
     registry, _ = open_workspace(workspace)
     for failure in registry.failures:
         typer.echo(f"warning: {failure}", err=True)
@@ -91,7 +102,6 @@ def plugins(
 
 def _show_component(entry: Entry, *, in_full: bool) -> None:
     from facetd.api import Problem
-    from facetd.strategy.builder import describe
 
     component = entry.component
     served = f", for {', '.join(entry.problems)}" if entry.problems else ""
@@ -102,8 +112,14 @@ def _show_component(entry: Entry, *, in_full: bool) -> None:
         arguments = list(inspect.signature(component.build).parameters)[1:]
         _indented(f"facetd.model({', '.join([repr(entry.name), *arguments])})", 6)
         _indented(inspect.cleandoc(component.build.__doc__ or ""), 10)
+    _show_options(component, in_full=in_full)
+
+
+def _show_options(model: type[BaseModel], *, in_full: bool) -> None:
+    from facetd.strategy.builder import describe
+
     settings = []
-    for key, field in component.model_fields.items():
+    for key, field in model.model_fields.items():
         default = None if field.is_required() else field.get_default(call_default_factory=True)
         shown = "required" if field.is_required() else json.dumps(describe(default))
         settings.append(f"{key}: {shown}")

@@ -112,7 +112,7 @@ class Job:
             early = [text for text in self.overrides if section_of(text) in _NEEDED_TO_DETECT]
             draft = self._resolve(sidecar, None, early)
         source = detector = intake = None
-        with self._naming(name or str(path)):
+        with _naming(path, name or str(path)):
             if (problem := draft.problem) is None:
                 builder = Builder(self.registry, None)
                 intake = builder.section(IntakeOptions, draft.root, "input")
@@ -235,14 +235,16 @@ class Job:
             setattr(seconds, stage, round(getattr(seconds, stage) + work, 6))
             seconds.startup = round(seconds.startup + loading, 6)
 
-    @staticmethod
-    @contextlib.contextmanager
-    def _naming(file: str) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            error.file = file if error.file is None else error.file
-            raise
+
+@contextlib.contextmanager
+def _naming(path: Path, name: str) -> Iterator[None]:
+    """Errors in the instance call it by the name that the user knows."""
+    try:
+        yield
+    except InputError as error:
+        if error.file in (None, path.name):
+            error.file = name
+        raise
 
 
 def _plain(value: Any) -> Any:

@@ -55,17 +55,17 @@ class Result(BaseModel):
     root_bound: Number = None
     tolerance: Number = None
     seed: int = 0
-    solution: dict[str, Any] | None = Field(None, repr=False)
-    input_sha256: str | None = Field(None, repr=False)
-    versions: dict[str, str] = Field({}, repr=False)
-    resolved_strategy: dict[str, Any] | None = Field(None, repr=False)
-    components: list[ComponentStatistics] = Field([], repr=False)
-    counters: dict[str, int] = Field({}, repr=False)
-    history: list[tuple[float, Number, Number]] = Field([], repr=False)
-    solution_files: list[str] = Field([], repr=False)
-    files: dict[str, str] = Field({}, exclude=True, repr=False)
+    solution: dict[str, Any] | None = Field(default=None, repr=False)
+    input_sha256: str | None = Field(default=None, repr=False)
+    versions: dict[str, str] = Field(default={}, repr=False)
+    resolved_strategy: dict[str, Any] | None = Field(default=None, repr=False)
+    components: list[ComponentStatistics] = Field(default=[], repr=False)
+    counters: dict[str, int] = Field(default={}, repr=False)
+    history: list[tuple[float, Number, Number]] = Field(default=[], repr=False)
+    solution_files: list[str] = Field(default=[], repr=False)
+    files: dict[str, str] = Field(default={}, exclude=True, repr=False)
     """The solution in its field's formats, as file name → text."""
-    traceback: str | None = Field(None, exclude=True, repr=False)
+    traceback: str | None = Field(default=None, exclude=True, repr=False)
     """Of an internal error, for logs."""
 
     def to_json(self) -> str:

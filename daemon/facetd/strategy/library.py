@@ -20,8 +20,8 @@ Choice = str | os.PathLike[str] | Mapping[str, Any]
 
 def sidecar_of(instance: Path) -> Path | None:
     """`a.tsp.yaml` for `a.tsp`, if there is one."""
-    candidates = (Path(f"{instance}{suffix}") for suffix in SUFFIXES)
-    return next(filter(os.path.isfile, candidates), None)
+    path = Path(f"{instance}.yaml")
+    return path if os.path.isfile(path) else None  # noqa: PTH113
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ class Library:
         for file in files:
             if os.path.realpath(file.path) not in seen:
                 return file.path.stem, self._loaded(file, seen)
-        circle = " → ".join(Path(path).stem for path in [*seen, files[0].path])
+        circle = " → ".join(Path(path).stem for path in [*seen, str(files[0].path)])
         raise place.error(f"strategies extend each other in a circle: {circle}")
 
     def _loaded(self, file: _File, seen: list[str]) -> Node:

@@ -46,7 +46,7 @@ def _amount(key: str, node: Node) -> float:
     if not (understood and (len(terms) == 1 or is_sum)):
         raise node.error(f"the {key} limit cannot be {node.shown()}", f"Write it like {examples}.")
     amount = sum(float(number) * units[unit] for number, unit in terms)
-    if key == "nodes" and not amount.is_integer():
+    if key == "nodes" and amount % 1:
         raise node.error(f"the nodes limit must be a whole number, not {node.shown()}")
     if key == "memory" and amount < 1e6:
         cause = f"the memory limit is only {amount:g} bytes"

@@ -35,9 +35,13 @@ def read_text(path: Path) -> str:
         raise place.error(f"a strategy may have at most {MAX_BYTES:,} bytes")
     if content.isascii() and b"\0" not in content:
         return content.decode()
+    from facetd.api import InputError
     from facetd.intake import decode_text
 
-    return decode_text(content)
+    try:
+        return decode_text(content)
+    except InputError as error:
+        raise place.error(error.cause, "A strategy is YAML text.") from None
 
 
 def parse(text: str, file: str, *, lines: bool = True) -> Node:
