@@ -44,6 +44,8 @@ def split_rows(text: str, delimiter: str) -> Iterator[Row]:
     lines = text.split("\n")
     if _DECLARATION.match(text):
         lines[0] = ""
+    if delimiter == " ":  # NumPy writes a header as a comment, whose sign is not a cell.
+        lines = [line.removeprefix("# ") for line in lines]
     if '"' in text:
         yield from _split_quoted_rows(lines, delimiter)
     elif delimiter == " ":

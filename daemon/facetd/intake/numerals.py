@@ -24,7 +24,7 @@ _GROUPED = {
         rf"[+-]?[1-9]\d{{0,2}}([{other} '’\xa0\u202f\u2009])\d{{3}}(\1\d{{3}})*(\{mark}\d+)?",
         re.ASCII,
     )
-    for mark, other in [".,", ",."]
+    for mark, other in [(".", ","), (",", ".")]
 }
 
 

@@ -41,7 +41,7 @@ def _read(data: bytes, options: IntakeOptions) -> list[Row]:
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     sheet = _choose_sheet(book.worksheets, options.sheet)
     rows = []
-    valueless = set()
+    valueless: set[tuple[int, int]] = set()
     for line, cells in enumerate(_cells(sheet), 1):
         rows.append(Row(line, CELL_END.join(_text(cell.value, options) for cell in cells)))
         valueless.update(

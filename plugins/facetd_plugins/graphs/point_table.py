@@ -256,7 +256,7 @@ def _starts_with_labels(
 ) -> bool:
     if width == 2 or (width == 3 and source.array() is not None):
         return False
-    if width <= 4 and not all(map(table.is_number, cells)):
+    if width <= 4 and 2 * sum(map(table.is_number, cells)) <= len(cells):
         return True
     if width <= 4 and _counts_rows(cells):
         source.warn(

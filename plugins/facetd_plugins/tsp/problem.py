@@ -1,5 +1,6 @@
 """The symmetric travelling salesman problem, built from arrays."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -43,7 +44,7 @@ class Tsp(Problem):
             metric = matrix_metric(_floats(distances, "distances"))
         else:
             metric = _on_globe(_floats(latitude_longitude, "latitude_longitude"))
-        return TspModel(metric, labels=labels, fixed_edges=fixed_edges)
+        return TspModel(metric, labels=_distinct(labels), fixed_edges=fixed_edges)
 
     def samples(self) -> Iterable[Model]:
         """Scattered points, and a matrix with no geometry behind it."""
@@ -76,6 +77,18 @@ def _floats(given: Any, name: str) -> Floats:
                 "Use a larger unit.",
             )
     return values
+
+
+def _distinct(labels: Sequence[Any] | None) -> list[Any] | None:
+    if labels is None:
+        return None
+    if not isinstance(labels, Iterable):
+        raise InputError("labels is not a sequence", "Give one label for each city.")
+    listed = list(labels)
+    for label, count in Counter(map(str, listed)).most_common(1):
+        if count > 1:
+            raise InputError(f"{count} cities have the label {label!r}", "Give each its own.")
+    return listed
 
 
 def _on_globe(degrees: Floats) -> Metric:
