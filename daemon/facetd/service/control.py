@@ -1,0 +1,43 @@
+"""Cancel and retry from another process. Requests go through the store."""
+
+import time
+from pathlib import Path
+
+from facetd.service.store import Action, Job, Store
+from facetd.service.workspace import Workspace
+
+ANSWER_SECONDS = 5.0
+
+
+def matching(workspace: Workspace, jobs: list[Job], name: str) -> list[Job]:
+    """The jobs of a file or folder, given by its name below `instances/` or by its path."""
+    names = [Path(name)]
+    path = Path(name).absolute()
+    for form in (path, path.parent.resolve() / path.name):
+        for folder in (workspace.instances.absolute(), workspace.instances.resolve()):
+            if form.is_relative_to(folder):
+                names.append(form.relative_to(folder))
+    for wanted in names:
+        if found := [job for job in jobs if Path(job.instance).is_relative_to(wanted)]:
+            return found
+    return []
+
+
+def request(workspace: Workspace, store: Store, action: Action, jobs: list[Job]) -> bool:
+    """Have the daemon act, or act in its place. False if the daemon has not answered yet."""
+    from facetd.service.jobs import Jobs
+
+    with store.transaction():
+        for job in jobs:
+            store.request(action, job.instance)
+    deadline = time.monotonic() + ANSWER_SECONDS
+    while store.requests():
+        with workspace.lock() as held:
+            if held:
+                ledger = Jobs(workspace, store)
+                ledger.recover()
+                ledger.serve_requests()
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.02)
+    return True

@@ -1,0 +1,48 @@
+"""What makes two runs the same: the instance's content and the resolved strategy."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from facetd.service.messages import Texts
+from facetd.service.workspace import Workspace
+from facetd.strategy import Library, sidecar_of
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+class Snapshot:
+    """The strategies at one moment, and what they mean for the files of a workspace."""
+
+    def __init__(self, workspace: Workspace, texts: Texts) -> None:
+        self.texts = texts
+        self.library = Library(workspace.configs, texts)
+        self._instances = workspace.instances
+        self._names = set(self.library.names())
+        self._without_sidecar: dict[tuple[str | None, str | None], str] = {}
+
+    def folder_strategy(self, instance: str) -> str | None:
+        top, below, _ = instance.partition("/")
+        return top if below and top in self._names else None
+
+    def identity(self, instance: str, content: str, problem: str | None) -> str:
+        """`problem` is the detected one. The extension counts, as readers take it as a hint."""
+        path = self._instances / instance
+        choice = self.folder_strategy(instance), problem
+        if sidecar := sidecar_of(path):
+            strategy = self._resolve(*choice, sidecar)
+        else:
+            if choice not in self._without_sidecar:
+                self._without_sidecar[choice] = self._resolve(*choice, None)
+            strategy = self._without_sidecar[choice]
+        return digest(content, path.suffix.lower(), strategy)
+
+    def _resolve(self, name: str | None, problem: str | None, sidecar: Path | None) -> str:
+        try:
+            document = self.library.resolve(name, sidecar=sidecar, problem=problem)
+            return digest(document.name, document.digest)
+        except Exception as error:  # The run meets the same error, and explains it.
+            return digest(str(error))

@@ -1,0 +1,91 @@
+"""Copies a run's files to `results/`, where readers see each either whole or not at all."""
+
+import contextlib
+import json
+import os
+import shutil
+import uuid
+from pathlib import Path
+from typing import Any
+
+from facetd.service.logs import LOG_FILE
+
+RESULT_FILE = "result.json"
+
+
+def read(folder: Path) -> dict[str, Any]:
+    """The result in a folder; empty if there is none."""
+    with contextlib.suppress(OSError, ValueError):
+        if isinstance(result := json.loads((folder / RESULT_FILE).read_bytes()), dict):
+            return result
+    return {}
+
+
+def write_unsolved(folder: Path, instance: str, status: str, error: str | None) -> dict[str, Any]:
+    """The result of a run that no worker finished, with what its best-so-far knew of the input."""
+    known = read(folder)
+    result = {
+        "format": 1,
+        "instance": instance,
+        **{key: known.get(key) for key in ("problem", "strategy", "sense")},
+        "status": status,
+        **dict.fromkeys(("objective", "bound", "gap", "solution")),
+        "nodes": known.get("nodes", 0),
+        "seconds": known.get("seconds", dict.fromkeys(("startup", "read", "solve"), 0.0)),
+        "warnings": known.get("warnings", []),
+        "error": error,
+        "error_kind": "internal" if error else None,
+    }
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / RESULT_FILE).write_text(_as_text(result))
+    return result
+
+
+def publish(source: Path, target: Path, instance: str) -> None:
+    """A new folder appears at once. In an old one, result.json is replaced last."""
+    text = (source / RESULT_FILE).read_text(encoding="utf-8")
+    result = json.loads(text)
+    if result["instance"] != instance:  # The run was of a copy of this file.
+        text = _as_text(result | {"instance": instance})
+    target.parent.mkdir(parents=True, exist_ok=True)
+    is_new = not target.is_dir()
+    stage = (target.parent if is_new else target) / f".{uuid.uuid4().hex}.partial"
+    names = [path.name for path in source.iterdir() if not path.name.startswith(".")]
+    names.sort(key=RESULT_FILE.__eq__)
+    stage.mkdir()
+    try:
+        for name in names:
+            content = text.encode() if name == RESULT_FILE else (source / name).read_bytes()
+            _write_durably(stage / name, content)
+        if is_new:
+            stage.rename(target)
+            return
+        earlier = read(target).get("solution_files") or ()
+        for name in names:
+            (stage / name).replace(target / name)
+        for path in target.iterdir():
+            if path.name in earlier and path.name not in names:
+                path.unlink()
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
+
+
+def withdraw_running(target: Path) -> None:
+    """Remove a best-so-far whose job has gone."""
+    if read(target).get("status") == "running":
+        with contextlib.suppress(OSError):
+            (target / RESULT_FILE).unlink()
+            (target / LOG_FILE).unlink()
+            target.rmdir()
+
+
+def _as_text(result: dict[str, Any]) -> str:
+    lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in result.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _write_durably(path: Path, content: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
