@@ -92,8 +92,9 @@ class Highs:
         method: str = "dual",
     ) -> LpStatus:
         self._allow_interrupts(self._highs.getNumNz() >= _INTERRUPTIBLE_NONZEROS)
+        end = self._highs.getRunTime() + seconds
         self._set(
-            time_limit=self._highs.getRunTime() + seconds,
+            time_limit=end,
             objective_bound=float(cutoff),
             simplex_iteration_limit=iterations,
             solver="ipx" if method == "barrier" else "simplex",
@@ -101,7 +102,11 @@ class Highs:
         )
         self._highs.run()
         self.iterations += max(0, self._highs.getInfoValue("simplex_iteration_count")[1])
-        return _STATUSES.get(self._highs.getModelStatus(), LpStatus.FAILED)
+        status = _STATUSES.get(self._highs.getModelStatus(), LpStatus.FAILED)
+        if method == "barrier" and status is not LpStatus.INTERRUPTED:
+            # Only the simplex method leaves the factorisation that `basic` and `ray` need.
+            return self.solve(max(0.0, end - self._highs.getRunTime()), cutoff)
+        return status
 
     def solve_afresh(self, seconds: float) -> LpStatus:
         """After numerical trouble: without the basis, and then by the primal method."""
@@ -133,9 +138,11 @@ class Highs:
     def basic(self) -> tuple[Bools, Bools]:
         """Which columns and which rows are basic; the slack basis if the solver has none."""
         columns, rows = self._highs.getNumCol(), self._highs.getNumRow()
-        status, variables = self._highs.getBasicVariables()
+        status, variables = None, None
+        if self._highs.getNumNz():  # Without any, HiGHS has no factorisation, and crashes here.
+            status, variables = self._highs.getBasicVariables()
         flags = np.zeros(columns + rows, np.bool_)
-        if status == highspy.HighsStatus.kOk and rows:
+        if status == highspy.HighsStatus.kOk:
             flags[variables] = True  # Row i is numbered −1 − i.
         else:
             flags[columns:] = True
@@ -159,7 +166,7 @@ class Highs:
 
     def ray(self) -> Floats | None:
         """Multipliers that show the LP infeasible, if the last solve has left some."""
-        if not self._highs.getDualRayExist()[1]:
+        if not self._highs.getNumNz() or not self._highs.getDualRayExist()[1]:
             return None
         _, found, ray = self._highs.getDualRay()
         return np.asarray(ray, np.float64) if found else None
