@@ -1,7 +1,8 @@
 """Distances between points, computed on demand: TSPLIB's functions, true ones and matrices."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,6 +35,9 @@ _MEAN_EARTH_RADIUS = 6371.0088
 _SAFE_ROOT = 1e7
 """Below this, a floating-point square root of an integer always rounds to the right integer."""
 _CACHE_BITS = 16
+
+wide = cast("Callable[[Any], int]", np.int64)
+"""Widens an integer inside a kernel, so that the kernels that it goes to compile only once."""
 
 
 class Metric(NamedTuple):
@@ -86,7 +90,7 @@ def coordinate_metric(kind: str, coordinates: ArrayLike) -> Metric:
         [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]
     )
     cache = np.full((1 << _CACHE_BITS, 2), -1.0)
-    return Metric(code, vectors, unused, np.ascontiguousarray(angles), cache)
+    return Metric(code, np.ascontiguousarray(vectors), unused, np.ascontiguousarray(angles), cache)
 
 
 def matrix_metric(matrix: ArrayLike) -> Metric:
@@ -110,6 +114,16 @@ def matrix_metric(matrix: ArrayLike) -> Metric:
         )
     unused = np.empty((0, 0))
     return Metric(MATRIX, np.zeros((len(square), 3)), square, unused, unused)
+
+
+def restricted(metric: Metric, points: Indices) -> Metric:
+    """The metric of some of the points, numbered in the order given."""
+    metric = metric._replace(coordinates=metric.coordinates[points])
+    if metric.kind == MATRIX:
+        return metric._replace(matrix=np.ascontiguousarray(metric.matrix[np.ix_(points, points)]))
+    if metric.kind >= GEO:
+        return metric._replace(angles=metric.angles[points], cache=np.full_like(metric.cache, -1.0))
+    return metric
 
 
 def is_integral(metric: Metric) -> bool:
@@ -145,11 +159,11 @@ def distances(metric: Metric, tails: ArrayLike, heads: ArrayLike) -> Floats:
 @kernel(allocates=False)
 def _fill_distances(metric: Metric, tails: Indices, heads: Indices, lengths: Floats) -> None:
     for edge in range(len(tails)):
-        lengths[edge] = distance(metric, np.int64(tails[edge]), np.int64(heads[edge]))
+        lengths[edge] = distance(metric, wide(tails[edge]), wide(heads[edge]))
 
 
 @kernel(inline=True, allocates=False)
-def distance(metric: Metric, i: int | np.integer, j: int | np.integer) -> float:
+def distance(metric: Metric, i: int, j: int) -> float:
     """The distance between two different points."""
     if metric.kind == MATRIX:
         return metric.matrix[np.uint32(i), np.uint32(j)]
@@ -176,13 +190,21 @@ def distance(metric: Metric, i: int | np.integer, j: int | np.integer) -> float:
 
 
 @kernel(inline=True, allocates=False)
-def least_distance(kind: int, dx: float, dy: float, dz: float) -> float:
-    """A lower bound on the distance of points whose coordinates differ by at least so much."""
+def separation(kind: int, dx: float, dy: float, dz: float) -> float:
+    """A cheap number that grows with the distance, from absolute differences of coordinates."""
     if kind == MAN:
-        return np.floor(dx + dy + dz + 0.5)
+        return dx + dy + dz
     if kind == MAX:
-        return np.floor(max(dx, max(dy, dz)) + 0.5)
-    root = math.sqrt(dx * dx + dy * dy + dz * dz) * (1.0 - 1e-14)
+        return max(dx, max(dy, dz))
+    return dx * dx + dy * dy + dz * dz
+
+
+@kernel(inline=True, allocates=False)
+def least_distance(kind: int, apart: float) -> float:
+    """A lower bound on the distance of points whose `separation` is at least `apart`."""
+    if kind == MAN or kind == MAX:
+        return np.floor(apart + 0.5)
+    root = math.sqrt(apart) * (1.0 - 1e-14)
     if kind <= EUC_3D:
         return np.floor(root + 0.5)
     if kind == CEIL:

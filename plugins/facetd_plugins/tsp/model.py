@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from facetd.api import (
     Cut,
+    Duals,
     Floats,
     Indices,
     InfeasibleError,
@@ -24,6 +26,7 @@ from facetd.api import (
 )
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.metric import Metric, distance_limit, distances, is_integral
+from facetd_plugins.graphs.neighbours import nearest_distance_bounds
 
 _EXACT_TOTAL = 2.0**53
 
@@ -85,6 +88,19 @@ class TspModel(Model):
 
         return component_cuts(point)
 
+    def screen(self, duals: Duals, threshold: float) -> Iterable[Keys]:
+        from facetd_plugins.tsp.pricing import screen_edges
+
+        return screen_edges(self, duals, threshold)
+
+    def quick_bound(self) -> float | None:
+        """A tour leaves each city by two edges, at best its two shortest."""
+        if self.size < 3:
+            return None
+        halves = nearest_distance_bounds(self.metric, 2).ravel() / 2
+        bound = math.fsum(halves) - float(np.abs(halves).sum()) * 2.0**-52
+        return float(math.ceil(bound)) if self.granularity else bound
+
     def decode(self, keys: Keys, values: Floats) -> Indices:
         tails, heads = edge_ends(keys[values > 0.5])
         order = np.argsort(np.concatenate([tails, heads]), kind="stable")
@@ -111,7 +127,7 @@ class TspModel(Model):
             raise InvalidSolutionError(f"a tour's cities count from 0 to {self.size - 1}")
         visits = np.bincount(tour.astype(np.int64), minlength=self.size)
         if not visits.all():
-            raise InvalidSolutionError(f"the tour misses city {self.labels[visits.argmin()]}")
+            raise InvalidSolutionError(f"the tour misses city {self.labels[int(visits.argmin())]}")
         if len(self.fixed_keys):
             used = find_keys(self.encode(tour)[0], self.fixed_keys)[1]
             if not used.all():
@@ -130,7 +146,7 @@ class TspModel(Model):
         degrees = np.bincount(self.fixed_edges.ravel(), minlength=self.size)
         if degrees.max() > 2:
             raise InfeasibleError(
-                f"city {self.labels[degrees.argmax()]} has {degrees.max()} fixed edges, "
+                f"city {self.labels[int(degrees.argmax())]} has {degrees.max()} fixed edges, "
                 "and a tour has only two at each city"
             )
         other_end: dict[int, int] = {}

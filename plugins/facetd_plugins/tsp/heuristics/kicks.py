@@ -1,0 +1,69 @@
+"""Chaining (Martin, Otto and Felten): kick the tour, descend, and keep the result or go back."""
+
+import numpy as np
+
+from facetd.api import Floats, Keys, kernel
+from facetd_plugins.graphs.metric import distance, wide
+from facetd_plugins.tsp.heuristics.descent import Search, descend, enqueue
+from facetd_plugins.tsp.heuristics.tours import LOCKED, copy_changes, make_move, wrap
+
+_ATTEMPTS = 12
+
+
+@kernel(allocates=False)
+def chain(search: Search, seeds: Keys, allowances: Floats, walk: int) -> None:
+    """One kick for each seed, kept if it lengthens the tour by at most its allowance."""
+    journal = search.move.journal
+    copy_changes(journal, search.tour, search.settled)
+    for kick in range(len(seeds)):
+        if not _choose_legs(search, seeds[kick], walk):
+            continue
+        loss = _double_bridge(search)
+        loss -= descend(search, wide(-1), loss)
+        if loss <= allowances[kick]:
+            copy_changes(journal, search.tour, search.settled)
+        else:
+            copy_changes(journal, search.settled, search.tour)
+
+
+@kernel(inline=True, allocates=False)
+def _choose_legs(search: Search, state: int, walk: int) -> bool:
+    """Put four legs in `cuts`, in order. Random walks on the candidates keep them close."""
+    neighbours, cuts = search.candidates.neighbours, search.move.cuts
+    city, found = state % len(neighbours), 0
+    for _ in range(_ATTEMPTS):
+        for _ in range(walk):
+            state = (state * 1664525 + 1013904223) & 0xFFFFFFFF
+            city = wide(neighbours[np.uint32(city), np.uint32(state * neighbours.shape[1] >> 32)])
+        leg = wide(search.tour.places[city])
+        usable = search.tour.legs[leg] != LOCKED
+        for slot in range(found):
+            usable = usable and cuts[slot] != leg
+        if usable:
+            slot = found
+            while slot > 0 and cuts[slot - 1] > leg:
+                cuts[slot] = cuts[slot - 1]
+                slot -= 1
+            cuts[slot] = leg
+            found += 1
+            if found == 4:
+                return True
+    return False
+
+
+@kernel(inline=True, allocates=False)
+def _double_bridge(search: Search) -> float:
+    """Turn the pieces A B C D into A D C B, which no sequential move undoes. Returns the loss."""
+    cities, cuts, reversals = search.tour.cities, search.move.cuts, search.move.reversals
+    origin, loss = cuts[0] + 1, 0.0
+    for slot in range(4):
+        tail = wide(cities[cuts[slot]])
+        head = wide(cities[wrap(cuts[slot ^ 2] + 1, len(cities))])
+        loss += distance(search.metric, tail, head) - search.tour.legs[cuts[slot]]
+        enqueue(search.queue, tail)
+        enqueue(search.queue, head)
+        reversals[slot, 0] = cuts[slot % 3] + 1 - origin
+        reversals[slot, 1] = cuts[min(slot + 1, 3)] - origin
+    four = wide(4)
+    make_move(search.metric, search.tour, search.move, origin, wide(1), four, four)
+    return loss

@@ -1,0 +1,54 @@
+"""Improving the incumbent, or else a greedy tour, on quadrant neighbours."""
+
+from pydantic import NonNegativeInt, PositiveInt
+
+from facetd.api import Context, Heuristic
+from facetd_plugins.graphs.neighbours import quadrant_neighbours
+from facetd_plugins.tsp.heuristics.candidates import Candidates
+from facetd_plugins.tsp.heuristics.descent import Search
+from facetd_plugins.tsp.heuristics.fragments import join_fragments
+from facetd_plugins.tsp.heuristics.local_search import local_optimum, run_chain
+
+_MOST_KICKS = 100_000
+
+
+class OrOpt(Heuristic):
+    """Reverse or move a stretch of the tour (2-opt and Or-opt) while that shortens it."""
+
+    name = "or_opt"
+    problems = ("tsp",)
+
+    neighbours: PositiveInt = 8
+    """The edges from each city that a move may add."""
+
+    def construct(self, context: Context) -> None:
+        if context.model.size > 3:
+            _descend_from_incumbent(context, self.neighbours, 1)
+
+
+class ChainedLinKernighan(Heuristic):
+    """Lin-Kernighan search, restarted again and again by local double-bridge kicks."""
+
+    name = "chained_lk"
+    problems = ("tsp",)
+
+    kicks: NonNegativeInt | None = None
+    """How many. By default up to 20 for each city, fewer in small instances, 100,000 at most."""
+    neighbours: PositiveInt = 7
+    """The edges from each city that a move may add."""
+    depth: PositiveInt = 15
+    """The most 3-opt steps in one move."""
+
+    def construct(self, context: Context) -> None:
+        size = context.model.size
+        if size > 3:
+            search = _descend_from_incumbent(context, self.neighbours, self.depth)
+            suited = min(size * min(1 + size // 30, 20), _MOST_KICKS)
+            run_chain(context, search, suited if self.kicks is None else self.kicks)
+
+
+def _descend_from_incumbent(context: Context, neighbours: int, depth: int) -> Search:
+    model = context.model
+    start = join_fragments(model) if context.incumbent is None else context.incumbent
+    near = quadrant_neighbours(model.metric, neighbours)
+    return local_optimum(context, start, Candidates.from_neighbours(model.metric, near), depth)

@@ -1,0 +1,84 @@
+"""Drives the kernels of descent and chaining in slices, so that a run stops on time."""
+
+import numpy as np
+
+from facetd.api import Context, Indices
+from facetd_plugins.graphs.metric import distances
+from facetd_plugins.graphs.neighbours import nearest_neighbours
+from facetd_plugins.tsp.heuristics.candidates import Candidates
+from facetd_plugins.tsp.heuristics.descent import Queue, Search, descend
+from facetd_plugins.tsp.heuristics.kicks import chain
+from facetd_plugins.tsp.heuristics.merging import merge_tours
+from facetd_plugins.tsp.heuristics.tours import Move, Tour
+from facetd_plugins.tsp.model import TspModel
+
+_CITIES_PER_SLICE = 4000
+_KICKS_PER_SLICE = 1500
+_WALK = 40
+_HEAT = 0.7
+"""The mean loss that a long chain accepts at first, as a multiple of `_spread`."""
+_KICKS_FOR_FULL_HEAT = 8
+"""For each city. A shorter chain has no time to win its losses back."""
+
+
+def local_optimum(context: Context, start: Indices, candidates: Candidates, depth: int) -> Search:
+    """Descend from `start` by moves of up to `depth` steps, and submit the tour."""
+    model = context.model
+    size = model.size
+    tour = Tour.of(model, start)
+    waiting = context.rng.permutation(size).astype(np.int32)
+    queue = Queue(waiting, np.ones(size, np.bool_), np.array([0, size], np.int64))
+    edges = 2 * depth + 2
+    # A gain is a sum of twice so many terms. Accepting its rounding error could cycle for ever.
+    exact = model.granularity and model.longest * edges < 2.0**53
+    tolerance = 0.5 if exact else max(model.longest * edges * edges * 2.0**-52, 1e-300)
+    search = Search(
+        model.metric, candidates, tour, tour.copy(), Move.room(size, edges), queue, depth, tolerance
+    )
+    while queue.span[1] and not context.should_stop():
+        descend(search, _CITIES_PER_SLICE, np.inf)
+    _submit_merged(context, tour)
+    return search
+
+
+def run_chain(context: Context, search: Search, kicks: int) -> None:
+    """Kick a local optimum again and again.
+
+    The chain accepts small losses, less and less as it goes on, and so wanders between local
+    optima. Merging with the incumbent after each slice keeps the best of every region.
+    """
+    size = context.model.size
+    heat = _HEAT * context.derived(_spread) * min(1.0, kicks / size / _KICKS_FOR_FULL_HEAT)
+    per_slice = min(max(size // 2, 100), _KICKS_PER_SLICE)
+    for done in range(0, kicks, per_slice):
+        if context.should_stop():
+            return
+        count = min(per_slice, kicks - done)
+        cooling = 1.0 - (done + np.arange(count)) / kicks
+        allowances = context.rng.exponential(heat, count) * cooling
+        chain(search, context.rng.integers(0, 1 << 32, count), allowances, _WALK)
+        context.count("kicks", count)
+        _submit_merged(context, search.tour)
+
+
+def _submit_merged(context: Context, tour: Tour) -> None:
+    best = context.incumbent
+    if best is None:
+        context.submit(tour.cities.copy())
+        return
+    merged = merge_tours(context.model.metric, best, tour.cities)
+    if merged is not best:
+        context.submit(merged)
+
+
+def _spread(model: TspModel) -> float:
+    """The typical cost of taking a city's fifth neighbour instead of its first.
+
+    Unlike the length of an edge, it does not change when a constant is added to all distances.
+    """
+    near, cities = nearest_neighbours(model.metric, 5), np.arange(model.size)
+    extra = distances(model.metric, cities, near[:, -1]) - distances(
+        model.metric, cities, near[:, 0]
+    )
+    # A few cities far from all others must not set the scale.
+    return max(0.0, float(np.minimum(extra, np.percentile(extra, 95)).mean()))

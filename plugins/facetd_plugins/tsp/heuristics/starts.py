@@ -1,0 +1,35 @@
+"""Tours from nothing, both in about n log n time."""
+
+import numpy as np
+
+from facetd.api import Context, Heuristic, Indices
+from facetd_plugins.graphs.metric import MATRIX, distances
+from facetd_plugins.tsp.heuristics.fragments import join_fragments
+
+
+class Greedy(Heuristic):
+    """Take edges from the shortest on, whenever they join the ends of two paths."""
+
+    name = "greedy"
+    problems = ("tsp",)
+
+    def construct(self, context: Context) -> Indices:
+        return join_fragments(context.model)
+
+
+class Savings(Heuristic):
+    """Clarke and Wright's method: join the two trips from a central hub that save the most."""
+
+    name = "savings"
+    problems = ("tsp",)
+
+    def construct(self, context: Context) -> Indices:
+        metric = context.model.metric
+        if metric.kind == MATRIX:
+            hub = metric.matrix.sum(axis=1).argmin()
+        else:
+            hub = (
+                np.square(metric.coordinates - metric.coordinates.mean(axis=0)).sum(axis=1).argmin()
+            )
+        spokes = distances(metric, np.full(metric.size, hub), np.arange(metric.size))
+        return join_fragments(context.model, discounts=spokes)
