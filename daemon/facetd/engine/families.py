@@ -1,6 +1,5 @@
 """Coefficients of cuts from mixed families, one batch for each family."""
 
-import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,12 +13,12 @@ def cut_matrix(model: Model, cuts: Sequence[Cut], keys: Keys) -> Sparse:
     """One line for each cut, indexed by position in the increasing `keys`."""
     if not cuts or not len(keys):
         return Sparse.empty(len(cuts))
-    owners = {_matrix_owner(family) for family in set(map(type, cuts))}
-    if len(owners) == 1:
-        return _family_matrix(owners.pop(), model, cuts, keys)
+    owners = {family: _matrix_owner(family) for family in set(map(type, cuts))}
+    if len(set(owners.values())) == 1:
+        return _family_matrix(owners[type(cuts[0])], model, cuts, keys)
     groups: dict[type[Cut], list[int]] = {}
     for position, cut in enumerate(cuts):
-        groups.setdefault(_matrix_owner(type(cut)), []).append(position)
+        groups.setdefault(owners[type(cut)], []).append(position)
     parts = [
         _family_matrix(owner, model, [cuts[position] for position in positions], keys)
         for owner, positions in groups.items()
@@ -27,7 +26,6 @@ def cut_matrix(model: Model, cuts: Sequence[Cut], keys: Keys) -> Sparse:
     return take_lines(Sparse.stack(parts), np.argsort(np.concatenate(list(groups.values()))))
 
 
-@functools.lru_cache(maxsize=256)
 def _matrix_owner(family: type[Cut]) -> type[Cut]:
     owner = next(base for base in family.__mro__ if "matrix" in vars(base))
     return family if owner is Cut else owner

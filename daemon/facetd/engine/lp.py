@@ -28,7 +28,7 @@ class RowBatch(NamedTuple):
     sparse: Sparse
 
     def subset(self, lines: Keys) -> "RowBatch":
-        parts = (matrices.take_lines(matrix, lines) for matrix in self[1:])  # type: ignore[arg-type]
+        parts = (matrices.take_lines(matrix, lines) for matrix in self[1:])
         return RowBatch([self.rows[line] for line in lines], *parts)
 
 

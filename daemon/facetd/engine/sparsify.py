@@ -29,11 +29,11 @@ def sparsest_multiples(
         height = 0
         for entry in range(cuts.starts[cut], cuts.starts[cut + 1]):
             dense[cuts.indices[entry]] = cuts.values[entry]
-            height = _wake(base_columns, np.int64(cuts.indices[entry]), waiting, stack, height)
+            height = _wake(base_columns, cuts.indices[entry], waiting, stack, height)
         used = filled
         while height > 0:
             height -= 1
-            row = np.int64(stack[height])
+            row = stack[height]
             waiting[row] = False
             step = _best_step(base_rows, row, dense) if is_equation[row] else 0.0
             if step != 0:
@@ -41,13 +41,13 @@ def sparsest_multiples(
                 indices[used] = row
                 used += 1
                 for entry in range(base_rows.starts[row], base_rows.starts[row + 1]):
-                    column = np.int64(base_rows.indices[entry])
+                    column = base_rows.indices[entry]
                     dense[column] += step * base_rows.values[entry]
                     height = _wake(base_columns, column, waiting, stack, height)
         for entry in range(cuts.starts[cut], cuts.starts[cut + 1]):
             dense[cuts.indices[entry]] = 0.0
         for place in range(starts[cut], used):
-            row = np.int64(indices[place])
+            row = indices[place]
             for entry in range(base_rows.starts[row], base_rows.starts[row + 1]):
                 dense[base_rows.indices[entry]] = 0.0
             if multiple[row] != 0:

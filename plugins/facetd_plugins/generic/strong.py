@@ -45,7 +45,7 @@ class Strong(Brancher):
     """`product` of the children's gains, or the paper's gain of the `weakest` child."""
 
     def propose(self, point: Point, context: Context, count: int) -> list[Branching]:
-        scored = []
+        scored: list[tuple[float, Branching]] = []
         for branching in self._proposals(point, context):
             if scored and context.should_stop():
                 break
