@@ -33,7 +33,8 @@ class Objective:
             return math.inf
         if self.granularity:
             return incumbent - self.granularity + self._doubt(incumbent)
-        return incumbent - self.tolerance * max(abs(incumbent), self.unit)
+        margin = self.tolerance * max(abs(incumbent), self.unit)
+        return min(incumbent - margin, math.nextafter(incumbent, -math.inf))
 
     def rounded(self, bound: float) -> float:
         """The lowest value at or above `bound` that a solution can have."""
