@@ -1,5 +1,6 @@
 """Square tables of distances, with labels above them, beside them, both or neither."""
 
+import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -30,7 +31,10 @@ class _Frame(NamedTuple):
 
     @property
     def labels_agree(self) -> bool:
-        return bool(self.row_labels) and set(self.row_labels) <= set(self.column_labels)
+        """For most rows: a misspelt label or a row of totals is an error in such a table."""
+        columns = set(map(_folded, self.column_labels))
+        shared = sum(_folded(label) in columns for label in self.row_labels)
+        return 2 * shared > len(self.row_labels)
 
 
 def is_distance_table(preview: Table) -> bool:
@@ -79,6 +83,10 @@ def read_distance_table(source: Source) -> DistanceTable:
     return DistanceTable(matrix_metric(matrix), labels)
 
 
+def _folded(label: str) -> str:
+    return unicodedata.normalize("NFKC", label).casefold()
+
+
 def _is_entry(table: Table, cell: str) -> bool:
     return cell in _NO_DISTANCE or table.is_number(cell)
 
@@ -95,7 +103,7 @@ def _frame(table: Table) -> _Frame:
     named_rows = not all(_is_entry(table, cell) for cell in below)
     named_columns = not all(_is_entry(table, cell) for cell in first[1:])
     if named_columns and named_rows:
-        has_corner = first[0] not in below  # R writes none.
+        has_corner = _folded(first[0]) not in map(_folded, below)  # R writes none.
         return _Frame(top + 1, 1, first[has_corner:], below)
     if named_columns:
         numbered_rows = first[0] == "" or len(first) == len(below) + 1
@@ -129,16 +137,18 @@ def _has_numbers_as_labels(table: Table, top: int) -> bool:
 
 
 def _column_order(frame: _Frame, lines: Indices) -> list[int]:
-    unused = {label: column for column, label in enumerate(frame.column_labels)}
+    # Letter case counts only where it tells places apart.
+    key = _folded if len(set(map(_folded, frame.column_labels))) == len(lines) else str
+    unused = {key(label): column for column, label in enumerate(frame.column_labels)}
     order = []
     for label, line in zip(frame.row_labels, lines.tolist(), strict=True):
-        if label not in unused:
+        if key(label) not in unused:
             raise InputError(
                 f"the row {label!r} has no column of its own with that label",
                 "Use the same labels for the rows and the columns.",
                 line=line,
             )
-        order.append(unused.pop(label))
+        order.append(unused.pop(key(label)))
     return order
 
 

@@ -28,6 +28,7 @@ _QUALIFIERS = (
     "m km mm cm ft mi stop city point node site location customer"
 )
 _LABELS = "name label city stop town place site location customer point node id"
+_SUMMARY = re.compile(r"((grand )?totals?|sum|summe|average|mean):?", re.IGNORECASE)
 _ROWS_ABOVE = 30
 _NAME_THE_COLUMNS = "Add a header such as name,x,y or name,x,y,z or name,latitude,longitude."
 
@@ -75,6 +76,12 @@ def may_be_another_list(table: Table) -> bool:
 def read_point_table(source: Source) -> PointTable:
     table = source.table()
     header = _find_header(table)
+    if _SUMMARY.fullmatch(next(filter(None, table.row(table.shape[0] - 1)))):
+        raise InputError(
+            "the last row looks like a summary, not a point",
+            "Remove it, or give the point another name.",
+            line=int(table.lines[-1]),
+        )
     return _read_unnamed(source, table) if header is None else _read_named(source, table, header)
 
 
