@@ -149,7 +149,8 @@ def _select(place: Workspace, store: Store, names: list[str]) -> list[Job]:
     from facetd.service.control import matching
     from facetd.spelling import suggest
 
-    jobs, chosen = store.jobs(), {}
+    jobs = store.jobs()
+    chosen: dict[str, Job] = {}
     for name in names:
         if not (found := matching(place, jobs, name)):
             elsewhere = "Is this the workspace? See --workspace."

@@ -110,9 +110,8 @@ class Inbox:
         now = time.monotonic()
         due = [(name, c) for name, c in self._candidates.items() if c.due <= now][:_BATCH]
         paths = [self._folder / name for name, _ in due]
-        busy = files.open_for_writing(
-            filter(files.stamp, paths + [*map(files.sidecar_path, paths)])
-        )
+        sidecars = filter(files.stamp, map(files.sidecar_path, paths))
+        busy = files.open_for_writing([*paths, *sidecars])
         for (name, candidate), path in zip(due, paths, strict=True):
             if path in busy or files.sidecar_path(path) in busy:
                 self._wait_for_writer(name, candidate, now)

@@ -4,6 +4,7 @@ import contextlib
 import threading
 import time
 from collections.abc import Callable
+from typing import Any
 
 from facetd.api import Event
 from facetd.registry import Registry
@@ -43,7 +44,7 @@ class Attempt:
         self._identity: Identity | None = None
         self._disturbed = False
         self._compiling = False
-        self._figures: dict[str, float | None] = {}
+        self._figures: dict[str, Any] = {}
         self._done = threading.Event()
 
     def run(self) -> Solved | Disturbed:

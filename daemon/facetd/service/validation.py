@@ -88,7 +88,7 @@ def choose(
 def _fault(library: Library, name: str, registry: Registry, problems: list[str]) -> str | None:
     """A strategy that names no problem is sound if it works for any."""
     faults = []
-    for problem in problems or [None]:
+    for problem in problems or [""]:
         try:
             build(library.resolve(name, problem=problem), registry)
         except InputError as error:
