@@ -32,6 +32,7 @@ KINDS: dict[type[Component], str] = {
 }
 _KIND_OF_HOOK = {f"facetd_{noun.replace(' ', '_')}s": kind for kind, noun in KINDS.items()}
 _EVENT_HOOK = "facetd_on_event"
+_DROP_IN = "facetd_drop_in_"
 
 
 @dataclass(frozen=True)
@@ -170,15 +171,21 @@ def describe_exception(error: BaseException) -> str:
     """One line with the type, the message and the place, in place of a traceback."""
     if isinstance(error, _ContractError):
         return str(error)
-    text = f"{type(error).__name__}: {error}"
+    return f"{type(error).__name__}: {error}{where_raised(error)}"
+
+
+def where_raised(error: BaseException) -> str:
+    """The last line that ran, in a drop-in file if one took part, in brackets after a space."""
     frames = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)
-        if frame.filename != __file__ and not frame.filename.startswith("<")
+        (frame, line)
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals is not globals() and not frame.f_code.co_filename.startswith("<")
     ]
+    own = [step for step in frames if step[0].f_globals.get("__name__", "").startswith(_DROP_IN)]
     if isinstance(error, SyntaxError) or not frames:
-        return text
-    return f"{text} ({Path(frames[-1].filename).name}, line {frames[-1].lineno})"
+        return ""
+    frame, line = (own or frames)[-1]
+    return f" ({Path(frame.f_code.co_filename).name}, line {line})"
 
 
 def load_registry(plugin_folder: Path | None = None) -> Registry:
@@ -204,7 +211,7 @@ def _execute(path: Path, code: bytes, version: str) -> ModuleType:
     """Run a file unless this text of it has run. It bypasses .pyc files, which go by time stamp."""
     # numba links by qualified name, so two versions of a kernel must not share a module name.
     stem = "".join(letter if letter.isalnum() else "_" for letter in path.stem)
-    name = f"facetd_drop_in_{stem}_{version}"
+    name = f"{_DROP_IN}{stem}_{version}"
     if old := _drop_ins.get(path):
         if old.__name__ == name:
             return old

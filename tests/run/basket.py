@@ -77,7 +77,7 @@ class BasketReader(api.Reader):
         return ("basket",) if source.text.startswith("BASKET") else self.problems
 
     def read(self, source, problem):
-        numbers = source.numbers(len("BASKET"))
+        numbers = np.array(source.text.split("/")[1:], float)
         if len(numbers) % 2 == 0:
             raise api.InputError("an item has no weight", line=2)
         model = BasketModel(numbers[1::2], numbers[2::2], numbers[0] - self.spare)

@@ -40,7 +40,7 @@ def test_a_sidecar_sets_reader_options(workspace):
 
 
 def test_two_possible_problems_are_not_guessed_at(workspace):
-    assert "basket or hamper" in run(workspace, f"EITHER {ITEMS}").error
+    assert "basket or hamper" in run(workspace, f"EITHER{ITEMS}").error
     assert run(workspace, strategy="basket").problem == "basket"
     result = run(workspace, overrides=["problem=hamper"])
     assert (result.problem, result.objective) == ("hamper", OPTIMUM)
@@ -51,7 +51,7 @@ def test_two_possible_problems_are_not_guessed_at(workspace):
     [
         ("", {}, "in/a.txt: the file is empty"),
         ("dear diary", {}, "in/a.txt: the content is in no known format"),
-        ("BASKET 5\n1", {}, "in/a.txt, line 2: an item has no weight"),
+        ("BASKET/5/1", {}, "in/a.txt, line 2: an item has no weight"),
         (None, {"strategy": "baskt"}, "there is no strategy 'baskt'. Did you mean 'basket'?"),
     ],
 )
@@ -62,7 +62,7 @@ def test_bad_input(workspace, text, options, message):
 
 
 def test_a_reader_may_find_the_instance_infeasible(workspace):
-    result = run(workspace, "BASKET -1 1 1")
+    result = run(workspace, "BASKET/-1/1/1")
     assert (result.status, result.reason) == ("infeasible", "the capacity is negative")
 
 
@@ -70,9 +70,10 @@ def test_a_raising_component_is_named(workspace):
     result = run(workspace, overrides=["separators=faulty"])
     assert (result.status, result.error_kind) == ("error", "internal")
     assert "faulty" in result.error
+    assert "(basket.py, line" in result.error
 
 
-@pytest.mark.parametrize("line", ["return source.text.startswith((", "numbers = source.numbers("])
+@pytest.mark.parametrize("line", ["return source.text.startswith((", "numbers = np.array("])
 def test_a_raising_reader_is_named(workspace, line):
     plugin = workspace / "plugins/basket.py"
     plugin.write_text(plugin.read_text().replace(line, f"1 / 0; {line}"))

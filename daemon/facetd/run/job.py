@@ -25,7 +25,7 @@ from facetd.api import (
 )
 from facetd.engine.outcome import ComponentError, Outcome
 from facetd.intake import FileSource, IntakeOptions, open_source
-from facetd.registry import Registry, describe_exception
+from facetd.registry import Registry, describe_exception, where_raised
 from facetd.run.blame import blaming
 from facetd.run.detection import Detector
 from facetd.run.result import Result, is_solution_file_name
@@ -133,8 +133,7 @@ class Job:
         except InputError as error:
             self._fail("input", str(error))
         except (Exception, SystemExit) as error:
-            named = isinstance(error, ComponentError)
-            self._fail("internal", str(error) if named else describe_exception(error))
+            self._fail("internal", _explained(error))
             self.result.traceback = traceback.format_exc()
 
     def _fail(self, kind: Any, message: str) -> None:
@@ -245,6 +244,13 @@ def _naming(path: Path, name: str) -> Iterator[None]:
         if error.file in (None, path.name):
             error.file = name
         raise
+
+
+def _explained(error: BaseException) -> str:
+    if not isinstance(error, ComponentError):
+        return describe_exception(error)
+    place = where_raised(error.__cause__) if error.__cause__ else ""
+    return str(error).removesuffix(place) + place
 
 
 def _plain(value: Any) -> Any:
