@@ -47,11 +47,21 @@ class Tsp(Problem):
         return TspModel(metric, labels=_distinct(labels), fixed_edges=fixed_edges)
 
     def samples(self) -> Iterable[Model]:
-        """Scattered points, and a matrix with no geometry behind it."""
+        """Scattered points, a matrix with no geometry behind it, and a figure that branches."""
         rng = np.random.default_rng(1)
         yield TspModel(coordinate_metric("EUC_2D", rng.integers(0, 10_000, (150, 2))))
         upper = np.triu(rng.integers(1, 1000, (60, 60)), 1)
         yield TspModel(matrix_metric(upper + upper.T))
+        yield TspModel(coordinate_metric("EUC_2D", _spoked_triangle(7)))
+
+
+def _spoked_triangle(steps: int) -> Floats:
+    """Points along a triangle's sides and spokes: many tours tie, so cuts leave a gap."""
+    corners = 10_000 * np.exp(2j * np.pi * np.arange(3) / 3)
+    shares = np.arange(steps)[:, None] / steps
+    sides = corners + (np.roll(corners, 1) - corners) * shares
+    points = np.concatenate([sides.ravel(), (corners * shares[1:-1]).ravel(), [0]])
+    return np.column_stack([points.real, points.imag]).round()
 
 
 def _floats(given: Any, name: str) -> Floats:
