@@ -100,3 +100,11 @@ def _prism(rng, order):
     for path, following in zip(paths, [*paths[1:], paths[0]], strict=True):
         yield from ((*edge, 1.0) for edge in itertools.pairwise(path))
         yield from ((path[end], following[end], 0.5) for end in (0, -1))
+
+
+def random_comb(rng, size):
+    teeth = 2 * rng.integers(1, (size // 2 + 1) // 2) + 1
+    crowded = rng.dirichlet(np.full(2 * teeth + 2, 0.2))
+    extra = rng.choice(2 * teeth + 2, size - 2 * teeth, p=crowded)
+    places = rng.permutation(np.concatenate([np.arange(2, 2 * teeth + 2), extra]))
+    return places % 2 == 1, [np.flatnonzero(places // 2 == tooth + 1) for tooth in range(teeth)]

@@ -6,15 +6,7 @@ import pytest
 from facetd_plugins.graphs.edges import edge_ends
 from facetd_plugins.graphs.node_sets import NodeSets
 from facetd_plugins.tsp.cuts import Comb, SetCut, Subtour
-from tests.tsp.fractional_points import all_keys, crossings, least_crossings
-
-
-def random_comb(rng, size):
-    teeth = 2 * rng.integers(1, (size // 2 + 1) // 2) + 1
-    crowded = rng.dirichlet(np.full(2 * teeth + 2, 0.2))
-    extra = rng.choice(2 * teeth + 2, size - 2 * teeth, p=crowded)
-    places = rng.permutation(np.concatenate([np.arange(2, 2 * teeth + 2), extra]))
-    return places % 2 == 1, [np.flatnonzero(places // 2 == tooth + 1) for tooth in range(teeth)]
+from tests.tsp.fractional_points import all_keys, crossings, least_crossings, random_comb
 
 
 def test_a_set_and_its_complement_are_one_cut():

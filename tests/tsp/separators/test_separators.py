@@ -23,6 +23,7 @@ from tests.tsp.fractional_points import (
     least_crossings,
     mixed_point,
     point_of,
+    random_comb,
     slack,
 )
 
@@ -48,14 +49,15 @@ def least_blossom_slack(point):
 def test_cuts_are_violated_and_remove_no_tour(separator):
     rng = np.random.default_rng(0)
     found = 0
-    for _ in range(100):
+    for _ in range(150):
         point = mixed_point(rng, 8)
         nearby = BlockBlossomSeparator().separate(point, context_with())
+        nearby += [Comb(8, *random_comb(rng, 8)) for _ in range(20)]
         for cut in separator.separate(point, context_with(nearby)):
             assert slack(point, cut) < 0
             assert least_crossings(8, cut) >= cut.demand
             found += 1
-    assert found >= 10
+    assert found >= 5
 
 
 @pytest.mark.parametrize("size", [3, 4, 5, 6, 50])

@@ -1,7 +1,11 @@
 """The TSP's separators."""
 
 from facetd_plugins.tsp.separators.blossoms import BlockBlossomSeparator, ExactBlossomSeparator
-from facetd_plugins.tsp.separators.combs import CombSeparator, CombTighteningSeparator
+from facetd_plugins.tsp.separators.combs import (
+    CombPairSeparator,
+    CombSeparator,
+    CombTighteningSeparator,
+)
 from facetd_plugins.tsp.separators.subtours import (
     ComponentSeparator,
     MinimumCutSeparator,
@@ -10,6 +14,7 @@ from facetd_plugins.tsp.separators.subtours import (
 
 __all__ = [
     "BlockBlossomSeparator",
+    "CombPairSeparator",
     "CombSeparator",
     "CombTighteningSeparator",
     "ComponentSeparator",

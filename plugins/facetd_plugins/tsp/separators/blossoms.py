@@ -17,11 +17,9 @@ from facetd_plugins.graphs.cut_tree import cut_tree
 from facetd_plugins.graphs.graph import Graph
 from facetd_plugins.graphs.node_sets import NodeSets
 from facetd_plugins.tsp.cuts import Comb
+from facetd_plugins.tsp.separators.places import batch_size
 from facetd_plugins.tsp.separators.teeth import blossoms, tooth_costs
 from facetd_plugins.tsp.support import TIGHT, ZERO, support_graph
-
-CELLS = 4_000_000
-"""Combs times nodes in one array, which bounds the memory and the time of a step."""
 
 
 class CombFamilySeparator(Separator):
@@ -61,11 +59,6 @@ class ExactBlossomSeparator(CombFamilySeparator):
     def separate(self, point: Point, context: Context) -> list[Cut]:
         graph = point.derived(support_graph)
         return self._blossom_cuts(graph, tree_handles(graph, 1 - TIGHT, context.should_stop))
-
-
-def batch_size(nodes: int, wanted: int) -> int:
-    """How many combs on so many nodes to treat at once."""
-    return min(wanted, 1 + CELLS // nodes)
 
 
 def block_handles(graph: Graph, thresholds: Iterable[float]) -> NodeSets:

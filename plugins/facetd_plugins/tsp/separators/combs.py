@@ -1,72 +1,86 @@
-"""Comb cuts by shrinking and by tightening (Padberg and Grötschel 1985, section 3.3)."""
+"""Comb cuts by shrinking (Padberg and Grötschel 1985, section 3.3), and from the LP's combs.
 
-from collections.abc import Iterator, Sequence
+All three separators work on the same reduced support graph. They collect combs that are violated
+or nearly so, tighten them, and return the most violated.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import Annotated
 
 import numpy as np
-from numpy.typing import NDArray
-from pydantic import NonNegativeFloat, NonNegativeInt, PositiveInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
 
-from facetd.api import Context, Cut, Indices, Point, kernel, pack_cuts
+from facetd.api import Context, Cut, Point
 from facetd_plugins.graphs.graph import Graph
-from facetd_plugins.graphs.node_sets import scramble
 from facetd_plugins.graphs.shrinking import MergeRule, Shrunk, shrink
 from facetd_plugins.tsp.cuts import Comb, Places
-from facetd_plugins.tsp.separators.blossoms import CombFamilySeparator, batch_size, tree_handles
-from facetd_plugins.tsp.separators.teeth import Combs, blossoms, fit_teeth
+from facetd_plugins.tsp.separators.blossoms import CombFamilySeparator, tree_handles
+from facetd_plugins.tsp.separators.places import Combs, batch_size, project
+from facetd_plugins.tsp.separators.teeth import blossoms, fit_teeth
 from facetd_plugins.tsp.separators.tightening import tighten
 from facetd_plugins.tsp.support import TIGHT, comb_graph
 
 SMALLEST = 6
 """The fewest nodes of a comb."""
+HANDLE_LIMIT = 1.2
+"""The cut tree yields the handles of violated blossoms up to 1, and of near misses beyond."""
+UNIONS = 2 / 3
+"""The share of pairs of handles that are united, which pays more often than intersecting them."""
+STALLED = 0.95
+"""A series of shrunk graphs ends at one that has kept this share of the nodes."""
 
 
 class _TighteningSeparator(CombFamilySeparator):
-    patience: NonNegativeInt = 30
+    patience: NonNegativeInt = 40
     """The search that tightens a comb ends after so many moves without a gain."""
-    max_slack: NonNegativeFloat = 0.5
+    max_slack: NonNegativeFloat = 0.9
     """Combs that are further than this from being violated are not tightened."""
-    candidates: PositiveInt = 1000
+    candidates: PositiveInt = 600
     """The most combs that are tightened at one point."""
 
-    def _tightened_cuts(self, base: Shrunk, combs: Combs, context: Context) -> list[Cut]:
+    def separate(self, point: Point, context: Context) -> list[Cut]:
+        base = point.derived(comb_graph)
+        if base.graph.size < SMALLEST:
+            return []
         count = batch_size(base.graph.size, self.candidates)
-        combs = _distinct(combs).best(self.max_slack, count)
+        combs = self._starts(base, count, context).best(self.max_slack, count)
         tighten(base.graph, combs, self.patience, context.rng)
-        combs = combs.best(-TIGHT, count)
-        combs = _distinct(combs).best(-TIGHT, batch_size(len(base.labels), self.max_cuts))
-        return [*Comb.many(combs.places.take(base.labels, axis=1))]
+        violated = combs.best(-TIGHT, batch_size(len(base.labels), self.max_cuts))
+        return [*Comb.many(violated.places.take(base.labels, axis=1))]
+
+    @abstractmethod
+    def _starts(self, base: Shrunk, count: int, context: Context) -> Combs:
+        """Combs on the base graph, of which the best `count` will be tightened."""
 
 
 class CombSeparator(_TighteningSeparator):
     """Combs that are blossoms once some sets with x(δ(S)) at or near 2 are shrunk.
 
     No rule is known for which sets to shrink, so it draws them at random, in series of ever
-    smaller graphs. Blossoms that are violated, or nearly, are then tightened.
+    smaller graphs.
     """
 
     name = "comb"
 
-    series: PositiveInt = 3
+    series: NonNegativeInt = 3
     """The number of series of shrunk graphs."""
-    share: NonNegativeFloat = 0.2
-    looseness: NonNegativeFloat = 0.5
-    limit: float = 1.0
+    share: Annotated[float, Field(gt=0, le=1)] = 0.2
+    """The share of the nodes that may merge with a neighbour from one graph to the next."""
+    looseness: NonNegativeFloat = 0.8
+    """The first series shrinks only tight sets. The others allow a random slack up to this."""
 
-    def separate(self, point: Point, context: Context) -> list[Cut]:
-        base = point.derived(comb_graph)
-        if base.graph.size < SMALLEST:
-            return []
-        room = batch_size(base.graph.size, self.candidates)
-        found = Combs(np.empty((0, base.graph.size), np.int32), np.empty(0))
-        parts = [found]
+    def _starts(self, base: Shrunk, count: int, context: Context) -> Combs:
+        batches: list[Combs] = []
         for graph, labels in self._shrinkings(base.graph, context.rng):
-            handles = tree_handles(graph, self.limit - TIGHT, context.should_stop)
-            places, slacks = blossoms(graph, handles, self.max_slack, room)
-            parts.append(Combs(places.take(labels, axis=1), slacks))
+            handles = tree_handles(graph, HANDLE_LIMIT, context.should_stop)
+            places, slacks = blossoms(graph, handles, self.max_slack, count)
+            batches.append(Combs(places.take(labels, axis=1), slacks))
+            if sum(len(batch.slacks) for batch in batches) > 3 * count:
+                batches = [Combs.join(batches).best(self.max_slack, count)]
             if context.should_stop():
-                return []
-        found = Combs(*map(np.concatenate, zip(*parts)))
-        return self._tightened_cuts(base, found, context)
+                break
+        return Combs.join(batches)
 
     def _shrinkings(self, graph: Graph, rng: np.random.Generator) -> Iterator[Shrunk]:
         whole = Shrunk(graph, np.arange(graph.size, dtype=np.int32))
@@ -79,7 +93,7 @@ class CombSeparator(_TighteningSeparator):
                 credits = (rng.random(size) < self.share).astype(np.int32)
                 order = rng.permutation(size).astype(np.int32)
                 shrunk = shrunk.then(shrink(shrunk.graph, rule, credits, order))
-                if not SMALLEST <= shrunk.graph.size < 0.95 * size:
+                if not SMALLEST <= shrunk.graph.size < STALLED * size:
                     break
                 yield shrunk
 
@@ -89,73 +103,46 @@ class CombTighteningSeparator(_TighteningSeparator):
 
     name = "comb_tightening"
 
-    def separate(self, point: Point, context: Context) -> list[Cut]:
-        base = point.derived(comb_graph)
-        known = [cut for cut in context.lp.cuts() if isinstance(cut, Comb)]
-        if base.graph.size < SMALLEST or not known:
-            return []
-        newest = known[-batch_size(base.graph.size, self.candidates) :]
-        return self._tightened_cuts(base, fit_teeth(base.graph, _project(newest, base)), context)
+    def _starts(self, base: Shrunk, count: int, context: Context) -> Combs:
+        return _lp_combs(base, count, context)
 
 
-def _distinct(combs: Combs) -> Combs:
-    """One of each lot of combs that have the same handle and the same nodes in teeth."""
-    hashes = np.empty(len(combs.slacks), np.int64)
-    _hash_rows(combs.places, scramble(np.arange(2 * combs.places.shape[1])), hashes)
-    slacks = np.full(len(hashes), np.inf)
-    first = np.unique(hashes, return_index=True)[1]
-    slacks[first] = combs.slacks[first]
-    return Combs(combs.places, slacks)
+class CombPairSeparator(_TighteningSeparator):
+    """Combs on the union or the intersection of two handles in the LP, with the teeth of both.
+
+    The cut function is submodular, so the two new handles weigh no more than the two old ones.
+    """
+
+    name = "comb_pairs"
+
+    def _starts(self, base: Shrunk, count: int, context: Context) -> Combs:
+        known = _lp_combs(base, count, context).best(self.max_slack, count).places
+        first, second = _overlapping_pairs(known, count, context.rng)
+        renumbered = second + (second > 1) * (known.max(initial=0) & ~1)
+        teeth = np.where(first > 1, first, renumbered) & ~1
+        unions = context.rng.random((len(teeth), 1)) < UNIONS
+        handles = np.where(unions, first | second, first & second) & 1
+        return fit_teeth(base.graph, teeth | handles)
 
 
-def _project(combs: Sequence[Comb], base: Shrunk) -> Places:
-    """The combs on a shrunk graph, where each node takes the place of one of its cities."""
-    groups = base.groups()
-    nodes = np.full(len(base.labels), -1, np.int32)
-    nodes[groups.members[groups.starts[:-1]]] = np.arange(base.graph.size)
-    places = np.zeros((len(combs), base.graph.size), np.int32)
-    _read_places(*pack_cuts(combs), nodes, np.full_like(nodes, -1), places)
-    return places
+def _lp_combs(base: Shrunk, count: int, context: Context) -> Combs:
+    """Up to `count` of the LP's combs, drawn at random."""
+    known = [cut for cut in context.lp.cuts() if isinstance(cut, Comb)]
+    if len(known) > count:
+        known = [known[index] for index in context.rng.permutation(len(known))[:count]]
+    return fit_teeth(base.graph, project(known, base))
 
 
-@kernel(allocates=False)
-def _hash_rows(places: Places, codes: NDArray[np.int64], hashes: NDArray[np.int64]) -> None:
-    size = places.shape[1]
-    for row in range(len(hashes)):
-        total, side = 0, places[row, 0]
-        for node in range(size):
-            place = places[row, node]
-            total += (codes[node] & -((place ^ side) & 1)) + (
-                codes[size + node] & -np.int64(place > 1)
-            )
-        hashes[row] = total
-
-
-@kernel(allocates=False)
-def _read_places(
-    starts: NDArray[np.int64], data: Indices, nodes: Indices, marks: Indices, places: Places
-) -> None:
-    """Write packed combs into `places`, for the cities that have one of `nodes`."""
-    for row in range(len(places)):
-        header = starts[row] + 1
-        sets = data[header - 1]
-        # A tooth that is stored as its complement holds all the others, so it is the largest.
-        largest, overlap = 1, False
-        first = header + sets + data[header]
-        for tooth in range(1, sets):
-            if data[header + tooth] > data[header + largest]:
-                largest = tooth
-            for entry in range(first, first + data[header + tooth]):
-                overlap |= marks[data[entry]] == row
-                marks[data[entry]] = row
-            first += data[header + tooth]
-        if overlap:
-            for node in range(places.shape[1]):
-                places[row, node] = 2 * largest
-        first = header + sets
-        for index in range(sets):
-            amount = -2 * index if overlap and index == largest else max(1, 2 * index)
-            for entry in range(first, first + data[header + index]):
-                if nodes[data[entry]] >= 0:
-                    places[row, nodes[data[entry]]] += amount
-            first += data[header + index]
+def _overlapping_pairs(places: Places, count: int, rng: np.random.Generator) -> Places:
+    """Two arrays of up to `count` rows of `places`, whose handles meet row by row."""
+    if len(places) == 0:
+        return np.stack([places, places])
+    rows, nodes = np.divmod(np.flatnonzero((places & 1).astype(np.bool_)), places.shape[1])
+    sizes, covers = np.bincount(rows), np.bincount(nodes)
+    # Draw a comb, a node of its handle, and another comb whose handle has that node.
+    first = rng.integers(len(places), size=2 * count)
+    node = nodes[np.cumsum(sizes)[first] - 1 - rng.integers(sizes[first])]
+    by_node = rows[np.argsort(nodes, kind="stable")]
+    second = by_node[np.cumsum(covers)[node] - 1 - rng.integers(covers[node])]
+    codes = rng.permutation(np.unique((first * len(places) + second)[first != second]))[:count]
+    return places[np.stack(np.divmod(codes, len(places)))]

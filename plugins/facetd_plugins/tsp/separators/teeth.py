@@ -12,21 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, Indices, kernel
-from facetd_plugins.graphs.graph import Graph, adjacency
+from facetd_plugins.graphs.graph import Adjacency, Graph, adjacency
 from facetd_plugins.graphs.node_sets import NodeSets
 from facetd_plugins.tsp.cuts import Places
-
-
-class Combs(NamedTuple):
-    """Combs on the nodes of some graph. A row with an infinite slack is not a comb."""
-
-    places: Places
-    slacks: Floats
-
-    def best(self, below: float, count: int) -> Combs:
-        """At most `count` of those with a slack under `below`, the most violated first."""
-        order = np.argsort(self.slacks, kind="stable")[: min(count, (self.slacks < below).sum())]
-        return Combs(self.places[order], self.slacks[order])
+from facetd_plugins.tsp.separators.places import Combs, lowest
 
 
 def tooth_costs(graph: Graph) -> Floats:
@@ -37,18 +26,14 @@ def tooth_costs(graph: Graph) -> Floats:
 
 def blossoms(graph: Graph, handles: NodeSets, below: float, count: int) -> Combs:
     """Up to `count` blossoms on `handles` that have a slack under `below`."""
-    costs = tooth_costs(graph)
-    lists = adjacency(graph)
     estimates = np.empty(len(handles.starts) - 1)
-    arc_costs = adjacency(graph.weighted(costs)).weights
-    arcs = lists.starts, lists.targets, lists.weights, arc_costs
-    _estimate_slacks(arcs, handles, np.full(graph.size, -1, np.int32), estimates)
-    chosen = handles.take(
-        np.argsort(estimates, kind="stable")[: min(count, (estimates < below).sum())]
-    )
+    marks = np.full(graph.size, -1, np.int32)
+    _estimate_slacks(adjacency(graph), graph.degrees(), handles, marks, estimates)
+    chosen = handles.take(lowest(estimates, below, count))
     places = np.zeros((len(chosen.starts) - 1, graph.size), np.int32)
     places[chosen.owners, chosen.members] = 1
-    return fit_teeth(graph, places).best(below, count)
+    slacks = fit_teeth(graph, places).slacks
+    return Combs(places[slacks < below], slacks[slacks < below])
 
 
 def fit_teeth(graph: Graph, places: Places) -> Combs:
@@ -78,10 +63,10 @@ class _Scratch(NamedTuple):
 
 @kernel(allocates=False)
 def _estimate_slacks(
-    arcs: tuple[Indices, Indices, Floats, Floats], handles: NodeSets, marks: Indices, slacks: Floats
+    lists: Adjacency, degrees: Floats, handles: NodeSets, marks: Indices, slacks: Floats
 ) -> None:
     """Each handle's slack with the best odd set of edges, as if teeth might overlap."""
-    starts, targets, weights, costs = arcs
+    starts, targets, weights, _ = lists
     for handle in range(len(slacks)):
         first, end = handles.starts[handle], handles.starts[handle + 1]
         for entry in range(first, end):
@@ -91,9 +76,10 @@ def _estimate_slacks(
             node = handles.members[entry]
             for arc in range(starts[node], starts[node + 1]):
                 if marks[targets[arc]] != handle:
-                    slack += weights[arc] + min(costs[arc], 0.0)
-                    change = min(change, abs(costs[arc]))
-                    teeth += costs[arc] < 0
+                    cost = degrees[node] + degrees[targets[arc]] - 2 * weights[arc] - 3
+                    slack += weights[arc] + min(cost, 0.0)
+                    change = min(change, abs(cost))
+                    teeth += cost < 0
         if teeth % 2 == 0:
             slack += change
         slacks[handle] = slack if end - first >= 3 else np.inf

@@ -12,11 +12,11 @@ import numpy as np
 
 from facetd.api import Floats, Indices, kernel
 from facetd_plugins.graphs.graph import Adjacency, Graph, adjacency
-from facetd_plugins.tsp.separators.teeth import Combs
+from facetd_plugins.tsp.separators.places import Combs
 
 MAX_MOVES = 1000
-TENURE = 12
-"""For how many moves a move may not be undone."""
+TENURE = 8
+"""A move may not be undone for one to two times so many steps. A fixed number invites cycles."""
 IMPROVEMENT = 1e-6
 
 
@@ -64,8 +64,6 @@ def _tighten_all(
     graph: Graph, lists: Adjacency, combs: Combs, search: _Search, patience: int
 ) -> None:
     for row in range(len(combs.slacks)):
-        if combs.slacks[row] == np.inf:
-            continue
         places = combs.places[row]
         for place in range(len(search.counts)):
             search.counts[place] = 0
@@ -105,7 +103,7 @@ def _walk(lists: Adjacency, places: Indices, search: _Search, listed: int, patie
         search.counts[new] += 1
         search.trail[step, 0], search.trail[step, 1] = node, old
         step += 1
-        search.frozen[best] = step + TENURE
+        search.frozen[best] = step + TENURE + 8 * step % (TENURE + 1)
         gained += gain
         if gained > record + IMPROVEMENT:
             record, record_step = gained, step

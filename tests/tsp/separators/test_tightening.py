@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+
+from facetd_plugins.graphs.shrinking import Shrunk
+from facetd_plugins.tsp.cuts import Comb
+from facetd_plugins.tsp.separators.places import Combs, project
+from facetd_plugins.tsp.separators.teeth import fit_teeth
+from facetd_plugins.tsp.separators.tightening import tighten
+from facetd_plugins.tsp.support import support_graph
+from tests.tsp.fractional_points import mixed_point, random_comb, slack
+
+
+def true_slacks(point, places):
+    return [slack(point, *Comb.many(row[None])) for row in places]
+
+
+def test_combs_survive_the_way_to_places_and_back():
+    rng = np.random.default_rng(0)
+    combs = list({Comb(16, *random_comb(rng, 16)) for _ in range(300)})
+    whole = Shrunk(support_graph(mixed_point(rng, 16)), np.arange(16, dtype=np.int32))
+    assert Comb.many(project(combs, whole)) == combs
+
+
+def test_fitting_and_tightening_keep_combs_and_know_their_slacks():
+    rng = np.random.default_rng(1)
+    for _ in range(20):
+        point = mixed_point(rng, 20)
+        graph = support_graph(point)
+        places = rng.integers(2, size=(20, 20)) + 2 * rng.integers(-6, 5, (20, 20)).clip(0)
+        fitted = fit_teeth(graph, places.astype(np.int32)).best(np.inf, 20)
+        assert fitted.slacks == pytest.approx(true_slacks(point, fitted.places), abs=1e-6)
+        combs = Combs(fitted.places.copy(), fitted.slacks.copy())
+        tighten(graph, combs, 30, rng)
+        assert combs.slacks == pytest.approx(true_slacks(point, combs.places), abs=1e-5)
+        assert (combs.slacks <= fitted.slacks).all()
+        assert combs.slacks.sum() < fitted.slacks.sum()
