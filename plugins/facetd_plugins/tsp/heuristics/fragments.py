@@ -31,6 +31,10 @@ def join_fragments(
         if discounts is not None:
             lengths -= discounts[tails] + discounts[heads]
         shortest = np.argsort(lengths, kind="stable")
+        if discounts is not None:
+            # The later edges must compete with those that the next round finds. At most half as
+            # many edges as there are ends would close a cycle, so every round adds some.
+            shortest = shortest[: max(len(shortest) // 4, len(ends))]
         _add_edges(tails[shortest], heads[shortest], adjacent, other_end)
     return follow(adjacent, int(ends[0]))
 

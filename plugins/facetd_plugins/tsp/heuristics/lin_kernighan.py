@@ -9,7 +9,10 @@ from facetd_plugins.tsp.heuristics.descent import Search
 from facetd_plugins.tsp.heuristics.fragments import join_fragments
 from facetd_plugins.tsp.heuristics.local_search import local_optimum, run_chain
 
-_MOST_KICKS = 100_000
+_MOST_KICKS = 60_000
+_MOST_PLACES = 4_000_000_000
+"""Kicks times cities. A kick is slower in a very large tour, and the LP needs time too."""
+_WALK = 40
 
 
 class OrOpt(Heuristic):
@@ -33,7 +36,7 @@ class ChainedLinKernighan(Heuristic):
     problems = ("tsp",)
 
     kicks: NonNegativeInt | None = None
-    """How many. By default up to 20 for each city, fewer in small instances, 100,000 at most."""
+    """How many. By default up to 20 for each city, fewer in small instances, 60,000 at most."""
     neighbours: PositiveInt = 7
     """The edges from each city that a move may add."""
     depth: PositiveInt = 15
@@ -43,8 +46,8 @@ class ChainedLinKernighan(Heuristic):
         size = context.model.size
         if size > 3:
             search = _descend_from_incumbent(context, self.neighbours, self.depth)
-            suited = min(size * min(1 + size // 30, 20), _MOST_KICKS)
-            run_chain(context, search, suited if self.kicks is None else self.kicks)
+            suited = min(size * min(1 + size // 30, 20), _MOST_KICKS, _MOST_PLACES // size)
+            run_chain(context, search, suited if self.kicks is None else self.kicks, _WALK)
 
 
 def _descend_from_incumbent(context: Context, neighbours: int, depth: int) -> Search:

@@ -14,7 +14,8 @@ from facetd_plugins.tsp.model import TspModel
 
 _CITIES_PER_SLICE = 4000
 _KICKS_PER_SLICE = 1500
-_WALK = 40
+_PLACES_PER_SLICE = 150_000_000
+"""Kicks times cities: in a large tour, a kick's time goes into rewriting the arrays."""
 _HEAT = 0.7
 """The mean loss that a long chain accepts at first, as a multiple of `_spread`."""
 _KICKS_FOR_FULL_HEAT = 8
@@ -41,22 +42,22 @@ def local_optimum(context: Context, start: Indices, candidates: Candidates, dept
     return search
 
 
-def run_chain(context: Context, search: Search, kicks: int) -> None:
-    """Kick a local optimum again and again.
+def run_chain(context: Context, search: Search, kicks: int, walk: int) -> None:
+    """Kick a local optimum again and again, at cities that are `walk` random steps apart.
 
     The chain accepts small losses, less and less as it goes on, and so wanders between local
     optima. Merging with the incumbent after each slice keeps the best of every region.
     """
     size = context.model.size
     heat = _HEAT * context.derived(_spread) * min(1.0, kicks / size / _KICKS_FOR_FULL_HEAT)
-    per_slice = min(max(size // 2, 100), _KICKS_PER_SLICE)
+    per_slice = min(max(size // 2, 100), _KICKS_PER_SLICE, 1 + _PLACES_PER_SLICE // size)
     for done in range(0, kicks, per_slice):
         if context.should_stop():
             return
         count = min(per_slice, kicks - done)
         cooling = 1.0 - (done + np.arange(count)) / kicks
         allowances = context.rng.exponential(heat, count) * cooling
-        chain(search, context.rng.integers(0, 1 << 32, count), allowances, _WALK)
+        chain(search, context.rng.integers(0, 1 << 32, count), allowances, walk)
         context.count("kicks", count)
         _submit_merged(context, search.tour)
 

@@ -15,6 +15,8 @@ from facetd_plugins.tsp.model import TspModel
 
 _MOST_KICKS = 10_000
 _LONGEST_REST = 16
+_WALK = 150
+"""Long, because a tour from the LP is right in the small and errs in the large."""
 
 
 @dataclass
@@ -38,7 +40,7 @@ class LpGuidedTour(Heuristic):
     name = "lp_guided_tour"
     problems = ("tsp",)
 
-    every: PositiveInt = 5
+    every: PositiveInt = 10
     """Use every so-manyth LP solution, and the last one of the root."""
     kicks: NonNegativeInt | None = None
     """For each tour. By default one for each city, 10,000 at most."""
@@ -66,9 +68,8 @@ class LpGuidedTour(Heuristic):
         ranked = np.concatenate([support, _unused_by_reduced_cost(point, context)])
         candidates = Candidates.from_edges(model.metric, ranked, self.neighbours)
         search = local_optimum(context, start, candidates, self.depth)
-        run_chain(
-            context, search, min(model.size, _MOST_KICKS) if self.kicks is None else self.kicks
-        )
+        kicks = min(model.size, _MOST_KICKS) if self.kicks is None else self.kicks
+        run_chain(context, search, kicks, _WALK)
         if point.depth > 0:
             history.failures = 0 if context.cutoff < cutoff else history.failures + 1
             history.rest = min(history.failures, _LONGEST_REST)
