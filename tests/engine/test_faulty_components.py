@@ -38,7 +38,7 @@ def with_separator(separate, **others):
 class Knows(Heuristic):
     name = "knows"
 
-    def construct(self, context):
+    def start(self, context):
         return BEST
 
 

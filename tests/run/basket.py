@@ -93,7 +93,7 @@ class Nothing(api.Heuristic):
     tries: int = 1
     """How often to look at it."""
 
-    def construct(self, context):
+    def start(self, context):
         print("chatter")
         return np.empty(0, np.int64)
 

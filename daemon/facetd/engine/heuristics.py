@@ -17,14 +17,14 @@ class Heuristics:
         self._points = 0
         self._last_used: dict[int, Point] = {}
 
-    def construct(self) -> None:
+    def start(self) -> None:
         run = self._run
         for position, heuristic in enumerate(run.pipeline.heuristics):
             # The first runs even when time is up, so that there is a solution to return.
-            if type(heuristic).construct is not Heuristic.construct and (
+            if type(heuristic).start is not Heuristic.start and (
                 position == 0 or not run.should_stop()
             ):
-                self._call(heuristic, heuristic.construct, run)
+                self._call(heuristic, heuristic.start, run)
 
     def exploit(self, point: Point, *, last_of_root: bool = False) -> None:
         self._points += not last_of_root

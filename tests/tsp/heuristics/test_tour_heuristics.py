@@ -15,7 +15,7 @@ from tests.tsp.tours import TourContext, all_tours
 def run(model, *heuristics, seed=0):
     context = TourContext(model, seed)
     for heuristic in heuristics:
-        if (tour := heuristic.construct(context)) is not None:
+        if (tour := heuristic.start(context)) is not None:
             context.submit(tour)
     return context
 
@@ -68,7 +68,7 @@ def test_all_distances_zero(metric):
 def test_a_stop_leaves_a_tour():
     context = TourContext(grid(10))
     context.should_stop = lambda: True
-    ChainedLinKernighan(kicks=10**12).construct(context)
+    ChainedLinKernighan(kicks=10**12).start(context)
     assert context.incumbent is not None
     assert context.counters["kicks"] == 0
 

@@ -24,7 +24,7 @@ class OrOpt(Heuristic):
     neighbours: PositiveInt = 8
     """The edges from each city that a move may add."""
 
-    def construct(self, context: Context) -> None:
+    def start(self, context: Context) -> None:
         if context.model.size > 3:
             _descend_from_incumbent(context, self.neighbours, 1)
 
@@ -42,7 +42,7 @@ class ChainedLinKernighan(Heuristic):
     depth: PositiveInt = 15
     """The most 3-opt steps in one move."""
 
-    def construct(self, context: Context) -> None:
+    def start(self, context: Context) -> None:
         size = context.model.size
         if size > 3:
             search = _descend_from_incumbent(context, self.neighbours, self.depth)

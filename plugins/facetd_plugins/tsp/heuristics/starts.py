@@ -13,7 +13,7 @@ class Greedy(Heuristic):
     name = "greedy"
     problems = ("tsp",)
 
-    def construct(self, context: Context) -> Indices:
+    def start(self, context: Context) -> Indices:
         return join_fragments(context.model)
 
 
@@ -23,7 +23,7 @@ class Savings(Heuristic):
     name = "savings"
     problems = ("tsp",)
 
-    def construct(self, context: Context) -> Indices:
+    def start(self, context: Context) -> Indices:
         metric = context.model.metric
         if metric.kind == MATRIX:
             hub = metric.matrix.sum(axis=1).argmin()
