@@ -51,13 +51,13 @@ def test_cuts_are_violated_and_remove_no_tour(separator):
     found = 0
     for _ in range(150):
         point = mixed_point(rng, 8)
-        nearby = BlockBlossomSeparator().separate(point, context_with())
+        nearby = CombSeparator().separate(point, context_with())
         nearby += [Comb(8, *random_comb(rng, 8)) for _ in range(20)]
         for cut in separator.separate(point, context_with(nearby)):
             assert slack(point, cut) < 0
             assert least_crossings(8, cut) >= cut.demand
             found += 1
-    assert found >= 5
+    assert found >= 10
 
 
 @pytest.mark.parametrize("size", [3, 4, 5, 6, 50])
