@@ -3,7 +3,18 @@
 import numpy as np
 import pytest
 
-from facetd.api import Brancher, Branching, LinearCut, Relaxation, RootPlan, Separator
+from facetd.api import (
+    Bounds,
+    Brancher,
+    Branching,
+    Heuristic,
+    LinearCut,
+    Reducer,
+    Reduction,
+    Relaxation,
+    RootPlan,
+    Separator,
+)
 from facetd.engine.pipeline import Limits, LoopSettings, Pipeline
 from facetd.engine.search import solve
 from facetd_plugins.generic import plugin as generic
@@ -17,9 +28,11 @@ from tests.engine.toy import Toy, hard_knapsack, random_toy
 class TinyCore(Relaxation):
     name = "tiny_core"
     size: int = 2
+    penalty: float | None = None
 
     def plan(self, context):
-        return RootPlan(np.arange(self.size), np.arange(self.size + 2))
+        keys = np.arange(len(context.model.costs))
+        return RootPlan(keys[: self.size], keys[: self.size + 2], penalty=self.penalty)
 
 
 class Rounding(Separator):
@@ -47,6 +60,48 @@ class Cardinality(Brancher):
         return [Branching.on_hyperplane(form, np.floor(total), np.ceil(total))]
 
 
+class Dives(Heuristic):
+    name = "dives"
+
+    def exploit(self, point, context):
+        scratch, fixed = context.lp.scratch(), {}
+        while point.fractional().any():
+            place = point.fractional().argmax()
+            fixed[point.keys[place]] = np.ceil(point.values[place])
+            if (solution := scratch.solve(Bounds.of(list(fixed), list(fixed.values())))) is None:
+                return None
+            point = solution.point
+        return context.model.decode(point.keys, np.rint(point.values))
+
+
+def without(toy, dropped):
+    """The toy without some variables, and the way back."""
+    kept = np.flatnonzero(~dropped)
+    smaller = Toy(toy.costs[kept], toy.matrix[:, kept], toy.lower, toy.upper, toy.most, toy.sense)
+    return Reduction(
+        smaller,
+        lambda solution: toy.decode(kept, solution),
+        lambda solution: None if solution[dropped].any() else solution[kept],
+    )
+
+
+class SearchesHalf(Heuristic):
+    name = "searches_half"
+
+    def start(self, context):
+        half = without(context.model, context.rng.random(len(context.model.costs)) < 0.3)
+        solution = context.search(half.model, 20)
+        return None if solution is None else half.lift(solution)
+
+
+class Restarts(Reducer):
+    name = "restarts"
+
+    def restart(self, domain, context):
+        dropped = ~np.isin(context.model.keys(), domain.keys[domain.upper > 0])
+        return without(context.model, dropped) if dropped.any() else None
+
+
 def random_pipeline(rng, listed):
     def pick(*options):
         return options[rng.integers(len(options))]
@@ -55,10 +110,12 @@ def random_pipeline(rng, listed):
     brancher = pick(*generic.facetd_branchers(), Cardinality)(select=selector)
     if rng.random() < 0.2:
         brancher = Strong(candidates=(Cardinality(), MostFractional()), select=selector)
-    relaxations = [TinyCore(size=pick(0, 2, 5))]
+    relaxations = [TinyCore(size=pick(0, 2, 5), penalty=pick(None, 1.0, 1000.0))]
     if listed:
         relaxations += [None, *(kind() for kind in generic.facetd_relaxations())]
     return Pipeline(
+        reducers=pick((), (Restarts(),)) if listed else (),
+        heuristics=pick((), (Dives(),), (SearchesHalf(), Dives(every=2))),
         relaxation=pick(*relaxations),
         separators=pick((), ((PoolSeparator(),), (Rounding(),)), ((Rounding(every=2),),)),
         brancher=pick(None, brancher, brancher, brancher),
@@ -68,6 +125,7 @@ def random_pipeline(rng, listed):
             max_columns=pick(1, 100),
             column_age=pick(None, 1),
             price_every=pick(1, 5),
+            restart=pick(0.0, 0.3),
             sparsify=pick(True, False),
             fixing=pick(True, True, False),
             pool_size=pick(2, 100),

@@ -15,7 +15,15 @@ from facetd.api.components import (
     RootPlan,
     Separator,
 )
-from facetd.api.context import Context, Domain, LinearProgram, Point, Pseudocosts
+from facetd.api.context import (
+    Context,
+    Domain,
+    LinearProgram,
+    LpSolution,
+    Point,
+    Pseudocosts,
+    ScratchLp,
+)
 from facetd.api.cuts import Cut, LinearCut, pack_cuts
 from facetd.api.errors import InfeasibleError, InputError, InvalidSolutionError
 from facetd.api.hooks import Event, hookimpl
@@ -45,6 +53,7 @@ __all__ = [
     "LinearCut",
     "LinearProgram",
     "LocalRow",
+    "LpSolution",
     "Model",
     "NodeSelector",
     "NodeSummary",
@@ -56,6 +65,7 @@ __all__ = [
     "Reduction",
     "Relaxation",
     "RootPlan",
+    "ScratchLp",
     "Separator",
     "Solution",
     "Source",

@@ -79,15 +79,23 @@ class Reduction:
 
 
 class Reducer(Component):
-    """Shrinks the model before the search, tightens bounds during it, or both.
+    """Shrinks the model before the search or after its root, or tightens bounds during it.
 
-    Either method may raise `InfeasibleError`.
+    Every method may raise `InfeasibleError`.
     """
 
     max_depth: NonNegativeInt | None = None
     """The deepest tree level at which it tightens bounds."""
 
     def reduce(self, context: Context) -> Reduction | None:
+        return None
+
+    def restart(self, domain: Domain, context: Context) -> Reduction | None:
+        """A smaller model for a new root, now that the old root has fixed many variables.
+
+        It must keep a best one of the solutions within `domain`, which is complete. All reducers
+        then get to `reduce` it.
+        """
         return None
 
     def tighten(self, domain: Domain, context: Context) -> Bounds | None:
@@ -106,7 +114,7 @@ class Heuristic(Component):
     max_depth: NonNegativeInt | None = None
     """The deepest tree level at which it uses LP solutions."""
 
-    def construct(self, context: Context) -> Solution | None:
+    def start(self, context: Context) -> Solution | None:
         return None
 
     def exploit(self, point: Point, context: Context) -> Solution | None:
@@ -122,6 +130,13 @@ class RootPlan:
     reserve: Keys | None = None
     """For a model that lists no variables: those to price before screening the rest."""
     method: Literal["simplex", "barrier"] = "simplex"
+    penalty: float | None = None
+    """Lets the first LPs violate a base row at this cost a unit, if the core may be infeasible."""
+    certificate: Any = None
+    """A dual solution from a combinatorial method, for `Model.dual_bound`.
+
+    If that bound meets the incumbent, which the method has submitted, no LP is built.
+    """
 
 
 class Relaxation(Component):
@@ -133,6 +148,10 @@ class Relaxation(Component):
 
 class Separator(Component):
     """Finds cuts that a point violates."""
+
+    uses_fixings: ClassVar[bool] = False
+    """Whether its cuts hold only within `LinearProgram.global_domain`, and so may cut off the
+    incumbent."""
 
     every: PositiveInt = 1
     """Run on every so-manyth time that its tier is reached."""

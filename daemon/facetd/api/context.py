@@ -13,9 +13,9 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from facetd.api.arrays import Bools, Floats, Keys, find_keys
-from facetd.api.branching import Branching
+from facetd.api.branching import Bounds, Branching
 from facetd.api.cuts import Cut
-from facetd.api.model import Solution
+from facetd.api.model import Model, Solution
 
 T = TypeVar("T")
 
@@ -77,10 +77,49 @@ class Pseudocosts(NamedTuple):
     """In the direction that has fewer."""
 
 
+class LpSolution(NamedTuple):
+    point: Point
+    row_duals: Floats
+    """Of the base rows."""
+    keys: Keys
+    reduced_costs: Floats
+    """Of `keys`: the variables of the domain. Those that are fixed to zero may be given 0."""
+
+
+class ScratchLp(Protocol):
+    """An LP that a heuristic may change at will. Each solve starts from the basis of the last."""
+
+    @property
+    def iterations(self) -> int:
+        """The pivots so far, for budgets."""
+
+    def solve(
+        self,
+        bounds: Bounds | None = None,
+        *,
+        costs: Floats | None = None,
+        pivots: int | None = None,
+    ) -> LpSolution | None:
+        """Solve with `bounds` on top of those that it was made with; earlier ones are forgotten.
+
+        `costs`, for the keys of the domain, replace the objective in this solve. The result is
+        None if the LP is infeasible, passes the cutoff of the true objective, or needs more pivots.
+        """
+
+
 class LinearProgram(Protocol):
     """The LP of the current node."""
 
     def domain(self) -> Domain: ...
+
+    def global_domain(self) -> Domain:
+        """The bounds that hold at every node that is left."""
+
+    def solution(self) -> LpSolution:
+        """The current point with its duals, and the reduced costs of the whole domain."""
+
+    def scratch(self) -> ScratchLp:
+        """A copy, with the node's cuts, bounds and basis."""
 
     def reduced_costs(self) -> tuple[Keys, Floats]:
         """The keys of the LP's columns, in increasing order, and their reduced costs."""
@@ -128,6 +167,19 @@ class Context(Protocol):
 
     def submit(self, solution: Solution) -> bool:
         """Verify a solution of `model`, and say whether it has become the incumbent."""
+
+    def scratch_lp(self, model: Model, core: Keys | None = None) -> ScratchLp:
+        """The LP over the base rows of a model that lists its variables.
+
+        It starts with the columns of `core`, or with all, and prices the others.
+        """
+
+    def search(self, model: Model, nodes: int) -> Solution | None:
+        """A solution of a restricted model that beats the incumbent, if so many nodes find one.
+
+        The search uses this strategy, and its objective values must be comparable with ours. The
+        solution is not submitted. Within such a search this returns None at once.
+        """
 
     def derived(self, compute: Callable[[Any], T]) -> T:
         """`compute(model)`, kept for the run: the place for shared data and for state."""

@@ -61,7 +61,7 @@ class Model(ABC):
     """The name of the problem, such as `tsp`."""
     sense: Literal["min", "max"] = "min"
     granularity: float = 0.0
-    """Objective values are `offset` plus multiples of this: 1 for integer costs, 0 for real ones."""
+    """Objective values are `offset` plus multiples of this: 1 for integer costs, else 0."""
     offset: float = 0.0
     """The constant in the objective."""
 
@@ -124,6 +124,17 @@ class Model(ABC):
 
     def quick_bound(self) -> float | None:
         """A valid bound that needs no LP, for a run that stops before it has solved one."""
+        return None
+
+    def dual_bound(self, certificate: Any) -> float:
+        """The bound that a `RootPlan.certificate` proves, worked out from the original data.
+
+        Raises `InvalidSolutionError` if it proves none.
+        """
+        raise NotImplementedError(f"{self.problem} has no combinatorial certificates")
+
+    def describe_duals(self, certificate: Any) -> dict[str, Any] | None:
+        """The `duals` entry of `result.json`."""
         return None
 
     def evident_solution(self) -> Solution | None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from facetd.api import Floats, InfeasibleError, InvalidSolutionError, Point
+from facetd.api import Floats, InfeasibleError, InvalidSolutionError, Point, Reducer
 from facetd.engine.fixing import Fixer
 from facetd.engine.heuristics import Heuristics
 from facetd.engine.highs import LpStatus
@@ -28,6 +28,7 @@ class Verdict(enum.Enum):
     FATHOMED = enum.auto()
     BRANCH = enum.auto()
     PAUSE = enum.auto()
+    RESTART = enum.auto()
 
 
 class Bounding:
@@ -43,6 +44,10 @@ class Bounding:
         self._separation = Separation(run, lp, self.node_lp, self._pool)
         self._loaded: tuple[WarmStart, int] | None = None
         self._node = Node()
+        self._first_size = lp.catalogue.free_count()
+        self.may_restart = any(
+            type(reducer).restart is not Reducer.restart for reducer in run.pipeline.reducers
+        )
         self._lowest_other = math.inf
         self._unpriced_solves = 0
         self._prices: tuple[Prices, float] | None = None
@@ -73,6 +78,8 @@ class Bounding:
                 return Verdict.FATHOMED
             if point.fractional().any():
                 self._exploit_lp(point)
+                if self._root_has_shrunk():
+                    return Verdict.RESTART
                 if point.objective <= pause_above and self._separate(point, tailing):
                     continue
             elif self._separation.enforce(point):
@@ -85,6 +92,8 @@ class Bounding:
                 return Verdict.FATHOMED
             if self._node.depth == 0 and self._root_found_better(point):
                 continue
+            if self._root_has_shrunk():
+                return Verdict.RESTART
             return Verdict.PAUSE if point.objective > pause_above else Verdict.BRANCH
         return Verdict.FATHOMED if self._fathomable() else Verdict.BRANCH
 
@@ -94,6 +103,16 @@ class Bounding:
 
     def _fathomable(self) -> bool:
         return self._node.bound > self._run.cutoff or self._node.bound == math.inf
+
+    def _root_has_shrunk(self) -> bool:
+        """Whether so many variables are fixed that a reducer should make a new model."""
+        if self._node.depth or not self.may_restart:
+            return False
+        if self._prices is not None and not self._fathomable():  # There may be a new incumbent.
+            self._fixer.by_reduced_cost(self._node, self._prices[0], self._alone)
+        catalogue = self._lp.catalogue
+        limit = (1 - self._settings.restart) * self._first_size
+        return catalogue.complete and not self._fathomable() and catalogue.free_count() < limit
 
     def _initialise_node(self) -> None:
         node, lp = self._node, self._lp
@@ -170,37 +189,18 @@ class Bounding:
         return len(lp.keys) > columns or bool(outside.any())
 
     def _add_variables(self, prices: Prices) -> bool:
-        if self._fathomable() or not len(prices.entering):
-            return False
-        catalogue = self._lp.catalogue
-        positions = catalogue.positions(prices.entering)
-        self._lp.add_columns(positions[catalogue.upper[positions] > 0])
-        self._run.count("priced_in", len(positions))
-        self.node_lp.next_method = self._settings.after_pricing
-        return True
+        return not self._fathomable() and self.node_lp.add_variables(prices)
 
     def _repair(self) -> bool:
         """Prove the node infeasible, or add variables that may help. False if neither works."""
-        lp, solver = self._lp, self._lp.solver
-        finders: list[Callable[[], Floats | None]] = [
-            solver.ray,
-            lambda: solver.elastic_ray(self._run.budget.remaining()),
-        ]
-        for find in finders if len(lp.keys) else [self.node_lp.empty_rows_ray]:
-            if (ray := find()) is None or not ray.any():
-                continue
-            duals = lp.given_duals(ray / np.abs(ray).max())
-            if self._pricer.over_columns(duals, is_ray=True)[0] > 0:
-                with self._run.ledger.timing("engine", "pricing"):
-                    prices = self._pricer.price(duals, is_ray=True)
-                if prices.bound > 0:
-                    self._node.bound = math.inf
-                    return True
-                if self._add_variables(prices):
-                    self.node_lp.next_method = "dual"
-                    return True
-        self._run.check_budget()
-        return False
+        prices = self.node_lp.price_ray()
+        if prices is None:
+            self._run.check_budget()
+            return False
+        if prices.bound > 0:
+            self._node.bound = math.inf
+            return True
+        return self._add_variables(prices)
 
     def _salvage_bound(self) -> None:
         """An interrupted LP's duals still give a bound, if they can be priced in time."""

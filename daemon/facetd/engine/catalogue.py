@@ -1,5 +1,7 @@
 """The variables that the engine knows: the LP's core and the reserve."""
 
+import copy
+
 import numpy as np
 
 from facetd.api import Bounds, Domain, Floats, InfeasibleError, Keys, Model, find_keys
@@ -49,6 +51,20 @@ class Catalogue:
             return positions[found]
         self._reload(np.union1d(self.keys, keys[~found]))
         return self.keys.searchsorted(keys)
+
+    def copy(self) -> "Catalogue":
+        """A complete catalogue whose global bounds are those of the node."""
+        twin = copy.copy(self)
+        twin.complete = True
+        twin.fix_settings()
+        twin.forget_settings()
+        return twin
+
+    def free_count(self) -> int:
+        return int(np.count_nonzero(self.global_lower < self.global_upper))
+
+    def global_domain(self) -> Domain:
+        return Domain(self.keys, self.global_lower, self.global_upper, self.complete)
 
     def domain(self) -> Domain:
         return Domain(self.keys, self.lower, self.upper, self.complete)

@@ -14,7 +14,7 @@ from facetd.api import Bools, Floats, Indices, Sparse
 AT_LOWER, BASIC, AT_UPPER = 0, 1, 2
 Statuses = NDArray[np.int8]
 
-_NO_LIMIT = 2**31 - 1
+NO_LIMIT = 2**31 - 1
 _PRIMAL, _DUAL = 4, 1
 _INTERRUPTIBLE_NONZEROS = 60_000
 """From this size a pivot costs far more than a call into Python that looks for a cancel."""
@@ -84,11 +84,15 @@ class Highs:
     def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
         _checked(self._highs.changeColsBounds(len(columns), columns, lower, upper))
 
+    def set_costs(self, costs: Floats) -> None:
+        columns = np.arange(len(costs), dtype=np.int32)
+        _checked(self._highs.changeColsCost(len(costs), columns, costs))
+
     def solve(
         self,
         seconds: float,
         cutoff: float = math.inf,
-        iterations: int = _NO_LIMIT,
+        iterations: int = NO_LIMIT,
         method: str = "dual",
     ) -> LpStatus:
         self._allow_interrupts(self._highs.getNumNz() >= _INTERRUPTIBLE_NONZEROS)

@@ -11,7 +11,7 @@ from facetd.api import Bools, Cut, Floats, Keys, LocalRow, Sparse
 from facetd.engine import matrices
 from facetd.engine.catalogue import Catalogue
 from facetd.engine.families import cut_matrix
-from facetd.engine.highs import Highs
+from facetd.engine.highs import AT_LOWER, AT_UPPER, BASIC, Highs, Statuses
 from facetd.engine.pipeline import LoopSettings
 from facetd.engine.sparsify import sparsest_multiples
 
@@ -181,6 +181,10 @@ class Lp:
             self.lower, self.upper = lower, upper
         if np.count_nonzero(catalogue.lower) > np.count_nonzero(lower):
             self.add_columns(np.flatnonzero((catalogue.lower != 0) & self.outside()))
+
+    def row_statuses(self, basic: Bools) -> Statuses:
+        nonbasic = np.where(np.isfinite(self.row_upper), AT_UPPER, AT_LOWER)
+        return np.where(basic, BASIC, nonbasic).astype(np.int8)
 
     def given_duals(self, solver_duals: Floats) -> Floats:
         """Duals of the rows as they were given, with no sign that would need an infinite limit."""

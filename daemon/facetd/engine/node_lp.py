@@ -1,16 +1,28 @@
 """Solving the current node's LP, and the view of it that components get."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from facetd.api import Branching, Cut, Decision, Domain, Floats, Keys, Point, Pseudocosts, find_keys
-from facetd.engine.highs import LpStatus
+from facetd.api import (
+    Branching,
+    Cut,
+    Decision,
+    Domain,
+    Floats,
+    Keys,
+    LpSolution,
+    Point,
+    Pseudocosts,
+    ScratchLp,
+    find_keys,
+)
+from facetd.engine.highs import NO_LIMIT, LpStatus
 from facetd.engine.lp import Lp
 from facetd.engine.pool import Pool
-from facetd.engine.pricing import Pricer
+from facetd.engine.pricing import Pricer, Prices
 from facetd.engine.pseudocosts import PseudocostTable
 from facetd.engine.run import Run
 
@@ -20,9 +32,10 @@ _ZERO = 1e-9
 class NodeLp:
     """The `LinearProgram` of the API."""
 
-    def __init__(self, run: Run, lp: Lp, pricer: Pricer, pool: Pool) -> None:
+    def __init__(self, run: Run, lp: Lp, pricer: Pricer, pool: Pool, label: str = "lp") -> None:
+        self._label = label
         self._run, self._lp, self._pricer, self._pool = run, lp, pricer, pool
-        self._offset = run.objective.sign * run.model.offset
+        self._offset = run.objective.sign * lp.catalogue.model.offset
         self.pseudocost_table = PseudocostTable()
         self.next_method = "dual"
         self.objective = -math.inf
@@ -30,9 +43,11 @@ class NodeLp:
         self._point: Point | None = None
         self._saved_basis: Any = None
 
-    def solve(self, *, use_cutoff: bool = True, afresh: bool = False) -> LpStatus:
+    def solve(
+        self, *, use_cutoff: bool = True, afresh: bool = False, pivots: int = NO_LIMIT
+    ) -> LpStatus:
         lp, solver = self._lp, self._lp.solver
-        with self._run.ledger.timing("engine", "lp"):
+        with self._run.ledger.timing("engine", self._label):
             lp.follow_bounds()
             lp.edits += 1
             method, self.next_method = self.next_method, "dual"
@@ -42,7 +57,7 @@ class NodeLp:
             status = LpStatus.FAILED
             if not afresh:
                 cutoff = self._solver_cutoff() if use_cutoff else math.inf
-                status = solver.solve(seconds, cutoff, method=method)
+                status = solver.solve(seconds, cutoff, pivots, method)
             if status is LpStatus.FAILED:
                 status = solver.solve_afresh(seconds)
             self._take_solution(status)
@@ -56,9 +71,38 @@ class NodeLp:
     def _solve_without_columns(self) -> LpStatus:
         lp = self._lp
         self.objective, self.duals = self._offset, np.zeros(len(lp.row_lower))
-        return LpStatus.INFEASIBLE if self.empty_rows_ray().any() else LpStatus.OPTIMAL
+        return LpStatus.INFEASIBLE if self._empty_rows_ray().any() else LpStatus.OPTIMAL
 
-    def empty_rows_ray(self) -> Floats:
+    def price_ray(self) -> Prices | None:
+        """For an infeasible LP: prices that prove it for all variables, or name some to add."""
+        lp, solver = self._lp, self._lp.solver
+        finders: list[Callable[[], Floats | None]] = [
+            solver.ray,
+            lambda: solver.elastic_ray(self._run.budget.remaining()),
+        ]
+        for find in finders if len(lp.keys) else [self._empty_rows_ray]:
+            if (ray := find()) is None or not ray.any():
+                continue
+            duals = lp.given_duals(ray / np.abs(ray).max())
+            if self._pricer.over_columns(duals, is_ray=True)[0] > 0:
+                with self._run.ledger.timing("engine", "pricing"):
+                    prices = self._pricer.price(duals, is_ray=True)
+                if prices.bound > 0 or len(prices.entering):
+                    return prices
+        return None
+
+    def add_variables(self, prices: Prices) -> bool:
+        if not len(prices.entering):
+            return False
+        catalogue = self._lp.catalogue
+        positions = catalogue.positions(prices.entering)
+        self._lp.add_columns(positions[catalogue.upper[positions] > 0])
+        self._run.count("priced_in", len(positions))
+        if prices.duals.cost_factor:
+            self.next_method = self._run.pipeline.loop.after_pricing
+        return True
+
+    def _empty_rows_ray(self) -> Floats:
         """Multipliers of the rows that zero violates."""
         return (self._lp.row_lower > 0) * 1.0 - (self._lp.row_upper < 0)
 
@@ -80,12 +124,25 @@ class NodeLp:
         values = np.minimum(np.maximum(lp.values, lp.lower), lp.upper)[lp.order]
         support = np.flatnonzero(np.abs(values) > _ZERO)
         self._point = Point(
-            self._run.model, lp.sorted_keys[support], values[support], self.objective, depth
+            lp.catalogue.model, lp.sorted_keys[support], values[support], self.objective, depth
         )
         return self._point
 
     def domain(self) -> Domain:
         return self._lp.catalogue.domain()
+
+    def global_domain(self) -> Domain:
+        return self._lp.catalogue.global_domain()
+
+    def solution(self) -> LpSolution:
+        assert self._point is not None
+        prices = self._pricer.price(self.duals, listed_only=True)
+        return LpSolution(self._point, prices.duals.rows, prices.keys, prices.reduced_costs)
+
+    def scratch(self) -> ScratchLp:
+        from facetd.engine.scratch import Scratch
+
+        return Scratch.copy_of(self._run, self._lp)
 
     def reduced_costs(self) -> tuple[Keys, Floats]:
         return self._lp.sorted_keys, self._pricer.over_columns(self.duals)[1][self._lp.order]

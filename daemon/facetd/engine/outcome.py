@@ -1,7 +1,7 @@
 """What the engine returns and raises."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from facetd.api import Solution
 
@@ -49,6 +49,8 @@ class Outcome:
     nodes: int = 0
     reason: str | None = None
     """Why the instance is infeasible, where that is known."""
+    duals: dict[str, Any] | None = None
+    """The dual solution of a combinatorial root method, as the model describes it."""
     warnings: list[str] = field(default_factory=list)
     components: list[ComponentStatistics] = field(default_factory=list)
     counters: dict[str, int] = field(default_factory=dict)

@@ -56,6 +56,8 @@ class LoopSettings(BaseModel):
     """A variable leaves the LP for the reserve after it has been idle in this many LPs in a row."""
     fixing: bool = True
     """Fix and set variables by reduced cost."""
+    restart: NonNegativeFloat = 0.3
+    """Reducers may start a new root once the old one has fixed this share of the variables."""
     tolerance: NonNegativeFloat = 1e-7
     """With costs that are not integers, `optimal` means within this relative distance."""
     edge_weights: Literal["devex", "steepest"] = "devex"

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from facetd.api import Duals, Floats, Keys, Sparse, find_keys
+from facetd.api import Duals, Floats, Keys, Model, Sparse, find_keys
 from facetd.engine import safe
 from facetd.engine.families import cut_matrix
 from facetd.engine.lp import Lp, forms_of
@@ -58,7 +58,12 @@ class Pricer:
         return bound, reduced_costs
 
     def price(
-        self, row_duals: Floats, *, is_ray: bool = False, stop: Callable[[], bool] | None = None
+        self,
+        row_duals: Floats,
+        *,
+        is_ray: bool = False,
+        listed_only: bool = False,
+        stop: Callable[[], bool] | None = None,
     ) -> Prices:
         """With a ray the costs count as zero, and a positive bound proves infeasibility.
 
@@ -76,10 +81,12 @@ class Pricer:
         keys = catalogue.keys[reserve]
         costs = np.zeros(len(reserve)) if is_ray else catalogue.costs[reserve]
         reduced_costs[reserve] = values = _below(
-            self._run, duals, keys, costs, catalogue.base, reserve
+            catalogue.model, duals, keys, costs, catalogue.base, reserve
         )
         bound = safe.lowered(column_bound, values, catalogue.upper[reserve])
-        if not catalogue.complete:
+        if listed_only and not catalogue.complete:
+            bound = -math.inf
+        elif not catalogue.complete:
             served = stop is None and bool((values < -tolerance).any())
             if served and self._reserve_passes < _RESERVE_PASSES:
                 self._reserve_passes += 1
@@ -140,7 +147,7 @@ class Pricer:
                 keys = np.unique(keys[~find_keys(self._catalogue.keys, keys)[1]])
                 variables, base = model.variables(keys), normalised(model.columns(keys))
             costs = duals.cost_factor * np.asarray(variables.costs, np.float64)
-            values = _below(self._run, duals, keys, costs, base, np.arange(len(keys)))
+            values = _below(model, duals, keys, costs, base, np.arange(len(keys)))
             below = (values < threshold) & (variables.upper > 0)
             yield keys[below], values[below], np.asarray(variables.upper, np.float64)[below]
 
@@ -155,8 +162,10 @@ class Pricer:
         return np.unique(keys)
 
 
-def _below(run: Run, duals: Duals, keys: Keys, costs: Floats, base: Sparse, lines: Keys) -> Floats:
+def _below(
+    model: Model, duals: Duals, keys: Keys, costs: Floats, base: Sparse, lines: Keys
+) -> Floats:
     if not len(keys):
         return np.empty(0)
-    cuts = cut_matrix(run.model, duals.cuts, keys)
+    cuts = cut_matrix(model, duals.cuts, keys)
     return safe.reduced_costs_below(costs, base, lines, duals.rows, cuts, duals.weights)

@@ -14,6 +14,7 @@ from facetd.api import (
     LinearProgram,
     Model,
     Reduction,
+    ScratchLp,
     Solution,
 )
 from facetd.engine.budget import Budget, StoppedError
@@ -58,6 +59,8 @@ class Run:
         self.open_nodes = 0
         self.history: list[tuple[float, float | None, float | None]] = []
 
+        self.is_nested = False
+        self.certificate: Any = None
         self.current_lp: LinearProgram | None = None
         self._known: KnownOptimum | None = None
         self._lifts: list[Callable[[Solution], Solution]] = []
@@ -97,6 +100,16 @@ class Run:
         if compute not in self._derived:
             self._derived[compute] = compute(self.model)
         return self._derived[compute]
+
+    def scratch_lp(self, model: Model, core: Keys | None = None) -> ScratchLp:
+        from facetd.engine.scratch import Scratch
+
+        return Scratch.of_model(self, model, core)
+
+    def search(self, model: Model, nodes: int) -> Solution | None:
+        from facetd.engine.search import search_within
+
+        return None if self.is_nested else search_within(self, model, nodes)
 
     def warn(self, message: str) -> None:
         self.ledger.warn(message)

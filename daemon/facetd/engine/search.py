@@ -1,9 +1,8 @@
 """A whole run: reduce → heuristic → root LP → separator hierarchy → branching."""
 
+import dataclasses
 import math
 from collections.abc import Callable
-
-import numpy as np
 
 from facetd.api import (
     Event,
@@ -11,16 +10,15 @@ from facetd.api import (
     InputError,
     InvalidSolutionError,
     Model,
-    Reducer,
     RootPlan,
     Solution,
 )
 from facetd.engine.budget import StoppedError
-from facetd.engine.catalogue import Catalogue
 from facetd.engine.heuristics import Heuristics
-from facetd.engine.lp import Lp
 from facetd.engine.outcome import ComponentError, Outcome, Status
-from facetd.engine.pipeline import Pipeline
+from facetd.engine.pipeline import Limits, Pipeline
+from facetd.engine.reduction import reduce
+from facetd.engine.root import first_lp, plan_root
 from facetd.engine.run import Run
 from facetd.engine.tree import Tree
 
@@ -41,7 +39,24 @@ def solve(
             run.follow(known_solution)
         except InvalidSolutionError as error:
             raise InputError(f"the known solution is not feasible: {error}") from error
-    reason = None
+    return _outcome(run, _finish(run))
+
+
+def search_within(outer: Run, model: Model, nodes: int) -> Solution | None:
+    """A nested search, for a heuristic, that starts from the outer one's cutoff."""
+    pipeline = dataclasses.replace(
+        outer.pipeline, limits=Limits(outer.budget.remaining(), nodes=nodes)
+    )
+    run = Run(model, pipeline, int(outer.rng.integers(2**62)), None, outer.should_stop)
+    run.is_nested, run.value = True, outer.value
+    run.objective = dataclasses.replace(outer.objective)
+    _finish(run)
+    outer.count("nested_nodes", run.nodes)
+    return run.best
+
+
+def _finish(run: Run) -> str | None:
+    """Run until the end or a limit. Returns the reason if a component finds infeasibility."""
     try:
         _run_stages(run)
     except StoppedError:
@@ -51,27 +66,24 @@ def solve(
     except InfeasibleError as error:
         if known := run.known:
             raise known.lost("a claim of infeasibility", str(error)) from error
-        reason = str(error)
         run.raise_bound(math.inf)
-    return _outcome(run, reason)
+        return str(error)
+    return None
 
 
 def _run_stages(run: Run) -> None:
-    if _is_evident(run):
-        return
-    for reducer in run.pipeline.reducers:
-        if type(reducer).reduce is not Reducer.reduce and not run.should_stop():
-            with run.ledger.calling("reducer", reducer.name) as entry:
-                if (reduction := reducer.reduce(run)) is not None:
-                    run.reduce(reduction)
-                    entry.used += 1
-    if run.model is not run.original and _is_evident(run):
-        return
-    heuristics = Heuristics(run)
-    heuristics.construct()
-    run.check_budget()
-    if run.bound <= run.cutoff:
-        _branch_and_cut(run, heuristics)
+    """A restart comes back to the top with a smaller model."""
+    while not _is_evident(run):
+        if reduce(run) and _is_evident(run):
+            return
+        heuristics = Heuristics(run)
+        heuristics.start()
+        run.check_budget()
+        if run.bound > run.cutoff:
+            return
+        plan = plan_root(run)
+        if run.bound > run.cutoff or _branch_and_cut(run, plan, heuristics):
+            return
 
 
 def _is_evident(run: Run) -> bool:
@@ -82,42 +94,20 @@ def _is_evident(run: Run) -> bool:
             run.raise_bound(run.value)
             return True
         if (bound := run.model.quick_bound()) is not None:
-            run.raise_bound(run.objective.sign * bound)
+            run.raise_bound(min(run.objective.sign * bound, run.value))
     return False
 
 
-def _branch_and_cut(run: Run, heuristics: Heuristics) -> None:
-    plan = RootPlan()
-    if (relaxation := run.pipeline.relaxation) is not None:
-        with run.ledger.calling("relaxation", relaxation.name):
-            plan = relaxation.plan(run)
-    with run.ledger.calling("model", f"{run.model.problem} start"):
-        lp = _first_lp(run, plan)
+def _branch_and_cut(run: Run, plan: RootPlan, heuristics: Heuristics) -> bool:
+    run.check_budget()
+    lp = first_lp(run, plan)
     tree = Tree(run, lp, heuristics)
     tree.bounding.node_lp.next_method = "barrier" if plan.method == "barrier" else "dual"
     try:
-        tree.search()
+        return tree.search()
     finally:
         run.count("lp_iterations", lp.solver.iterations)
         run.current_lp = None
-
-
-def _first_lp(run: Run, plan: RootPlan) -> Lp:
-    def merged(*parts: np.ndarray | None) -> np.ndarray:
-        given = [np.asarray(part, np.int64) for part in parts if part is not None]
-        return np.unique(np.concatenate([np.empty(0, np.int64), *given]))
-
-    listed = run.model.keys()
-    core = merged(plan.core, run.incumbent_point[0] if run.incumbent_point else None)
-    keys = merged(core, plan.reserve) if listed is None else np.asarray(listed, np.int64)
-    catalogue = Catalogue(run.model, keys, complete=listed is not None)
-    if (catalogue.lower > catalogue.upper).any():
-        raise InfeasibleError("a variable has no value within its bounds")
-    costs = np.abs(catalogue.costs[catalogue.costs != 0])
-    run.objective.unit = float(costs.min(initial=1.0))
-    lp = Lp(catalogue, run.pipeline.loop, run.should_stop)
-    lp.add_columns(np.arange(len(keys)) if plan.core is None else catalogue.positions(core))
-    return lp
 
 
 def _status(run: Run) -> Status:
@@ -143,6 +133,7 @@ def _outcome(run: Run, reason: str | None) -> Outcome:
         tolerance=run.objective.tolerance,
         nodes=run.nodes,
         reason=reason if status == "infeasible" else None,
+        duals=None if run.certificate is None else run.original.describe_duals(run.certificate),
         warnings=run.ledger.warnings,
         components=run.ledger.components,
         counters=dict(run.ledger.counters),

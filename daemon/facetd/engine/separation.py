@@ -30,6 +30,12 @@ class Separation:
     def __init__(self, run: Run, lp: Lp, node_lp: NodeLp, pool: Pool) -> None:
         self._run, self._lp, self._node_lp, self._pool = run, lp, node_lp, pool
         self._settings = run.pipeline.loop
+        self._may_cut_incumbent = {
+            separator.name
+            for tier in run.pipeline.separators
+            for separator in tier
+            if separator.uses_fixings
+        }
         self._turns: Counter[int] = Counter()
         self._last_elimination = -math.inf
 
@@ -116,7 +122,8 @@ class Separation:
 
     def _check_against_incumbent(self, cuts: list[Cut], found: dict[Cut, _Candidate]) -> None:
         """A cheap test that catches many an invalid cut before it can falsify a result."""
-        if self._run.incumbent_point is not None:
+        cuts = [cut for cut in cuts if found[cut].finder.name not in self._may_cut_incumbent]
+        if cuts and self._run.incumbent_point is not None:
             excess = violations(self._run.model, cuts, *self._run.incumbent_point)
             cut = cuts[int(excess.argmax())]
             if excess.max() > 1e-5 * (1 + abs(cut.rhs)):

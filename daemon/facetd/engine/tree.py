@@ -8,6 +8,7 @@ from facetd.engine.budget import StoppedError
 from facetd.engine.heuristics import Heuristics
 from facetd.engine.lp import Lp
 from facetd.engine.node import Node, OpenNodes, Rounding
+from facetd.engine.reduction import restart
 from facetd.engine.run import Run
 from facetd.engine.splitting import choose_branching
 
@@ -24,8 +25,11 @@ class Tree:
         self._unresolved = math.inf
         """The lowest bound of a node that could be neither fathomed nor split."""
 
-    def search(self) -> None:
-        """Until no node is open. Raises `StoppedError` at a limit."""
+    def search(self) -> bool:
+        """Until no node is open, or a reducer has replaced the model: then the result is False.
+
+        Raises `StoppedError` at a limit.
+        """
         run = self._run
         node: Node | None = Node(bound=run.bound, estimate=run.bound)
         while node is not None:
@@ -33,11 +37,18 @@ class Tree:
             run.nodes += not node.paused
             verdict = self.bounding.process(node, self._lowest_other(), self._pause_above(node))
             children = []
+            if verdict is Verdict.RESTART:
+                run.nodes -= 1
+                if restart(run, self._lp.catalogue.global_domain()):
+                    return False
+                self.bounding.may_restart = False
+                continue
             if verdict is Verdict.BRANCH:
                 children = self._branch(node)
             elif verdict is Verdict.PAUSE:
                 self._pause(node)
             node = self._select(children)
+        return True
 
     def _check_node_limit(self) -> None:
         run, limit = self._run, self._run.pipeline.limits.nodes

@@ -39,8 +39,7 @@ class WarmStart:
         row_places = np.array([place_of[id(row)] for row in lp.rows], np.int64) + lp.base_count
         lp.basic_columns = columns == BASIC
         lp.basic_rows = self.basic_rows[np.concatenate([np.arange(lp.base_count), row_places])]
-        nonbasic = np.where(np.isfinite(lp.row_upper), AT_UPPER, AT_LOWER)
-        lp.solver.set_basis(columns, np.where(lp.basic_rows, BASIC, nonbasic).astype(np.int8))
+        lp.solver.set_basis(columns, lp.row_statuses(lp.basic_rows))
         return dropped
 
     def _restore_columns(self, lp: Lp) -> None:

@@ -56,6 +56,7 @@ class Result(BaseModel):
     tolerance: Number = None
     seed: int = 0
     solution: dict[str, Any] | None = Field(default=None, repr=False)
+    duals: dict[str, Any] | None = Field(default=None, repr=False)
     input_sha256: str | None = Field(default=None, repr=False)
     versions: dict[str, str] = Field(default={}, repr=False)
     resolved_strategy: dict[str, Any] | None = Field(default=None, repr=False)

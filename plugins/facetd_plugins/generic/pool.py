@@ -13,6 +13,7 @@ class PoolSeparator(Separator):
     """Brings back violated cuts that have left the LP."""
 
     name = "pool"
+    uses_fixings = True
 
     def separate(self, point: Point, context: Context) -> Sequence[Cut]:
         return context.lp.violated_pool_cuts()
