@@ -3,6 +3,7 @@ import pytest
 
 from facetd_plugins.graphs import cut_tree as module
 from facetd_plugins.graphs.cut_tree import cut_tree, odd_cuts
+from facetd_plugins.graphs.flow import Network, push_flow
 from tests.graphs.random_graphs import all_shores, cut_weights, masks, random_graphs
 
 
@@ -43,3 +44,17 @@ def test_a_stopped_tree_has_true_weights(monkeypatch):
         done = np.isfinite(tree.weights)
         shores = masks(graph.size, tree.shores(done))
         assert cut_weights(graph, shores).tolist() == tree.weights[done].tolist()
+
+
+@pytest.mark.parametrize("work", [200, module.SLICE])
+def test_a_larger_tree_agrees_with_separate_flows(monkeypatch, work):
+    monkeypatch.setattr(module, "SLICE", work)
+    rng = np.random.default_rng(2)
+    for graph in random_graphs(40, largest=80):
+        graph = graph.weighted(rng.random(len(graph.tails)))
+        tree = cut_tree(graph)
+        shores = masks(graph.size, tree.shores(np.ones(graph.size, bool)))
+        assert cut_weights(graph, shores) == pytest.approx(tree.weights)
+        for node in np.flatnonzero(tree.parents >= 0).tolist():
+            flow, _ = push_flow(Network.of(graph), node, int(tree.parents[node]), np.inf)
+            assert flow == pytest.approx(tree.weights[node])

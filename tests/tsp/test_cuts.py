@@ -73,3 +73,8 @@ def test_the_matrix_counts_the_sets_that_an_edge_crosses(size, share):
         row[matrix.indices[first:end]] = matrix.values[first:end]
         assert np.count_nonzero(row) == end - first
         np.testing.assert_array_equal(row, -crossings(size, cut, *edge_ends(keys)))
+
+
+def test_a_cut_for_a_larger_instance_is_refused():
+    with pytest.raises(ValueError, match="beyond the 6"):
+        Subtour(20, [2, 6]).coefficients(SimpleNamespace(size=6), all_keys(6))

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Bools, Floats, Indices, kernel
+from facetd_plugins.graphs.blocks import blocks
 from facetd_plugins.graphs.components import components
 from facetd_plugins.graphs.flow import Network, push_flow
 from facetd_plugins.graphs.graph import Graph
 from facetd_plugins.graphs.node_sets import NodeSets
 
-SLICE = 10_000_000
+SLICE = 30_000_000
 """Flows times edges between two looks at `should_stop`."""
 
 
@@ -58,11 +59,13 @@ def cut_tree(
     tree = CutTree(roots[labels], np.full(graph.size, math.inf))
     tree.parents[roots], tree.weights[roots] = -1, 0.0
     network = Network.of(graph)
+    # In this depth-first order each source is near the last, and can take over its flow.
+    order = blocks(graph).members
     step = 1 + SLICE // (1 + len(graph.tails))
-    for first in range(0, graph.size, step):
+    for first in range(0, len(order), step):
         if first and should_stop():
             break
-        _split(network, tree, first, min(first + step, graph.size), float(limit))
+        _split_all(network, tree, order[first : first + step], float(limit))
     return tree
 
 
@@ -79,28 +82,44 @@ def odd_cuts(
 
 
 @kernel(allocates=False)
-def _split(network: Network, tree: CutTree, first: int, end: int, limit: float) -> None:
-    parents, weights = tree
-    for source in range(first, end):
-        sink = np.int64(parents[source])
-        if sink < 0:
+def _split_all(network: Network, tree: CutTree, order: Indices, limit: float) -> None:
+    """Part each node from its parent, taking those with the same parent one after another."""
+    for first in range(len(order)):
+        if not _is_waiting(network, tree, order[first]):
             continue
+        sink = np.int64(tree.parents[order[first]])
         for arc in range(len(network.spare)):
             network.spare[arc] = network.lists.weights[arc]
-        flow, count = push_flow(network, source, sink, limit)
-        if count == 0:
-            # No later cut parts the two, so later flows may end at either.
-            network.classes[source] = sink
-            continue
-        weights[source] = flow
-        above = parents[sink]
-        for index in range(1, count):
-            node = network.reached[index]
-            if parents[node] == sink:
-                parents[node] = source
-            elif node == above:
-                parents[source], parents[sink] = above, source
-                weights[source], weights[sink] = weights[sink], flow
+        for node in range(len(network.sent)):
+            network.sent[node] = 0.0
+        for index in range(first, len(order)):
+            source = order[index]
+            if tree.parents[source] == sink and _is_waiting(network, tree, source):
+                _split(network, tree, np.int64(source), sink, limit)
+
+
+@kernel(inline=True, allocates=False)
+def _is_waiting(network: Network, tree: CutTree, node: int) -> bool:
+    return tree.weights[node] == np.inf and network.classes[node] == node
+
+
+@kernel(allocates=False)
+def _split(network: Network, tree: CutTree, source: int, sink: int, limit: float) -> None:
+    parents, weights = tree
+    flow, count = push_flow(network, source, sink, limit)
+    if count == 0:
+        # No later cut parts the two, so later flows may end at either.
+        network.classes[source] = sink
+        return
+    weights[source] = flow
+    above = parents[sink]
+    for index in range(1, count):
+        node = network.reached[index]
+        if parents[node] == sink:
+            parents[node] = source
+        elif node == above:
+            parents[source], parents[sink] = above, source
+            weights[source], weights[sink] = weights[sink], flow
 
 
 @kernel(allocates=False)

@@ -24,6 +24,8 @@ class Network(NamedTuple):
     lists: Adjacency
     spare: Floats
     """The capacity that is left on each arc."""
+    sent: Floats
+    """What each earlier source still sends to the sinks."""
     classes: Indices
     """The sinks of a flow are all the nodes of one class. At first each node is its own."""
     reached: Indices
@@ -35,7 +37,14 @@ class Network(NamedTuple):
     def of(graph: Graph) -> Network:
         lists = adjacency(graph)
         nodes = np.arange(graph.size, dtype=np.int32)
-        return Network(lists, lists.weights.copy(), nodes, nodes.copy(), np.full_like(nodes, -1))
+        return Network(
+            lists,
+            lists.weights.copy(),
+            np.zeros(graph.size),
+            nodes,
+            nodes.copy(),
+            np.full_like(nodes, -1),
+        )
 
 
 def light_cuts(graph: Graph, limit: float) -> tuple[NodeSets, Floats]:
@@ -61,13 +70,16 @@ def push_flow(network: Network, source: int, sinks: int, limit: float) -> tuple[
 
     Returns the flow and a count: the first so many of `network.reached` are the source's shore of
     a minimum cut. The count is 0 if the flow has reached the limit.
+
+    Earlier flows to the same sinks may stay in the network. The new source takes them over, which
+    spares it the long way to the sinks, and they can only add to what crosses a cut.
     """
-    lists, spare, _, reached, entries = network
+    lists, spare, sent, classes, reached, entries = network
     flow = 0.0
     while flow < limit:
         sink, count = _search(network, source, sinks)
         if sink >= 0:
-            amount, node = np.inf, sink
+            amount, node = np.inf if classes[sink] == sinks else sent[sink], sink
             while node != source:
                 amount = min(amount, spare[entries[node]])
                 node = lists.targets[lists.reverse[entries[node]]]
@@ -78,17 +90,19 @@ def push_flow(network: Network, source: int, sinks: int, limit: float) -> tuple[
                 spare[back] += amount
                 node = lists.targets[back]
             flow += amount
+            sent[sink] -= amount
         for index in range(count):
             entries[reached[index]] = -1
         if sink < 0:
+            sent[source] = flow
             return flow, count
     return flow, 0
 
 
 @kernel(inline=True, allocates=False)
 def _search(network: Network, source: int, sinks: int) -> tuple[int, int]:
-    """The nearest sink that has a path with room, or −1, and the number of nodes reached."""
-    lists, spare, classes, reached, entries = network
+    """The nearest sink or sender that has a path with room, or −1, and how many were reached."""
+    lists, spare, sent, classes, reached, entries = network
     reached[0], entries[source] = source, 0
     done, count = 0, 1
     while done < count:
@@ -99,7 +113,7 @@ def _search(network: Network, source: int, sinks: int) -> tuple[int, int]:
             if entries[target] < 0 and spare[arc] > SATURATED:
                 entries[target], reached[count] = arc, target
                 count += 1
-                if classes[target] == sinks:
+                if classes[target] == sinks or sent[target] > SATURATED:
                     return np.int64(target), count
     return -1, count
 

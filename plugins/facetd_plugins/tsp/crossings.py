@@ -41,6 +41,8 @@ def crossing_matrix(size: int, starts: NDArray[np.int64], data: Indices, keys: K
     count = int(data[starts[:-1]].sum())
     sets = _Sets(data, *np.empty((3, count), np.int64))
     _locate_sets(starts, sets)
+    if data[sets.ends - 1].max(initial=0) >= size:
+        raise ValueError(f"a cut names a city beyond the {size} that there are")
     edges = len(keys)
     scratch = _Scratch(
         np.zeros(size, np.int64),

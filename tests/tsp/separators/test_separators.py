@@ -6,7 +6,6 @@ import pytest
 from facetd_plugins.tsp import separators
 from facetd_plugins.tsp.cuts import Comb, Subtour
 from facetd_plugins.tsp.separators import (
-    BlockBlossomSeparator,
     CombSeparator,
     CombTighteningSeparator,
     ComponentSeparator,
