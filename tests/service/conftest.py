@@ -12,9 +12,10 @@ def site(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def served(tmp_path_factory):
+def served(tmp_path_factory, request):
     """A running daemon that tests share, each with its own instances."""
     site = Site(tmp_path_factory.mktemp("served"))
+    request.addfinalizer(site.stop)
     site.start(workers=2)
-    yield site
-    site.stop()
+    site.catch_up()  # If nothing works, wait for that only once.
+    return site

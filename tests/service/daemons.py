@@ -14,13 +14,13 @@ from facetd.service.store import Store
 from facetd.service.workspace import Workspace
 from tests.run.workspaces import make_workspace
 
-TIMEOUT = 240  # The first job may have to compile the engine.
+TIMEOUT = 120  # The first job may have to compile the engine.
 FACETD = [sys.executable, "-m", "facetd"]
 
 
 def basket(value):
     """An instance whose optimum is `value` + 120."""
-    return f"BASKET 50\n60 10\n{value} 20\n120 30\n"
+    return f"BASKET/50/60/10/{value}/20/120/30"
 
 
 def eventually(condition):

@@ -1,4 +1,4 @@
-"""A drop-in plugin whose heuristics hold a job up, or end its process."""
+"""A drop-in plugin that holds up jobs and warming up, or ends its process."""
 
 import os
 import signal
@@ -15,7 +15,7 @@ class Gate(api.Heuristic):
     file: str
     polite: bool = True
 
-    def construct(self, context):
+    def start(self, context):
         while Path(self.file).exists() and not (self.polite and context.should_stop()):
             time.sleep(0.02)
 
@@ -23,8 +23,26 @@ class Gate(api.Heuristic):
 class Crash(api.Heuristic):
     name = "crash"
 
-    def construct(self, context):
+    def start(self, context):
         os.kill(os.getpid(), signal.SIGKILL)
+
+
+class Ages(api.Problem):
+    """Is first to warm up and never finishes, which also spares the tests all other problems."""
+
+    name = "ages"
+
+    def build(self):
+        raise api.InputError("it has no instances")
+
+    def samples(self):
+        Path(__file__).with_name("warming").write_text(str(os.getpid()))
+        time.sleep(3600)
+
+
+@api.hookimpl
+def facetd_problems():
+    return [Ages]
 
 
 @api.hookimpl

@@ -11,7 +11,7 @@ def test_quick_commands_import_nothing_heavy(tmp_path, command):
     done = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
-    assert not imported & {"numpy", "pydantic", "numba", "structlog"}
+    assert not imported & {"numpy", "numba", "structlog", "facetd.api"}
     assert list(tmp_path.iterdir()) == []
 
 

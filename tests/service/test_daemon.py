@@ -19,13 +19,24 @@ def test_a_dropped_file_gets_its_result_solution_and_log(served):
     assert path.read_text() == basket(101)
 
 
+def test_no_job_waits_for_the_compiler(served):
+    mark = served.workspace.plugins / "warming"
+    compiler = psutil.Process(int(eventually(lambda: mark.exists() and mark.read_text())))
+    gates = [served.drop_held(f"both{k}.txt", basket(100)) for k in range(2)]
+    for k in range(2):
+        served.awaited(f"both{k}.txt", status="running")
+    assert not is_gone(compiler)
+    for gate in gates:
+        gate.unlink()
+
+
 def test_a_bad_file_gets_an_error_and_stays_until_it_is_mended(served):
-    path = served.drop("basket/bad.txt", "BASKET 50 60\n")
-    assert "no weight" in served.awaited("basket/bad.txt", status="error")["error"]
-    assert len(served.history("basket/bad.txt")) == 1
+    path = served.drop("bad.txt", "BASKET/50/60")
+    assert "no weight" in served.awaited("bad.txt", status="error")["error"]
+    assert len(served.history("bad.txt")) == 1
     assert "no weight" in served.run("status").stdout
     path.write_text(basket(102))
-    served.awaited("basket/bad.txt", objective=222)
+    served.awaited("bad.txt", objective=222)
 
 
 def test_the_top_folder_and_the_sidecar_choose_the_strategy(served):
@@ -67,11 +78,11 @@ def test_nothing_is_solved_twice(served):
 
 def test_a_file_that_is_still_open_waits(served):
     with (served.workspace.instances / "open.txt").open("w") as file:
-        file.write("BASKET 50\n60 10\n")  # A whole instance, so far.
+        file.write("BASKET/50/60/10")  # A whole instance, so far.
         file.flush()
         served.catch_up()
         assert served.job("open.txt") is None
-        file.write("107 20\n120 30\n")
+        file.write("/107/20/120/30")
     served.awaited("open.txt", status="optimal")
     assert [run.objective for run in served.history("open.txt")] == [227]
 
@@ -101,6 +112,14 @@ def test_cancel_keeps_the_best_solution_and_retry_runs_again(served):
     served.awaited("long.txt", status="optimal", objective=231)
     (job,) = json.loads(served.run("status", "long.txt", "--json", "--history").stdout)["jobs"]
     assert [run["status"] for run in job["history"]] == ["cancelled", "optimal"]
+
+
+def test_a_job_that_ignores_a_cancel_is_killed(served):
+    served.drop_held("deaf.txt", basket(115), polite=False)
+    served.awaited("deaf.txt", status="running")
+    assert served.run("cancel", "--all").returncode == 0
+    result = Result.model_validate(served.awaited("deaf.txt", status="cancelled"))
+    assert (result.problem, result.objective, result.solution) == ("basket", None, None)
 
 
 def test_a_crash_costs_only_its_job(served):
