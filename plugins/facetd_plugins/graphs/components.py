@@ -3,7 +3,7 @@
 import numpy as np
 
 from facetd.api import Indices, kernel
-from facetd_plugins.graphs.graph import Graph
+from facetd_plugins.graphs.graph import Graph, widen
 
 
 def components(graph: Graph) -> tuple[int, Indices]:
@@ -24,7 +24,8 @@ def find_root(parents: Indices, node: int) -> int:
 @kernel(allocates=False)
 def _label_components(graph: Graph, parents: Indices) -> int:
     for edge in range(len(graph.tails)):
-        one, other = find_root(parents, graph.tails[edge]), find_root(parents, graph.heads[edge])
+        one = find_root(parents, widen(graph.tails[edge]))
+        other = find_root(parents, widen(graph.heads[edge]))
         parents[max(one, other)] = min(one, other)
     # A parent is lower than its child, so it has its label by the time that the child asks.
     count = 0

@@ -12,7 +12,7 @@ from facetd.api import Bools, Floats, Indices, kernel
 from facetd_plugins.graphs.blocks import blocks
 from facetd_plugins.graphs.components import components
 from facetd_plugins.graphs.flow import Network, push_flow
-from facetd_plugins.graphs.graph import Graph
+from facetd_plugins.graphs.graph import Graph, widen
 from facetd_plugins.graphs.node_sets import NodeSets
 
 SLICE = 30_000_000
@@ -87,7 +87,7 @@ def _split_all(network: Network, tree: CutTree, order: Indices, limit: float) ->
     for first in range(len(order)):
         if not _is_waiting(network, tree, order[first]):
             continue
-        sink = np.int64(tree.parents[order[first]])
+        sink = widen(tree.parents[order[first]])
         for arc in range(len(network.spare)):
             network.spare[arc] = network.lists.weights[arc]
         for node in range(len(network.sent)):
@@ -95,7 +95,7 @@ def _split_all(network: Network, tree: CutTree, order: Indices, limit: float) ->
         for index in range(first, len(order)):
             source = order[index]
             if tree.parents[source] == sink and _is_waiting(network, tree, source):
-                _split(network, tree, np.int64(source), sink, limit)
+                _split(network, tree, widen(source), sink, limit)
 
 
 @kernel(inline=True, allocates=False)

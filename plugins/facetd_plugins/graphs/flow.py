@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, Indices, kernel
-from facetd_plugins.graphs.graph import Adjacency, Graph, adjacency
+from facetd_plugins.graphs.graph import Adjacency, Graph, adjacency, widen
 from facetd_plugins.graphs.node_sets import NodeSets
 
 SATURATED = 1e-10
@@ -54,7 +54,8 @@ def light_cuts(graph: Graph, limit: float) -> tuple[NodeSets, Floats]:
     between that node and all lower ones, as Hao and Orlin do.
     """
     network = Network.of(graph)
-    shores, weights = [], []
+    shores: list[Indices] = []
+    weights: list[float] = []
     node = 0
     while True:
         node, weight, count = _next_light_cut(network, node + 1, float(limit))
@@ -114,7 +115,7 @@ def _search(network: Network, source: int, sinks: int) -> tuple[int, int]:
                 entries[target], reached[count] = arc, target
                 count += 1
                 if classes[target] == sinks or sent[target] > SATURATED:
-                    return np.int64(target), count
+                    return widen(target), count
     return -1, count
 
 
@@ -122,7 +123,7 @@ def _search(network: Network, source: int, sinks: int) -> tuple[int, int]:
 def _next_light_cut(network: Network, first: int, limit: float) -> tuple[int, float, int]:
     # Earlier flows run between nodes that are all sinks now, so they can stay.
     for node in range(first, len(network.classes)):
-        flow, count = push_flow(network, node, np.int64(network.classes[0]), limit)
+        flow, count = push_flow(network, node, widen(network.classes[0]), limit)
         network.classes[node] = 0
         if count > 0:
             return node, flow, count

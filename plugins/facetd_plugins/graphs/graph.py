@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from facetd.api import Bools, Floats, Indices, kernel
+
+widen = cast(Callable[[Any], int], np.int64)
+"""Makes any integer 64 bits wide, so that the kernel that it is passed to compiles only once."""
 
 
 class Graph(NamedTuple):

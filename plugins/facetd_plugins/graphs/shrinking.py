@@ -9,7 +9,7 @@ import numpy as np
 
 from facetd.api import Floats, Indices, kernel
 from facetd_plugins.graphs.components import find_root
-from facetd_plugins.graphs.graph import Adjacency, Graph, adjacency
+from facetd_plugins.graphs.graph import Adjacency, Graph, adjacency, widen
 from facetd_plugins.graphs.node_sets import NodeSets
 
 
@@ -84,7 +84,7 @@ def _merge_all(
         changed = False
         for node in order:
             while parents[node] == node and degrees[node] >= rule.floor:
-                arc = _partner(lists, groups, rule, credits, np.int64(node))
+                arc = _partner(lists, groups, rule, credits, widen(node))
                 if arc < 0:
                     break
                 other = lists.targets[arc]
@@ -101,9 +101,9 @@ def _partner(
     """The arc along which `node` merges next, or −1."""
     _tidy(lists, groups, node)
     best, lightest = -1, np.inf
-    arc = np.int64(groups.firsts[node])
+    arc = widen(groups.firsts[node])
     while arc >= 0:
-        other = np.int64(lists.targets[arc])
+        other = widen(lists.targets[arc])
         union = groups.degrees[node] + groups.degrees[other] - 2 * lists.weights[arc]
         if union <= rule.ceiling and groups.degrees[other] >= rule.floor:
             if credits[node] <= 0:
@@ -142,7 +142,7 @@ def _tidy(lists: Adjacency, groups: _Groups, node: int) -> None:
     arc, last = groups.firsts[node], -1
     groups.firsts[node] = -1
     while arc >= 0:
-        target = find_root(groups.parents, lists.targets[arc])
+        target = find_root(groups.parents, widen(lists.targets[arc]))
         if groups.slots[target] >= 0:
             lists.weights[groups.slots[target]] += lists.weights[arc]
         elif target != node:
@@ -184,5 +184,5 @@ def _read_off(lists: Adjacency, groups: _Groups, labels: Indices, left: Graph) -
                 edges += 1
             arc = groups.following[arc]
     for node in range(len(labels)):
-        labels[node] = labels[find_root(groups.parents, np.int32(node))]
+        labels[node] = labels[find_root(groups.parents, node)]
     return size, edges

@@ -51,7 +51,7 @@ def crossing_matrix(size: int, starts: NDArray[np.int64], data: Indices, keys: K
         np.full(edges, -1, np.int64),
         np.empty(WORD + 1, np.int64),
     )
-    keys = np.require(keys, np.int64, "CW")
+    keys = np.require(keys, np.int64, ["C", "W"])
     rows = np.zeros(len(starts), np.int64)
     room = 1024 + count * min(edges, 16 + 16 * edges // size)
     matrix = Sparse(rows, np.empty(room, np.int32), np.empty(room))

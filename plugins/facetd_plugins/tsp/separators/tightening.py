@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, Indices, kernel
-from facetd_plugins.graphs.graph import Adjacency, Graph, adjacency
+from facetd_plugins.graphs.graph import Adjacency, Graph, adjacency, widen
 from facetd_plugins.tsp.separators.places import Combs
 
 MAX_MOVES = 1000
@@ -70,11 +70,11 @@ def _tighten_all(
         for node in range(len(places)):
             if places[node] > 1:
                 search.counts[places[node]] += 1
-        listed = np.int64(0)
+        listed = widen(0)
         for edge in range(len(graph.tails)):
             tail, head = np.uint32(graph.tails[edge]), np.uint32(graph.heads[edge])
             if places[tail] != places[head]:
-                for end in (np.int64(tail), np.int64(head)):
+                for end in (widen(tail), widen(head)):
                     if search.slots[2 * end] < 0 and search.slots[2 * end + 1] < 0:
                         listed = _rate(lists, places, search, end, listed)
         combs.slacks[row] -= _walk(lists, places, search, listed, patience)
@@ -95,7 +95,7 @@ def _walk(lists: Adjacency, places: Indices, search: _Search, listed: int, patie
         if best < 0:
             break
         move = search.moves[best]
-        node = np.int64(move >> 1)
+        node = widen(move >> 1)
         old = places[node]
         new = 2 * search.teeth[node] + (old & 1) if move & 1 else old ^ 1
         places[node] = new
@@ -109,7 +109,7 @@ def _walk(lists: Adjacency, places: Indices, search: _Search, listed: int, patie
             record, record_step = gained, step
         listed = _rate(lists, places, search, node, listed)
         for arc in range(lists.starts[node], lists.starts[node + 1]):
-            listed = _rate(lists, places, search, np.int64(lists.targets[arc]), listed)
+            listed = _rate(lists, places, search, widen(lists.targets[arc]), listed)
     for back in range(step - 1, record_step - 1, -1):
         places[search.trail[back, 0]] = search.trail[back, 1]
     for slot in range(listed):
@@ -135,7 +135,7 @@ def _rate(lists: Adjacency, places: Indices, search: _Search, node: int, listed:
     for arc in range(first, end):
         near = np.uint32(places[np.uint32(lists.targets[arc])] >> 1)
         if near != 0 and near != own and degree - 2 * pulls[near] < least:
-            tooth, least = np.int64(near), degree - 2 * pulls[near]
+            tooth, least = widen(near), degree - 2 * pulls[near]
         pulls[near] = 0.0
     search.teeth[node] = tooth
 
