@@ -1,0 +1,1 @@
+"""Set partitioning and its relatives: packing, covering and maximum clique."""

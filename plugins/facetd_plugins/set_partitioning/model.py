@@ -1,0 +1,207 @@
+"""Choose columns of a 0-1 matrix so that each row is covered exactly, at most or at least once."""
+
+import functools
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from facetd.api import (
+    Floats,
+    Indices,
+    InvalidSolutionError,
+    Keys,
+    Model,
+    Sparse,
+    Variables,
+    kernel,
+)
+
+SET_PROBLEMS = ("set-partitioning", "set-packing", "set-covering", "max-clique")
+PARTITION, PACKING, COVERING = 0, 1, 2
+
+
+class Incidence(NamedTuple):
+    """A 0-1 matrix: line `i` has ones at the increasing `members[starts[i]:starts[i + 1]]`."""
+
+    starts: NDArray[np.int64]
+    members: Indices
+
+    @property
+    def sizes(self) -> NDArray[np.int64]:
+        return np.diff(self.starts)
+
+
+class SideRows(NamedTuple):
+    """Other linear constraints, `lower ≤ x·coefficients ≤ upper`, with a dense line per column."""
+
+    coefficients: Floats
+    lower: Floats
+    upper: Floats
+
+    @staticmethod
+    def none(columns: int) -> "SideRows":
+        return SideRows(np.zeros((columns, 0)), np.empty(0), np.empty(0))
+
+
+class SetModel(Model):
+    """A variable's key is its column. A solution is the increasing array of the chosen columns.
+
+    The base rows are the rows of `by_column`, each of one of three `kinds`, and then `side`.
+    """
+
+    def __init__(
+        self,
+        problem: str,
+        costs: Floats,
+        by_column: Incidence,
+        kinds: NDArray[np.int8],
+        *,
+        sense: Literal["min", "max"] = "min",
+        side: SideRows | None = None,
+        offset: float = 0.0,
+        column_labels: Sequence[Any] | None = None,
+        row_labels: Sequence[Any] | None = None,
+    ) -> None:
+        self.problem, self.sense, self.offset = problem, sense, offset
+        self.costs, self.by_column, self.kinds = costs, by_column, kinds
+        self.column_count, self.row_count = len(costs), len(kinds)
+        self.side = side or SideRows.none(len(costs))
+        self.column_labels = range(1, len(costs) + 1) if column_labels is None else column_labels
+        self.row_labels = range(1, len(kinds) + 1) if row_labels is None else row_labels
+        self.granularity = float(np.array_equal(costs, np.rint(costs)))
+
+    @functools.cached_property
+    def by_row(self) -> Incidence:
+        return transposed(self.by_column, self.row_count)
+
+    @functools.cached_property
+    def minimised_costs(self) -> Floats:
+        return self.costs if self.sense == "min" else -self.costs
+
+    @property
+    def has_side_rows(self) -> bool:
+        return len(self.side.lower) > 0
+
+    def keys(self) -> Keys:
+        return np.arange(self.column_count)
+
+    def variables(self, keys: Keys) -> Variables:
+        return Variables.binary(self.costs[keys])
+
+    def row_bounds(self) -> tuple[Floats, Floats]:
+        lower = np.where(self.kinds == PACKING, -math.inf, 1.0)
+        upper = np.where(self.kinds == COVERING, math.inf, 1.0)
+        return np.concatenate([lower, self.side.lower]), np.concatenate([upper, self.side.upper])
+
+    def columns(self, keys: Keys) -> Sparse:
+        return _columns(self.by_column, self.side.coefficients, self.row_count, keys)
+
+    def decode(self, keys: Keys, values: Floats) -> Keys:
+        return keys[values > 0.5]
+
+    def encode(self, solution: Keys) -> tuple[Keys, Floats]:
+        return np.sort(np.asarray(solution, np.int64)), np.ones(len(solution))
+
+    def verify(self, solution: Keys) -> float:
+        chosen = np.asarray(solution)
+        if chosen.ndim != 1 or (len(chosen) and chosen.dtype.kind not in "iu"):
+            raise InvalidSolutionError("a solution is an array of column numbers")
+        chosen = chosen.astype(np.int64)
+        if (
+            len(np.unique(chosen)) < len(chosen)
+            or ((chosen < 0) | (chosen >= self.column_count)).any()
+        ):
+            raise InvalidSolutionError(
+                f"columns must differ, and count from 0 to {self.column_count - 1}"
+            )
+        covers = np.bincount(take(self.by_column, chosen).members, minlength=self.row_count)
+        wrong = np.where(
+            covers == 0, self.kinds != PACKING, (covers > 1) & (self.kinds != COVERING)
+        )
+        if wrong.any():
+            row = int(wrong.argmax())
+            raise InvalidSolutionError(f"row {self.row_labels[row]} is covered {covers[row]} times")
+        if self.has_side_rows:
+            terms = self.side.coefficients[chosen]
+            total, doubt = terms.sum(axis=0), 1e-15 * len(chosen) * np.abs(terms).sum(axis=0)
+            doubt *= (terms != np.rint(terms)).any(axis=0)
+            if ((total < self.side.lower - doubt) | (total > self.side.upper + doubt)).any():
+                raise InvalidSolutionError("a side constraint is violated")
+        return math.fsum([self.offset, *self.costs[chosen].tolist()])
+
+    def describe(self, solution: Keys) -> dict[str, Any]:
+        return {"columns": [self.column_labels[column] for column in sorted(solution.tolist())]}
+
+    def interpret(self, description: Mapping[str, Any]) -> Keys:
+        columns = {str(label): column for column, label in enumerate(self.column_labels)}
+        try:
+            return np.array(
+                sorted(columns[str(label)] for label in description["columns"]), np.int64
+            )
+        except KeyError as error:
+            raise InvalidSolutionError(
+                f"the solution has no columns, or no column {error}"
+            ) from None
+
+    def with_columns(self, columns: Keys) -> "SetModel":
+        """The same rows over these increasing columns; its solution `s` is `columns[s]` here."""
+        return SetModel(
+            self.problem,
+            self.costs[columns],
+            take(self.by_column, columns),
+            self.kinds,
+            sense=self.sense,
+            side=self.side._replace(coefficients=self.side.coefficients[columns]),
+            offset=self.offset,
+            row_labels=self.row_labels,
+        )
+
+
+@kernel
+def take(matrix: Incidence, lines: Keys) -> Incidence:
+    starts = np.zeros(len(lines) + 1, np.int64)
+    for i, line in enumerate(lines):
+        starts[i + 1] = starts[i] + matrix.starts[line + 1] - matrix.starts[line]
+    members = np.empty(starts[-1], np.int32)
+    for i, line in enumerate(lines):
+        for entry in range(starts[i + 1] - starts[i]):
+            members[starts[i] + entry] = matrix.members[matrix.starts[line] + entry]
+    return Incidence(starts, members)
+
+
+@kernel
+def transposed(matrix: Incidence, width: int) -> Incidence:
+    starts = np.zeros(width + 2, np.int64)
+    for member in matrix.members:
+        starts[member + 2] += 1
+    for member in range(width):
+        starts[member + 2] += starts[member + 1]
+    members = np.empty(len(matrix.members), np.int32)
+    for line in range(len(matrix.starts) - 1):
+        for entry in range(matrix.starts[line], matrix.starts[line + 1]):
+            members[starts[matrix.members[entry] + 1]] = line
+            starts[matrix.members[entry] + 1] += 1
+    return Incidence(starts[: width + 1], members)
+
+
+@kernel
+def _columns(matrix: Incidence, side: Floats, first_side_row: int, keys: Keys) -> Sparse:
+    room = len(keys) * side.shape[1]
+    for key in keys:
+        room += matrix.starts[key + 1] - matrix.starts[key]
+    starts = np.zeros(len(keys) + 1, np.int64)
+    rows, values = np.empty(room, np.int32), np.empty(room)
+    filled = 0
+    for i, key in enumerate(keys):
+        for entry in range(matrix.starts[key], matrix.starts[key + 1]):
+            rows[filled], values[filled] = matrix.members[entry], 1.0
+            filled += 1
+        for row in range(side.shape[1]):
+            if side[key, row] != 0:
+                rows[filled], values[filled] = first_side_row + row, side[key, row]
+                filled += 1
+        starts[i + 1] = filled
+    return Sparse(starts, rows[:filled], values[:filled])

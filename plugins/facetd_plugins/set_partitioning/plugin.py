@@ -1,0 +1,1 @@
+"""The hooks of set partitioning and its relatives."""
