@@ -1,48 +1,37 @@
-"""The share of the search's time that is spent in interpreted Python.
+"""The share of a solve's time that is spent in interpreted Python.
 
     python -m benchmarks.python_share FILE ...
 
-It needs py-spy (the `bench` extra). Kernels and HiGHS's solves release the interpreter's lock, so
-the share of samples that hold it is an upper limit: it also counts NumPy's short calls and the
-changes to HiGHS's model. Loading kernels is start-up and is left out.
+It needs Linux's `perf`, and counts the samples that fall in the interpreter's own machine code:
+bytecode, objects and the C side of calls. Kernels, NumPy and HiGHS are elsewhere. A first solve
+loads the kernels and is left out.
 """
 
 import argparse
+import os
+import signal
 import subprocess
-import sys
 import tempfile
+import time
 from pathlib import Path
 
-SOLVER = "import sys, facetd; input(); facetd.solve(sys.argv[1], time_limit=300)"
-
-
-def samples_in_search(profile: Path) -> int:
-    stacks = (line.rpartition(" ") for line in profile.read_text().splitlines())
-    return sum(
-        int(count)
-        for stack, _, count in stacks
-        if "engine/search.py" in stack and "_compile_for_args" not in stack
-    )
+import facetd
 
 
 def python_share(file: Path) -> float:
-    spy = Path(sys.executable).with_name("py-spy")
+    facetd.solve(file, time_limit=300)
     with tempfile.TemporaryDirectory() as folder:
-        held, total = Path(folder, "held"), Path(folder, "total")
-        solver = subprocess.Popen([sys.executable, "-c", SOLVER, file], stdin=subprocess.PIPE)
-        record = [spy, "record", "--nonblocking", "--format", "raw", "--full-filenames"]
-        recorders = [
-            subprocess.Popen(
-                [*record, "--rate", "250", "--pid", str(solver.pid), flag, "--output", output],
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-            )
-            for flag, output in (("--gil", held), ("--idle", total))
-        ]
-        solver.communicate(b"\n")
-        for recorder in recorders:
-            recorder.wait()
-        return samples_in_search(held) / samples_in_search(total)
+        data = Path(folder, "samples")
+        record = ["perf", "record", "-q", "-e", "cpu-clock", "-F", "2000", "-o", data]
+        recorder = subprocess.Popen([*record, "-p", str(os.getpid())])
+        time.sleep(1)
+        facetd.solve(file, time_limit=300)
+        recorder.send_signal(signal.SIGINT)
+        recorder.wait()
+        script = ["perf", "script", "-i", data, "-F", "ip,dso"]
+        samples = subprocess.run(script, capture_output=True, text=True, check=True).stdout
+    binaries = [line.rpartition("/")[2] for line in samples.splitlines()]
+    return sum(name.startswith(("python", "libpython")) for name in binaries) / len(binaries)
 
 
 if __name__ == "__main__":

@@ -8,10 +8,12 @@ heuristic:
 root_lp: simplex
 separators:
   - [pool, subtour_mincut, blossom_blocks, comb_tightening]
-  - [blossom_exact, comb]
+  - [{use: comb, max_depth: 0}, comb_pairs, blossom_exact]
 branching: {use: strong, candidates: [close_to_half, subtour_sets], select: best_first}
 loop:
   sparsify: true
   min_cuts: 50
+  max_cuts: 100
+  max_parallelism: 0.8
   min_violation: 0.001
   column_age: 20

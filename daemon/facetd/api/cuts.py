@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -12,6 +14,8 @@ from facetd.api.arrays import Floats, Keys, Sparse, find_keys
 
 if TYPE_CHECKING:
     from facetd.api.model import Model
+
+_BYTES, _DTYPE = attrgetter("_bytes"), attrgetter("data.dtype")
 
 
 class Cut:
@@ -23,13 +27,13 @@ class Cut:
     LP holds only some of the variables and the rest are priced against the cut later.
     """
 
-    __slots__ = ("_hash", "data", "rhs")
+    __slots__ = ("_bytes", "data", "rhs")
     family: ClassVar[str] = "cut"
 
     def __init__(self, data: ArrayLike, rhs: float) -> None:
         self.data: NDArray[Any] = np.array(data, ndmin=1)
         self.rhs = float(rhs)
-        self._hash = hash((self.data.tobytes(), self.rhs))
+        self._bytes = self.data.tobytes()
 
     def coefficients(self, model: Any, keys: Keys) -> Floats:
         """The coefficient of each of `keys`, which are in increasing order."""
@@ -51,26 +55,41 @@ class Cut:
         return float(np.asarray(self.coefficients(model, keys), np.float64) @ values) - self.rhs
 
     def __hash__(self) -> int:
-        return self._hash
+        return hash(self._bytes)
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Cut)
             and type(other) is type(self)
             and other.rhs == self.rhs
-            and other.data.tobytes() == self.data.tobytes()
+            and other._bytes == self._bytes
         )
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.data.tolist()}, rhs={self.rhs:g})"
 
 
+class PackedCuts(tuple[Cut, ...]):
+    """Cuts whose data is packed only once."""
+
+    @functools.cached_property
+    def packed(self) -> tuple[NDArray[np.int64], NDArray[Any]]:
+        return pack_cuts(list(self))
+
+
 def pack_cuts(cuts: Sequence[Cut]) -> tuple[NDArray[np.int64], NDArray[Any]]:
-    """The data of one or more cuts end to end, for a kernel: `(starts, data)`."""
-    parts = [cut.data for cut in cuts]
+    """The data of one or more cuts end to end, for a kernel to read: `(starts, data)`."""
+    if isinstance(cuts, PackedCuts):
+        return cuts.packed
+    dtypes = set(map(_DTYPE, cuts))
+    dtype = np.result_type(*dtypes)
+    # Joining bytes is several times faster than joining small arrays.
+    parts = list(map(_BYTES, cuts))
+    if len(dtypes) > 1:
+        parts = [cut.data.astype(dtype).tobytes() for cut in cuts]
     starts = np.zeros(len(parts) + 1, np.int64)
     np.cumsum(np.fromiter(map(len, parts), np.int64, len(parts)), out=starts[1:])
-    return starts, np.concatenate(parts)
+    return starts // dtype.itemsize, np.frombuffer(bytearray().join(parts), dtype)
 
 
 class LinearCut(Cut):

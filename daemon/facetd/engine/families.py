@@ -1,6 +1,6 @@
 """Coefficients of cuts from mixed families, one batch for each family."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,19 +11,25 @@ from facetd.engine.outcome import ComponentError
 
 def cut_matrix(model: Model, cuts: Sequence[Cut], keys: Keys) -> Sparse:
     """One line for each cut, indexed by position in the increasing `keys`."""
-    if not cuts or not len(keys):
-        return Sparse.empty(len(cuts))
-    owners = {family: _matrix_owner(family) for family in set(map(type, cuts))}
-    if len(set(owners.values())) == 1:
-        return _family_matrix(owners[type(cuts[0])], model, cuts, keys)
-    groups: dict[type[Cut], list[int]] = {}
-    for position, cut in enumerate(cuts):
-        groups.setdefault(owners[type(cut)], []).append(position)
+    groups = by_family(cuts)
+    if len(groups) <= 1:
+        return family_matrix(next(iter(groups), Cut), model, cuts, keys)
     parts = [
-        _family_matrix(owner, model, [cuts[position] for position in positions], keys)
+        family_matrix(owner, model, [cuts[position] for position in positions], keys)
         for owner, positions in groups.items()
     ]
     return take_lines(Sparse.stack(parts), np.argsort(np.concatenate(list(groups.values()))))
+
+
+def by_family(cuts: Sequence[Cut]) -> Mapping[type[Cut], Sequence[int]]:
+    """The positions of the cuts, by the class that computes their coefficients."""
+    owners = {family: _matrix_owner(family) for family in set(map(type, cuts))}
+    if len(set(owners.values())) == 1:
+        return {owners[type(cuts[0])]: range(len(cuts))}
+    groups: dict[type[Cut], list[int]] = {}
+    for position, cut in enumerate(cuts):
+        groups.setdefault(owners[type(cut)], []).append(position)
+    return groups
 
 
 def _matrix_owner(family: type[Cut]) -> type[Cut]:
@@ -31,7 +37,9 @@ def _matrix_owner(family: type[Cut]) -> type[Cut]:
     return family if owner is Cut else owner
 
 
-def _family_matrix(family: type[Cut], model: Model, cuts: Sequence[Cut], keys: Keys) -> Sparse:
+def family_matrix(family: type[Cut], model: Model, cuts: Sequence[Cut], keys: Keys) -> Sparse:
+    if not cuts or not len(keys):
+        return Sparse.empty(len(cuts))
     try:
         matrix = normalised(family.matrix(model, cuts, keys))
         # Kernels do not check indices, so a bad one would corrupt memory.
