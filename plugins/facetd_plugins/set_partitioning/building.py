@@ -1,0 +1,119 @@
+"""Checked models from the data that readers and users supply."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence, Sized
+from typing import Any, Literal
+
+import numpy as np
+
+from facetd.api import Floats, InputError
+from facetd_plugins.set_partitioning.model import (
+    COVERING,
+    PACKING,
+    PARTITION,
+    Incidence,
+    SetModel,
+    SideRows,
+)
+
+ROW_KINDS = {"set-partitioning": PARTITION, "set-packing": PACKING, "set-covering": COVERING}
+MATRIX_PROBLEMS = tuple(ROW_KINDS)
+
+
+def uniform_model(
+    problem: str,
+    costs: Floats,
+    by_column: Incidence,
+    row_count: int,
+    *,
+    sense: Literal["min", "max"] | None = None,
+    side: SideRows | None = None,
+    column_labels: Sequence[Any] | None = None,
+    row_labels: Sequence[Any] | None = None,
+) -> SetModel:
+    """All rows are of the problem's kind. Packing maximises, and the others minimise."""
+    check_total(costs)
+    return SetModel(
+        problem,
+        np.array(costs, np.float64),
+        by_column,
+        np.full(row_count, ROW_KINDS[problem], np.int8),
+        sense=sense or ("max" if problem == "set-packing" else "min"),
+        side=side,
+        column_labels=column_labels,
+        row_labels=row_labels,
+    )
+
+
+def check_total(costs: Floats, offset: float = 0.0) -> None:
+    with np.errstate(over="ignore"):
+        total = float(np.abs(costs).sum()) + abs(offset)
+    if math.isnan(total) or total >= 2.0**53:
+        raise InputError(
+            f"the costs add up to {total:.3g}, and totals are exact only within ±2^53 (9.0e15)",
+            "Use a larger unit.",
+        )
+
+
+def incidence_of_pairs(lines: Any, members: Any, line_count: int) -> Incidence:
+    """Ones at these places, which may come in any order and more than once."""
+    places = np.sort(np.asarray(lines, np.int64) << 32 | members)
+    places = places[np.diff(places, prepend=-1) > 0]
+    starts = places.searchsorted(np.arange(line_count + 1) << 32)
+    return Incidence(starts, (places & 0xFFFFFFFF).astype(np.int32))
+
+
+def real_array(
+    given: Any, name: str, shape: tuple[int | None, ...], *, infinite: bool = False
+) -> Floats:
+    """A copy of a user's array. Where `shape` has None, any length will do."""
+    try:
+        if np.ma.is_masked(given) or np.asarray(given).dtype.kind not in "biufO":
+            raise TypeError
+        values = np.array(given, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name} is not a rectangular array of real numbers",
+            "Pass a NumPy array, or lists of equal length.",
+        ) from None
+    lengths = zip(shape, values.shape, strict=False)
+    if values.ndim != len(shape) or any(wanted not in (None, got) for wanted, got in lengths):
+        wanted = str(shape).replace("None", "any")
+        raise InputError(f"{name} has the shape {values.shape}", f"Give it the shape {wanted}.")
+    if np.isnan(values).any() or (not infinite and np.isinf(values).any()):
+        raise InputError(f"{name} has entries that are not finite", "Give a number for each.")
+    return values
+
+
+def ones_of(matrix: Any, name: str) -> tuple[tuple[int, int], Any, Any]:
+    """The shape of a user's dense or sparse 0-1 matrix, and the rows and columns of its ones."""
+    if hasattr(matrix, "tocoo") and matrix.ndim == 2:
+        entries = matrix.tocsr(copy=True)
+        entries.sum_duplicates()
+        entries.eliminate_zeros()
+        entries = entries.tocoo()
+        rows, columns, values = entries.row, entries.col, entries.data
+    else:
+        if not (isinstance(matrix, np.ndarray) and matrix.dtype == bool and matrix.ndim == 2):
+            matrix = real_array(matrix, name, (None, None))
+        rows, columns = np.nonzero(matrix)
+        values = np.asarray(matrix)[rows, columns]
+    if (wrong := values != 1).any():
+        at = wrong.argmax()
+        raise InputError(
+            f"{name}[{rows[at]}, {columns[at]}] is {values[at]}", "Give only zeros and ones."
+        )
+    return matrix.shape, rows, columns
+
+
+def checked_labels(labels: Sequence[Any] | None, count: int, what: str) -> list[Any] | None:
+    if labels is None:
+        return None
+    if not isinstance(labels, Sized) or len(labels) != count:
+        raise InputError(f"the labels do not match the {count} {what}", "Give one for each.")
+    listed = [label.item() if isinstance(label, np.generic) else label for label in labels]
+    for label, times in Counter(map(str, listed)).most_common(1):
+        if times > 1:
+            raise InputError(f"{times} {what} have the label {label!r}", "Give each its own.")
+    return listed

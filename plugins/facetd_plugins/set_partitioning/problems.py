@@ -1,0 +1,92 @@
+"""Set partitioning, packing and covering, built from arrays."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from facetd.api import Floats, InputError, Model, Problem
+from facetd_plugins.set_partitioning.building import (
+    checked_labels,
+    incidence_of_pairs,
+    ones_of,
+    real_array,
+    uniform_model,
+)
+from facetd_plugins.set_partitioning.model import SetModel, SideRows
+
+
+class _MatrixProblem(Problem):
+    def build(
+        self,
+        matrix: Any,
+        costs: ArrayLike | None = None,
+        *,
+        sense: Literal["min", "max"] | None = None,
+        side_matrix: Any = None,
+        side_lower: ArrayLike = -np.inf,
+        side_upper: ArrayLike = np.inf,
+        column_labels: Sequence[Any] | None = None,
+        row_labels: Sequence[Any] | None = None,
+    ) -> SetModel:
+        """From a NumPy or SciPy `matrix` of zeros and ones, and a cost for each of its columns.
+
+        Costs are 1 by default. Packing maximises and the others minimise, unless `sense` is given.
+        The choice `x` must also keep `side_lower ≤ side_matrix @ x ≤ side_upper`.
+        """
+        (row_count, count), rows, columns = ones_of(matrix, "matrix")
+        if sense not in (None, "min", "max"):
+            raise InputError(f"the sense is {sense!r}", "Give 'min' or 'max'.")
+        return uniform_model(
+            self.name,
+            np.ones(count) if costs is None else real_array(costs, "costs", (count,)),
+            incidence_of_pairs(columns, rows, count),
+            row_count,
+            sense=sense,
+            side=_side_rows(side_matrix, side_lower, side_upper, count),
+            column_labels=checked_labels(column_labels, count, "columns"),
+            row_labels=checked_labels(row_labels, row_count, "rows"),
+        )
+
+    def samples(self) -> Iterable[Model]:
+        """Random columns at nearly equal cost a row, which leave a gap; many, and then few."""
+        rng = np.random.default_rng(1)
+        for rows, columns, density in ((12, 3000, 0.3), (30, 150, 0.14)):
+            matrix = np.hstack([rng.random((rows, columns)) < density, np.eye(rows, dtype=bool)])
+            costs = 100 * matrix.sum(axis=0) + rng.integers(0, 60, columns + rows)
+            costs[columns:] = 10 if self.name == "set-packing" else 300
+            yield self.build(matrix, costs)
+
+
+class SetPartitioning(_MatrixProblem):
+    """The cheapest columns that cover every row exactly once."""
+
+    name = "set-partitioning"
+
+
+class SetPacking(_MatrixProblem):
+    """The most valuable columns that cover no row twice."""
+
+    name = "set-packing"
+
+
+class SetCovering(_MatrixProblem):
+    """The cheapest columns that cover every row at least once."""
+
+    name = "set-covering"
+
+
+def _side_rows(matrix: Any, lower: ArrayLike, upper: ArrayLike, columns: int) -> SideRows | None:
+    if matrix is None:
+        if np.any(np.isfinite(lower)) or np.any(np.isfinite(upper)):
+            raise InputError("there are side limits, but no side_matrix", "Pass it too.")
+        return None
+    dense = matrix.toarray() if hasattr(matrix, "toarray") else matrix
+    coefficients = real_array(dense, "side_matrix", (None, columns))
+
+    def limits(given: Any, name: str) -> Floats:
+        each = [given] * len(coefficients) if np.isscalar(given) else given
+        return real_array(each, name, (len(coefficients),), infinite=True)
+
+    return SideRows(coefficients.T.copy(), limits(lower, "side_lower"), limits(upper, "side_upper"))
