@@ -1,7 +1,8 @@
 """The hooks of the problem-independent components."""
 
-from facetd.api import Brancher, NodeSelector, Relaxation, Separator, hookimpl
+from facetd.api import Brancher, Heuristic, NodeSelector, Relaxation, Separator, hookimpl
 from facetd_plugins.generic import selectors, variable_rules
+from facetd_plugins.generic.diving import Diving
 from facetd_plugins.generic.pool import PoolSeparator
 from facetd_plugins.generic.relaxations import Barrier, Simplex
 from facetd_plugins.generic.reliability import Reliability
@@ -34,3 +35,8 @@ def facetd_branchers() -> list[type[Brancher]]:
 @hookimpl
 def facetd_node_selectors() -> list[type[NodeSelector]]:
     return [selectors.BestFirst, selectors.DepthFirst, selectors.BreadthFirst, selectors.Diving]
+
+
+@hookimpl
+def facetd_heuristics() -> list[type[Heuristic]]:
+    return [Diving]

@@ -1,7 +1,13 @@
 """The hooks of set partitioning and its relatives."""
 
-from facetd.api import Problem, Reader, hookimpl
+from facetd.api import Heuristic, Problem, Reader, Relaxation, hookimpl
 from facetd_plugins.set_partitioning import problems, readers
+from facetd_plugins.set_partitioning.heuristics.core_search import CoreSearch
+from facetd_plugins.set_partitioning.heuristics.exact_cover import ExactCover
+from facetd_plugins.set_partitioning.heuristics.greedy import Greedy
+from facetd_plugins.set_partitioning.heuristics.packing_tabu import PackingTabu
+from facetd_plugins.set_partitioning.heuristics.row_weighting import RowWeighting
+from facetd_plugins.set_partitioning.sifting import Sifting
 
 
 @hookimpl
@@ -12,3 +18,13 @@ def facetd_problems() -> list[type[Problem]]:
 @hookimpl
 def facetd_readers() -> list[type[Reader]]:
     return [readers.OrLibraryReader]
+
+
+@hookimpl
+def facetd_heuristics() -> list[type[Heuristic]]:
+    return [Greedy, ExactCover, CoreSearch, RowWeighting, PackingTabu]
+
+
+@hookimpl
+def facetd_relaxations() -> list[type[Relaxation]]:
+    return [Sifting]

@@ -1,0 +1,126 @@
+"""Diving: round a variable, solve the LP again, and go on until the point is integral."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from pydantic import NonNegativeFloat, NonNegativeInt
+
+from facetd.api import (
+    Bounds,
+    Context,
+    Heuristic,
+    InvalidSolutionError,
+    LpSolution,
+    Model,
+    Point,
+    ScratchLp,
+)
+
+Rule = Literal["up", "nearest", "vector_length", "guided"]
+
+_SOLVE_PIVOTS = 10
+"""What a solve is charged beyond its pivots, so that budgets also end dives that need none."""
+
+
+@dataclass
+class _Account:
+    points: int = 0
+    spent: int = 0
+
+
+@dataclass
+class _Accounts:
+    model: Model
+    by_rule: dict[Rule, _Account] = field(default_factory=dict)
+
+
+class Diving(Heuristic):
+    """Follow one path down from an LP solution, in a copy of the LP.
+
+    It dives at the first fractional point, and again whenever the search has paid off the last.
+    """
+
+    name = "diving"
+
+    rule: Rule = "nearest"
+    """`up` raises the variable that is closest to its ceiling; `nearest` rounds the one that is
+    closest to an integer; `vector_length` rounds against the objective where that costs least for
+    each row of the column; `guided` rounds towards the incumbent."""
+    backtracks: NonNegativeInt = 5
+    """How often a dive may take back its latest rounding and go the other way."""
+    pivots: NonNegativeInt = 10_000
+    """The most that one dive may take."""
+    pivots_per_lp: NonNegativeFloat = 10.0
+    """What each LP solution of the search earns for further dives."""
+
+    def exploit(self, point: Point, context: Context) -> None:
+        account = context.derived(_Accounts).by_rule.setdefault(self.rule, _Account())
+        account.points += self.every
+        if account.spent <= self.pivots_per_lp * account.points:
+            account.spent += self._dive(context.lp.scratch(), context)
+
+    def _dive(self, lp: ScratchLp, context: Context) -> int:
+        """Returns the pivots that it is charged."""
+        path: list[Bounds] = []
+        untried: list[list[Bounds]] = []
+        backtracks, spent, solves = self.backtracks, 0, 0
+        while spent <= self.pivots and not context.should_stop():
+            bounds = Bounds(*map(np.concatenate, zip(*path, strict=True))) if path else None
+            solution = lp.solve(bounds, pivots=self.pivots - spent)
+            solves += 1
+            spent = lp.iterations + _SOLVE_PIVOTS * solves
+            if solution is not None and solution.point.fractional().any():
+                first, second = self._roundings(solution.point, context)
+                path = [*path, _too_costly(solution, context)]
+                untried.append([*path, second])
+                path.append(first)
+                continue
+            if solution is not None:
+                _submit(solution.point, context)
+            if not backtracks or not untried:
+                break
+            path, backtracks = untried.pop(), backtracks - 1
+        return spent
+
+    def _roundings(self, point: Point, context: Context) -> tuple[Bounds, Bounds]:
+        """The two ways to round the rule's variable, the preferred one first."""
+        model, fractional = context.model, point.fractional()
+        keys, values = point.keys[fractional], point.values[fractional]
+        parts = values - np.floor(values)
+        up = parts >= 0.5
+        weights = np.ones(len(keys))
+        if self.rule == "up":
+            up[:] = True
+        elif self.rule == "vector_length":
+            costs = model.variables(keys).costs
+            up = (costs >= 0) == (model.sense == "min")
+            weights = (np.abs(costs) + 1e-9) / (np.diff(model.columns(keys).starts) + 1)
+        elif self.rule == "guided" and context.incumbent is not None:
+            up = Point(model, *model.encode(context.incumbent)).values_of(keys) > values
+        best = int(np.argmin(weights * np.where(up, 1 - parts, parts)))
+        raised = Bounds.of(keys[best], lower=math.ceil(values[best]))
+        lowered = Bounds.of(keys[best], upper=math.floor(values[best]))
+        return (raised, lowered) if up[best] else (lowered, raised)
+
+
+def _too_costly(solution: LpSolution, context: Context) -> Bounds:
+    """Hold at zero the integer variables whose reduced cost passes the gap."""
+    keys = solution.keys[solution.reduced_costs > context.cutoff - solution.point.objective + 1e-6]
+    keys = keys[context.model.variables(keys).integer & (solution.point.values_of(keys) == 0)]
+    return Bounds.of(keys, upper=0.0)
+
+
+def _submit(point: Point, context: Context) -> None:
+    model = context.model
+    values = np.where(model.variables(point.keys).integer, np.rint(point.values), point.values)
+    exact = Point(model, point.keys[values != 0], values[values != 0], point.objective)
+    if next(iter(model.enforce(exact)), None) is not None:
+        return
+    try:
+        solution = model.decode(exact.keys, exact.values)
+        model.verify(solution)
+    except InvalidSolutionError:  # Rounding within the LP's tolerance has broken a row.
+        return
+    context.submit(solution)

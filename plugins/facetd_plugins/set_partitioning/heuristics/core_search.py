@@ -1,0 +1,53 @@
+"""A nested search over the columns of least reduced cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
+
+from facetd.api import Context, Heuristic, Point
+from facetd_plugins.set_partitioning.heuristics.ranking import Ranking
+from facetd_plugins.set_partitioning.model import SET_PROBLEMS, SetModel
+
+_LARGEST_SHARE = 0.5
+"""Of the columns that are left. A larger core is hardly easier than the model itself."""
+
+
+@dataclass
+class _History:
+    model: SetModel
+    searched: bool = False
+
+
+class CoreSearch(Heuristic):
+    """Solve a core of columns, and double it until it holds a solution. Runs once for each root.
+
+    With a good solution, fixing by reduced cost removes most of the other columns.
+    """
+
+    name = "core_search"
+    problems = SET_PROBLEMS
+
+    max_depth: NonNegativeInt | None = 0
+    """The deepest tree level at which it uses LP solutions."""
+    size: PositiveFloat = 3.0
+    """The columns of the first core, for each row."""
+    nodes: PositiveInt = 50
+    """The limit of each search."""
+    attempts: PositiveInt = 3
+    """The most cores to try."""
+
+    def exploit(self, point: Point, context: Context) -> None:
+        model, history = context.model, context.derived(_History)
+        if history.searched:
+            return
+        history.searched = True
+        ranking = Ranking.of_lp(context).best(model.column_count, context.cutoff)
+        for attempt in range(self.attempts):
+            size = int(self.size * model.row_count) << attempt
+            if size > _LARGEST_SHARE * len(ranking.columns) or context.should_stop():
+                return
+            core = np.union1d(ranking.columns[:size], point.keys)
+            if (solution := context.search(model.with_columns(core), self.nodes)) is not None:
+                context.submit(core[solution])
+                return

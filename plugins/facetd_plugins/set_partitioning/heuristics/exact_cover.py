@@ -1,0 +1,236 @@
+"""Depth-first search for exact covers among the columns of least reduced cost.
+
+A node lists the columns that fit beside those chosen and whose reduced cost the gap still allows.
+It branches on the row with the fewest of them. In a dense matrix the lists shrink so fast that a
+node costs about a microsecond.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import NonNegativeInt, PositiveInt
+
+from facetd.api import Context, Floats, Heuristic, Indices, Keys, Point, kernel
+from facetd_plugins.set_partitioning.heuristics.ranking import Ranking
+from facetd_plugins.set_partitioning.model import PARTITION, Incidence, SetModel, SideRows, take
+
+_SLICE = 20_000_000
+_LARGEST_CORE = 50_000
+_PAUSED, _FOUND, _EXHAUSTED = 0, 1, 2
+
+
+class _Core(NamedTuple):
+    """Columns in order of their penalties."""
+
+    columns: Incidence
+    masks: NDArray[np.int64]
+    penalties: Floats
+    shares: Floats
+    """The penalty for each row of the column."""
+    costs: Floats
+    side: SideRows
+
+
+class _Path(NamedTuple):
+    """The stack of the search, with an entry for each depth."""
+
+    lists: Indices
+    """The list of depth `d` runs from `starts[d]` to `starts[d + 1]`."""
+    starts: Keys
+    cursors: Keys
+    rows: Keys
+    """The row to branch on; −1 until the node has been looked at."""
+    uncovered: Keys
+    spent: Floats
+    chosen: Keys
+    counters: Keys
+    """The depth and the work so far."""
+
+
+@dataclass
+class _History:
+    model: SetModel
+    searched: bool = False
+
+
+class ExactCover(Heuristic):
+    """Enumerate partitions over a growing core of columns, once for each root.
+
+    It is meant for matrices with few rows, where it often finds the optimum at once.
+    """
+
+    name = "exact_cover"
+    problems = ("set-partitioning",)
+
+    max_depth: NonNegativeInt | None = 0
+    """The deepest tree level at which it uses LP solutions."""
+    max_rows: PositiveInt = 200
+    """It leaves models with more rows alone."""
+    work: PositiveInt = 20_000_000
+    """The most matrix entries to look at."""
+
+    def exploit(self, point: Point, context: Context) -> None:
+        model, history = context.model, context.derived(_History)
+        if history.searched or model.row_count > self.max_rows or (model.kinds != PARTITION).any():
+            return
+        history.searched = True
+        ranking = Ranking.of_lp(context).best(_LARGEST_CORE, context.cutoff)
+        size, work = 4 * model.row_count + 1, self.work
+        while work > 0 and not context.should_stop():
+            core = ranking.best(size, context.cutoff)
+            work -= _enumerate(context, core, work)
+            if len(core.columns) < size:
+                break
+            size *= 2
+
+
+def _enumerate(context: Context, ranking: Ranking, work: int) -> int:
+    """Submit ever better partitions. Returns the work that it took."""
+    model, keys = context.model, ranking.columns
+    columns = take(model.by_column, keys)
+    core = _Core(
+        columns,
+        _masks(columns, model.row_count),
+        ranking.penalties,
+        ranking.penalties / np.maximum(columns.sizes, 1),
+        model.minimised_costs[keys],
+        model.side._replace(coefficients=model.side.coefficients[keys]),
+    )
+    path = _root(len(keys), model.row_count)
+    offset = model.offset if model.sense == "min" else -model.offset
+    outcome = _PAUSED
+    while outcome != _EXHAUSTED and path.counters[1] < work and not context.should_stop():
+        end = min(work, int(path.counters[1]) + _SLICE)
+        gap = context.cutoff - ranking.bound + 1e-6
+        outcome = _search(core, path, gap, context.cutoff - offset, end)
+        if outcome == _FOUND:
+            context.submit(np.sort(keys[path.chosen[: path.counters[0] + 1]]))
+    return int(path.counters[1])
+
+
+def _root(columns: int, rows: int) -> _Path:
+    lists = np.empty(columns * (rows + 1), np.int32)
+    lists[:columns] = np.arange(columns)
+    starts = np.zeros(rows + 2, np.int64)
+    starts[1] = columns
+    return _Path(
+        lists,
+        starts,
+        cursors=np.zeros(rows + 1, np.int64),
+        rows=np.full(rows + 1, -1),
+        uncovered=np.full(rows + 1, rows),
+        spent=np.zeros(rows + 1),
+        chosen=np.zeros(rows + 1, np.int64),
+        counters=np.zeros(2, np.int64),
+    )
+
+
+@kernel
+def _masks(columns: Incidence, rows: int) -> NDArray[np.int64]:
+    masks = np.zeros((len(columns.starts) - 1, rows // 64 + 1), np.int64)
+    for column in range(len(masks)):
+        for entry in range(columns.starts[column], columns.starts[column + 1]):
+            masks[column, columns.members[entry] >> 6] |= 1 << (columns.members[entry] & 63)
+    return masks
+
+
+@kernel
+def _search(core: _Core, path: _Path, gap: float, cutoff: float, end: int) -> int:
+    counts, least = np.zeros(len(path.rows), np.int64), np.full(len(path.rows), np.inf)
+    while path.counters[1] < end:
+        depth = path.counters[0]
+        if path.rows[depth] < 0:
+            path.rows[depth] = _scarcest_row(core, path, gap - path.spent[depth], counts, least)
+            path.cursors[depth] = path.starts[depth]
+        column = _next_column(core, path, gap - path.spent[depth])
+        if column < 0:
+            if depth == 0:
+                return _EXHAUSTED
+            path.counters[0] -= 1
+            continue
+        path.chosen[depth] = column
+        size = core.columns.starts[column + 1] - core.columns.starts[column]
+        if size == path.uncovered[depth]:
+            if _improves(core, path, cutoff):
+                return _FOUND
+            continue
+        path.uncovered[depth + 1] = path.uncovered[depth] - size
+        path.spent[depth + 1] = path.spent[depth] + core.penalties[column]
+        path.rows[depth + 1] = -1
+        _list_fitting(core, path, gap - path.spent[depth + 1])
+        path.counters[0] += 1
+    return _PAUSED
+
+
+@kernel(allocates=False)
+def _scarcest_row(core: _Core, path: _Path, gap: float, counts: Keys, least: Floats) -> int:
+    """−1 if a row has no column left, or if the rows' least shares of penalties pass the gap."""
+    depth, work = path.counters[0], len(counts)
+    starts, members = core.columns
+    for place in range(path.starts[depth], path.starts[depth + 1]):
+        column = path.lists[place]
+        share = core.shares[column]
+        work += starts[column + 1] - starts[column]
+        for entry in range(starts[column], starts[column + 1]):
+            member = np.uint32(members[np.uint64(entry)])
+            counts[member] += 1
+            least[member] = min(least[member], share)
+    path.counters[1] += work
+    scarcest, fewest, reachable = -1, len(core.costs) + 1, 0
+    for row in range(len(counts)):
+        if counts[row]:
+            reachable += 1
+            gap -= least[row]
+            if counts[row] < fewest:
+                scarcest, fewest = row, counts[row]
+            counts[row], least[row] = 0, np.inf
+    return scarcest if reachable == path.uncovered[depth] and gap >= 0 else -1
+
+
+@kernel(allocates=False)
+def _next_column(core: _Core, path: _Path, gap: float) -> int:
+    depth = path.counters[0]
+    row = path.rows[depth]
+    if row >= 0:
+        for place in range(path.cursors[depth], path.starts[depth + 1]):
+            column = path.lists[place]
+            if core.penalties[column] > gap:
+                break
+            if core.masks[column, row >> 6] >> (row & 63) & 1:
+                path.cursors[depth] = place + 1
+                return int(column)
+    return -1
+
+
+@kernel(allocates=False)
+def _list_fitting(core: _Core, path: _Path, gap: float) -> None:
+    depth = path.counters[0]
+    chosen, filled, work = path.chosen[depth], path.starts[depth + 1], 1
+    for place in range(path.starts[depth], path.starts[depth + 1]):
+        column = path.lists[place]
+        if core.penalties[column] > gap:
+            break
+        overlap = 0
+        for word in range(core.masks.shape[1]):
+            overlap |= core.masks[column, word] & core.masks[chosen, word]
+        path.lists[filled] = column
+        filled += overlap == 0
+        work += 1
+    path.starts[depth + 2] = filled
+    path.counters[1] += work
+
+
+@kernel(allocates=False)
+def _improves(core: _Core, path: _Path, cutoff: float) -> bool:
+    size, cost = path.counters[0] + 1, 0.0
+    for depth in range(size):
+        cost += core.costs[path.chosen[depth]]
+    for row in range(len(core.side.lower)):
+        total = 0.0
+        for depth in range(size):
+            total += core.side.coefficients[path.chosen[depth], row]
+        if total < core.side.lower[row] or total > core.side.upper[row]:
+            return False
+    return cost <= cutoff

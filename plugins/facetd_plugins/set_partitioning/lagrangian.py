@@ -1,0 +1,170 @@
+"""Near-optimal row duals without an LP, to tell the columns that matter from the rest.
+
+This is Barahona and Anbil's volume algorithm: a subgradient ascent along a running average of the
+subgradients. It works on a core of columns that is chosen anew between rounds. Side rows are left
+out, and nothing here is taken for a bound.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from facetd.api import Bools, Context, Floats, Keys, kernel
+from facetd_plugins.set_partitioning.model import COVERING, PACKING, Incidence, SetModel, take
+
+_STEPS_PER_ROUND = 40
+_CORE_PER_ROW = 12
+
+
+class _Ascent(NamedTuple):
+    duals: Floats
+    """The best so far."""
+    direction: Floats
+    step: Floats
+    """One number: the share of the way to the target value that a step aims for."""
+
+
+@dataclass
+class _Progress:
+    model: SetModel
+    rounds: int = 0
+
+    def __post_init__(self) -> None:
+        model = self.model
+        shares = _least_shares(model.by_column, model.minimised_costs, model.kinds)
+        self.ascent = _Ascent(shares, np.zeros(model.row_count), np.full(1, 0.1))
+
+
+def lagrangian_duals(context: Context, rounds: int) -> Floats:
+    """The duals after at least so many rounds. Components share the rounds that have been run."""
+    model, progress = context.model, context.derived(_Progress)
+    costs, ascent = model.minimised_costs, progress.ascent
+    while progress.rounds < rounds and not context.should_stop():
+        core = cheapest_per_row(model, reduced_costs(model, ascent.duals), _CORE_PER_ROW)
+        _ascend(take(model.by_column, core), costs[core], model.kinds, ascent, _STEPS_PER_ROUND)
+        progress.rounds += 1
+    return ascent.duals.copy()
+
+
+def reduced_costs(model: SetModel, duals: Floats) -> Floats:
+    return model.minimised_costs - line_sums(model.by_column, duals)
+
+
+def cheapest_per_row(model: SetModel, scores: Floats, count: int) -> Keys:
+    """The columns that are among the `count` of lowest score in one of their rows."""
+    return np.flatnonzero(_cheapest_per_row(model.by_column, scores, model.row_count, count))
+
+
+@kernel
+def line_sums(matrix: Incidence, weights: Floats) -> Floats:
+    sums = np.empty(len(matrix.starts) - 1)
+    for line in range(len(sums)):
+        total = 0.0
+        for entry in range(matrix.starts[line], matrix.starts[line + 1]):
+            total += weights[np.uint32(matrix.members[entry])]
+        sums[line] = total
+    return sums
+
+
+@kernel
+def _cheapest_per_row(columns: Incidence, scores: Floats, rows: int, count: int) -> Bools:
+    best = np.full((rows, count), -1, np.int64)
+    worst = np.full(rows, np.inf)
+    highest, stale = np.inf, 0
+    for column in range(len(scores)):
+        score = scores[column]
+        if score >= highest:
+            continue
+        for entry in range(columns.starts[column], columns.starts[column + 1]):
+            row = columns.members[entry]
+            if score < worst[row]:
+                place = count - 1
+                while place and (best[row, place - 1] < 0 or scores[best[row, place - 1]] > score):
+                    best[row, place] = best[row, place - 1]
+                    place -= 1
+                best[row, place] = column
+                if best[row, count - 1] >= 0:
+                    worst[row] = scores[best[row, count - 1]]
+        stale += 1
+        if stale > rows:
+            highest, stale = -np.inf, 0
+            for row in range(rows):
+                highest = max(highest, worst[row])
+    chosen = np.zeros(len(scores), np.bool_)
+    for row in range(rows):
+        for place in range(count):
+            if best[row, place] >= 0:
+                chosen[best[row, place]] = True
+    return chosen
+
+
+@kernel(inline=True)
+def _signed(dual: float, kind: int) -> float:
+    return 0.0 if (kind == PACKING and dual > 0) or (kind == COVERING and dual < 0) else dual
+
+
+@kernel
+def _least_shares(columns: Incidence, costs: Floats, kinds: NDArray[np.int8]) -> Floats:
+    """For each row, the least cost per row of any of its columns."""
+    shares = np.full(len(kinds), np.inf)
+    for column in range(len(costs)):
+        share = costs[column] / (columns.starts[column + 1] - columns.starts[column])
+        for entry in range(columns.starts[column], columns.starts[column + 1]):
+            shares[columns.members[entry]] = min(shares[columns.members[entry]], share)
+    for row in range(len(kinds)):
+        shares[row] = _signed(shares[row], kinds[row]) if shares[row] < np.inf else 0.0
+    return shares
+
+
+@kernel(allocates=False)
+def _evaluate(columns: Incidence, costs: Floats, duals: Floats, subgradient: Floats) -> float:
+    value = 0.0
+    for row in range(len(duals)):
+        value += duals[row]
+        subgradient[row] = 1.0
+    for column in range(len(costs)):
+        cost = costs[column]
+        for entry in range(columns.starts[column], columns.starts[column + 1]):
+            cost -= duals[np.uint32(columns.members[np.uint64(entry)])]
+        if cost < 0:
+            value += cost
+            for entry in range(columns.starts[column], columns.starts[column + 1]):
+                subgradient[columns.members[entry]] -= 1.0
+    return value
+
+
+@kernel
+def _ascend(
+    columns: Incidence, costs: Floats, kinds: NDArray[np.int8], ascent: _Ascent, steps: int
+) -> None:
+    duals, direction, step = ascent
+    rows = len(duals)
+    trial, subgradient = np.empty(rows), np.empty(rows)
+    best = _evaluate(columns, costs, duals, subgradient)
+    typical = 0.0
+    for cost in costs:
+        typical += abs(cost) / len(costs)
+    failures = 0
+    for _ in range(steps):
+        norm = 0.0
+        for row in range(rows):
+            direction[row] += 0.1 * (subgradient[row] - direction[row])
+            if duals[row] != 0 or _signed(direction[row], kinds[row]) != 0:
+                norm += direction[row] ** 2
+        length = step[0] * 0.1 * max(abs(best), typical) / max(norm, 1.0)
+        for row in range(rows):
+            trial[row] = _signed(duals[row] + length * direction[row], kinds[row])
+        value = _evaluate(columns, costs, trial, subgradient)
+        if value > best:
+            best, failures, agreement = value, 0, 0.0
+            for row in range(rows):
+                duals[row] = trial[row]
+                agreement += direction[row] * subgradient[row]
+            if agreement >= 0:
+                step[0] = min(2.0, 1.5 * step[0])
+        else:
+            failures += 1
+            if failures % 4 == 0:
+                step[0] = max(1e-4, 0.66 * step[0])
