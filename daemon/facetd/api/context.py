@@ -136,6 +136,11 @@ class LinearProgram(Protocol):
         It is infinite for a child that looks infeasible or no better than the incumbent.
         """
 
+    def probe_fractionals(
+        self, branching: Branching, iterations: int
+    ) -> tuple[tuple[float, ...], tuple[int, ...]]:
+        """The values of `probe`, and the number of fractional integer variables in each child."""
+
     def pseudocosts(self, keys: Keys) -> Pseudocosts: ...
 
 

@@ -169,7 +169,20 @@ class NodeLp:
                     self.pseudocost_table.observe(key, distance, gain)
         return values
 
-    def _probe_child(self, child: Decision, iterations: int) -> float:
+    def probe_fractionals(
+        self, branching: Branching, iterations: int
+    ) -> tuple[tuple[float, ...], tuple[int, ...]]:
+        lp, values, counts = self._lp, [], []
+        for child in branching.children:
+            reached = np.zeros(len(lp.keys))
+            values.append(self._probe_child(child, iterations, reached))
+            point = Point(lp.catalogue.model, lp.sorted_keys, reached[lp.order])
+            counts.append(int(point.fractional().sum()))
+        self._run.count("probes", len(values))
+        return tuple(values), tuple(counts)
+
+    def _probe_child(self, child: Decision, iterations: int, out: Floats | None = None) -> float:
+        """`out` receives the values of the columns, if the solve leaves any."""
         lp, solver = self._lp, self._lp.solver
         if self._saved_basis is None:
             self._saved_basis = solver.saved_basis()
@@ -188,6 +201,8 @@ class NodeLp:
             lp.pass_rows(lp.prepare(child.rows))
         status = solver.solve(self._run.budget.remaining(), self._solver_cutoff(), iterations)
         value = solver.objective() / lp.scale + self._offset
+        if out is not None and status in (LpStatus.OPTIMAL, LpStatus.ITERATION_LIMIT):
+            out[:] = solver.solution()[0]
         solver.set_bounds(columns, lp.lower[columns], lp.upper[columns])
         if child.rows:
             solver.delete_rows(len(lp.row_lower) + np.arange(len(child.rows), dtype=np.int32))

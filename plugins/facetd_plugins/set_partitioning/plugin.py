@@ -1,7 +1,7 @@
 """The hooks of set partitioning and its relatives."""
 
-from facetd.api import Heuristic, Problem, Reader, Relaxation, hookimpl
-from facetd_plugins.set_partitioning import problems, readers
+from facetd.api import Brancher, Heuristic, Problem, Reader, Relaxation, Separator, hookimpl
+from facetd_plugins.set_partitioning import branching, problems, readers, separators
 from facetd_plugins.set_partitioning.heuristics.core_search import CoreSearch
 from facetd_plugins.set_partitioning.heuristics.exact_cover import ExactCover
 from facetd_plugins.set_partitioning.heuristics.greedy import Greedy
@@ -28,3 +28,13 @@ def facetd_heuristics() -> list[type[Heuristic]]:
 @hookimpl
 def facetd_relaxations() -> list[type[Relaxation]]:
     return [Sifting]
+
+
+@hookimpl
+def facetd_separators() -> list[type[Separator]]:
+    return [getattr(separators, name) for name in separators.__all__]
+
+
+@hookimpl
+def facetd_branchers() -> list[type[Brancher]]:
+    return [getattr(branching, name) for name in branching.__all__]

@@ -1,0 +1,26 @@
+description: Set partitioning with the settings of Eső's thesis, section 5.5.
+problem: set-partitioning
+root_lp: barrier
+separators:
+  - - pool
+    - star_cliques
+    - row_cliques
+    - packing_odd_holes
+    - {use: cover_odd_holes, prefer: light}
+    - lifted_odd_antiholes
+branching:
+  use: strong
+  candidates:
+    - {use: follow_on, rank: duals, lowest: 0.6, highest: 0.8}
+    - threshold
+    - slack_cuts
+    - close_to_half
+  count: 6
+  iterations: 500
+  score: highest_low
+  dive: lowest_with_incumbent
+  select: diving
+loop:
+  max_cuts: 10
+  min_violation: 0.01
+  tailing_rounds: 5

@@ -1,0 +1,70 @@
+"""Follow-on branching with pseudocosts of rows.
+
+There are too many pairs of rows to learn about each. So a probe also teaches us about its two
+rows: how far a child's LP value rises for each unit of the point that the child undoes.
+"""
+
+import dataclasses
+import math
+
+import numpy as np
+from pydantic import NonNegativeInt, PositiveInt
+
+from facetd.api import Brancher, Branching, Context, Floats, Keys, Point
+from facetd_plugins.generic.strong import probed, score_of
+from facetd_plugins.set_partitioning.branching.follow_on import on_rows, row_pairs
+from facetd_plugins.set_partitioning.model import SET_PROBLEMS, SetModel
+
+
+class _History:
+    """The logarithms of the gains per unit, for the child together and the child apart."""
+
+    def __init__(self, model: SetModel) -> None:
+        self.sums = np.zeros((model.row_count, 2))
+        self.counts = np.zeros((model.row_count, 1))
+
+    def rates(self, rows: Keys) -> Floats:
+        mean = self.sums.sum(axis=0) / max(self.counts.sum(), 1)
+        by_row = (self.sums + mean) / (self.counts + 1)
+        return np.exp((by_row[rows[:, 0]] + by_row[rows[:, 1]]) / 2)
+
+    def observe(self, rows: Keys, rates: Floats) -> None:
+        self.sums[rows] += np.log(rates)
+        self.counts[rows] += 1
+
+
+class LearningFollowOn(Brancher):
+    """Probes the pairs of rows that earlier probes make most promising."""
+
+    name = "learning_follow_on"
+    problems = SET_PROBLEMS
+
+    count: PositiveInt = 8
+    """The most pairs to probe at a node."""
+    observations: NonNegativeInt = 4
+    """A pair is not probed once each of its rows has been in so many probes."""
+    iterations: PositiveInt = 50
+    """The most pivots for one child."""
+
+    def propose(self, point: Point, context: Context, count: int) -> list[Branching]:
+        pairs, history = point.derived(row_pairs), context.derived(_History)
+        units = pairs.upheaval + pairs.dropped
+        gains = history.rates(pairs.rows) * units
+        order = np.argsort(-gains[:, 0] * gains[:, 1], kind="stable")
+        scored: list[tuple[float, Branching]] = []
+        for pair in pairs.distinct(order, max(count, self.count)):
+            rows = pairs.rows[pair]
+            if history.counts[rows].min() >= self.observations or context.should_stop():
+                estimates = tuple((point.objective + gains[pair]).tolist())
+                branching = dataclasses.replace(on_rows(rows, context), estimates=estimates)
+            else:
+                branching = probed(on_rows(rows, context), context, self.iterations)
+                estimates = branching.estimates or ()
+                rises = np.minimum(estimates, context.cutoff) - point.objective
+                if 0 < rises.max() < math.inf:
+                    history.observe(rows, np.maximum(rises, 0.01 * rises.max()) / units[pair])
+            scored.append((score_of(estimates, point, context.cutoff, "product"), branching))
+            if min(estimates) == math.inf:
+                break
+        scored.sort(key=lambda entry: -entry[0])
+        return [branching for _, branching in scored[:count]]
