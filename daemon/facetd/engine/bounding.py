@@ -9,8 +9,8 @@ import numpy as np
 from facetd.api import Floats, InfeasibleError, InvalidSolutionError, Point, Reducer
 from facetd.engine.fixing import Fixer
 from facetd.engine.heuristics import Heuristics
-from facetd.engine.highs import LpStatus
 from facetd.engine.lp import Lp
+from facetd.engine.lp_solver import LpStatus
 from facetd.engine.node import Node
 from facetd.engine.node_lp import NodeLp
 from facetd.engine.outcome import ComponentError

@@ -1,34 +1,19 @@
 """The one place that talks to HiGHS. Every return code is checked."""
 
-import enum
 import math
 from collections.abc import Callable
 from typing import Any
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
 from facetd.api import Bools, Floats, Indices, Sparse
+from facetd.engine.lp_solver import AT_LOWER, AT_UPPER, BASIC, NO_LIMIT, LpStatus, Statuses
 
-AT_LOWER, BASIC, AT_UPPER = 0, 1, 2
-Statuses = NDArray[np.int8]
-
-NO_LIMIT = 2**31 - 1
 _PRIMAL, _DUAL = 4, 1
 _INTERRUPTIBLE_NONZEROS = 60_000
 """From this size a pivot costs far more than a call into Python that looks for a cancel."""
 _STATUS_OBJECTS = np.array([highspy.HighsBasisStatus(code) for code in range(3)], dtype=object)
-
-
-class LpStatus(enum.Enum):
-    OPTIMAL = enum.auto()
-    BEYOND_CUTOFF = enum.auto()
-    INFEASIBLE = enum.auto()
-    UNBOUNDED = enum.auto()
-    ITERATION_LIMIT = enum.auto()
-    INTERRUPTED = enum.auto()
-    FAILED = enum.auto()
 
 
 _STATUSES = {
@@ -48,7 +33,7 @@ def _checked(status: Any) -> None:
 
 
 class Highs:
-    """A minimising LP that is changed and solved again many times."""
+    """The `LpSolver` that leaves everything to HiGHS."""
 
     def __init__(self, steepest_edge: bool, should_stop: Callable[[], bool]) -> None:
         self._highs = highspy.Highs()
@@ -151,6 +136,17 @@ class Highs:
         else:
             flags[columns:] = True
         return flags[:columns], flags[columns:][::-1]
+
+    def statuses(self) -> tuple[Statuses, Statuses]:
+        """Of the columns and of the rows, as `set_basis` takes them."""
+        solution, lp = self._highs.getSolution(), self._highs.getLp()
+        sides = (solution.col_value, lp.col_upper_), (solution.row_value, lp.row_upper_)
+        found = []
+        for basic, (values, upper) in zip(self.basic(), sides, strict=True):
+            at_upper = _vector(values, len(basic)) >= np.asarray(upper) - 1e-7
+            nonbasic = np.where(at_upper, AT_UPPER, AT_LOWER)
+            found.append(np.where(basic, BASIC, nonbasic).astype(np.int8))
+        return found[0], found[1]
 
     def set_basis(self, columns: Statuses, rows: Statuses) -> None:
         basis = highspy.HighsBasis()

@@ -11,8 +11,10 @@ from facetd.api import Bools, Cut, Floats, Keys, LocalRow, Sparse
 from facetd.engine import matrices
 from facetd.engine.catalogue import Catalogue
 from facetd.engine.families import cut_matrix
-from facetd.engine.highs import AT_LOWER, AT_UPPER, BASIC, Highs, Statuses
+from facetd.engine.highs import Highs
+from facetd.engine.lp_solver import AT_LOWER, AT_UPPER, BASIC, LpSolver, Statuses
 from facetd.engine.pipeline import LoopSettings
+from facetd.engine.simplex import Simplex
 from facetd.engine.sparsify import sparsest_multiples
 
 Row = Cut | LocalRow
@@ -43,7 +45,7 @@ class Lp:
         self, catalogue: Catalogue, settings: LoopSettings, should_stop: Callable[[], bool]
     ) -> None:
         self.catalogue = catalogue
-        self.solver = Highs(settings.edge_weights == "steepest", should_stop)
+        self.solver = _new_solver(settings, should_stop)
         self.scale = _cost_scale(catalogue.costs, catalogue.model.granularity)
         self.edits = 0
         """Counts changes to the columns and rows, and solves."""
@@ -192,6 +194,12 @@ class Lp:
         duals = np.where(np.isfinite(limit) & np.isfinite(solver_duals), solver_duals, 0.0)
         matrices.add_lines(duals, self.multiples, duals[self.base_count :])
         return duals
+
+
+def _new_solver(settings: LoopSettings, should_stop: Callable[[], bool]) -> LpSolver:
+    if settings.lp_solver == "native":
+        return Simplex(should_stop)
+    return Highs(settings.edge_weights == "steepest", should_stop)
 
 
 def forms_of(rows: Sequence[Row]) -> list[Cut]:

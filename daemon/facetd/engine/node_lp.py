@@ -19,8 +19,8 @@ from facetd.api import (
     ScratchLp,
     find_keys,
 )
-from facetd.engine.highs import NO_LIMIT, LpStatus
 from facetd.engine.lp import Lp
+from facetd.engine.lp_solver import NO_LIMIT, LpStatus
 from facetd.engine.pool import Pool
 from facetd.engine.pricing import Pricer, Prices
 from facetd.engine.pseudocosts import PseudocostTable

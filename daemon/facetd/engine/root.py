@@ -6,8 +6,8 @@ import numpy as np
 
 from facetd.api import InfeasibleError, Keys, RootPlan, Sparse
 from facetd.engine.catalogue import Catalogue
-from facetd.engine.highs import AT_LOWER, BASIC, LpStatus
 from facetd.engine.lp import Lp
+from facetd.engine.lp_solver import AT_LOWER, BASIC, LpStatus
 from facetd.engine.pricing import Pricer
 from facetd.engine.run import Run
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from facetd.api import Bounds, Floats, InfeasibleError, Keys, LpSolution, Model
 from facetd.engine.catalogue import Catalogue
-from facetd.engine.highs import NO_LIMIT, LpStatus
 from facetd.engine.lp import Lp
+from facetd.engine.lp_solver import NO_LIMIT, LpStatus
 from facetd.engine.node_lp import NodeLp
 from facetd.engine.pool import Pool
 from facetd.engine.pricing import Pricer

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from facetd.api import Bools, Cut, Keys, find_keys
-from facetd.engine.highs import AT_LOWER, AT_UPPER, BASIC, Statuses
 from facetd.engine.lp import Lp, Row
+from facetd.engine.lp_solver import AT_LOWER, AT_UPPER, BASIC, Statuses
 
 
 @dataclass(frozen=True, slots=True, eq=False)

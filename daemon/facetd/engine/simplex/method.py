@@ -1,0 +1,158 @@
+"""One solve: runs of pivots between fresh factors, and the checks of what they claim."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from facetd.api import Floats
+from facetd.engine.lp_solver import LpStatus
+from facetd.engine.simplex.dual import dual_pivots
+from facetd.engine.simplex.factor import ETAS, Factor
+from facetd.engine.simplex.markowitz import factorise
+from facetd.engine.simplex.primal import primal_pivots
+from facetd.engine.simplex.program import Program
+from facetd.engine.simplex.refresh import dual_bound, refresh_duals, refresh_values
+from facetd.engine.simplex.state import (
+    CUT_OFF,
+    DONE,
+    NO_PIVOT,
+    PAUSED,
+    STALE,
+    UNSTABLE,
+    Variables,
+)
+
+_SLICE_NONZEROS = 50_000_000
+_MAX_SETBACKS = 12
+_FEW_UPDATES = 8
+
+
+class Method:
+    """Works on the basis of a program, for as long as that keeps its rows and columns."""
+
+    def __init__(self, program: Program, room: int) -> None:
+        self._program, self._coefficients = program, program.coefficients
+        self._matrix, self._work = self._coefficients.scaled, self._coefficients.work
+        self._progress = self._work.progress[0]
+        costs, lower, upper, values, reduced_costs = np.zeros((5, len(program.costs)))
+        count = program.column_count
+        lower[count:] = program.lower[count:] * self._coefficients.scales
+        upper[count:] = program.upper[count:] * self._coefficients.scales
+        basis = program.weights, program.directions, program.is_basic
+        basic = np.empty(program.row_count, np.int64)
+        self._variables = Variables(costs, lower, upper, values, reduced_costs, *basis, basic)
+        self._factor = Factor.empty(program.row_count, max(room, 40 * program.row_count + 1000))
+        self.factored = False
+
+    @property
+    def room(self) -> int:
+        return len(self._factor.indices)
+
+    @property
+    def pivots(self) -> int:
+        """Of the last solve."""
+        return int(self._progress["pivots"])
+
+    def values(self) -> Floats:
+        return self._variables.values[: self._program.column_count].copy()
+
+    def multipliers(self) -> Floats:
+        """The duals that the last solve has left, or its ray."""
+        return self._work.inverse_row[:-1] * self._coefficients.scales
+
+    def objective(self) -> float:
+        return float(self._progress["objective"])
+
+    def saved_factor(self) -> tuple[Any, ...]:
+        if not self.factored or self._factor.counts[ETAS] > _FEW_UPDATES:
+            self._factorise()
+        return self._coefficients, self._variables.basic.copy(), self._factor.contents()
+
+    def restore_factor(self, saved: tuple[Any, ...]) -> None:
+        coefficients, basic, contents = saved
+        self.factored = coefficients is self._coefficients
+        if self.factored:
+            self._variables.basic[:] = basic
+            self._factor.load(contents)
+
+    def _factorise(self) -> None:
+        is_basic, basic = self._variables.is_basic, self._variables.basic
+        while not factorise(self._factor, self._matrix.columns, is_basic, basic):
+            self._factor = Factor.empty(len(basic), 2 * self.room)
+        is_basic[:] = False
+        is_basic[basic] = True
+        self.factored = True
+
+    def _refresh(self, *, repair: bool) -> bool:
+        """Whether the basis is primal feasible."""
+        if not self.factored:
+            self._factorise()
+        state = self._matrix.columns, self._variables, self._factor, self._work
+        refresh_duals(*state, repair)
+        return refresh_values(*state)
+
+    def _use_true_costs(self) -> None:
+        self._variables.costs[:] = self._program.costs
+        self._progress["costs_changed"] = self._progress["perturbed"] = False
+        self._progress["degenerate"] = 0
+
+    def _bound(self, costs: Floats) -> float:
+        return dual_bound(self._matrix.columns, self._variables, costs, self._work.inverse_row)
+
+    def solve(self, cutoff: float, limit: int, should_stop: Callable[[], bool]) -> LpStatus:
+        """FAILED stands for numerical trouble, a stall, and an LP that seems unbounded."""
+        program, variables, progress = self._program, self._variables, self._progress
+        count, size = program.column_count, len(program.costs)
+        variables.lower[:count], variables.upper[:count] = (
+            program.lower[:count],
+            program.upper[:count],
+        )
+        self._use_true_costs()
+        progress["pivots"] = setbacks = 0
+        stall = 2000 + 30 * program.row_count + count
+        stride = 1 + _SLICE_NONZEROS // (size + len(self._matrix.rows.indices) + self.room)
+        trigger, outcome = cutoff, PAUSED
+        while setbacks < _MAX_SETBACKS and self.pivots < stall:
+            feasible = self._refresh(repair=True)
+            if not math.isfinite(objective := self.objective()):
+                break
+            if feasible and not progress["costs_changed"]:
+                return LpStatus.OPTIMAL
+            if objective > trigger:
+                # The perturbed objective promises more than the duals may prove.
+                if (bound := self._bound(program.costs)) > cutoff:
+                    progress["objective"] = bound
+                    return LpStatus.BEYOND_CUTOFF
+                trigger = objective + (cutoff - bound) + 1e-9 * abs(objective)
+            if self.pivots >= limit:
+                return LpStatus.ITERATION_LIMIT
+            if self.pivots and should_stop():
+                return LpStatus.INTERRUPTED
+            end = min(limit, self.pivots + stride)
+            if not feasible:
+                state = self._matrix, variables, self._factor, self._work
+                outcome = dual_pivots(*state, trigger, end)
+            if feasible or (outcome == DONE and progress["costs_changed"]):
+                setbacks, trigger = setbacks + 1, cutoff
+                if (outcome := self._clean_up(limit, stride, should_stop)) == NO_PIVOT:
+                    break
+            elif outcome == NO_PIVOT and self._bound(np.zeros(size)) > 0:
+                return LpStatus.INFEASIBLE
+            setbacks += outcome in (NO_PIVOT, UNSTABLE)
+            if outcome not in (DONE, PAUSED, CUT_OFF):
+                self.factored = False
+        return LpStatus.FAILED
+
+    def _clean_up(self, limit: int, stride: int, should_stop: Callable[[], bool]) -> int:
+        """Put the true costs back, and keep the basis feasible while it becomes optimal."""
+        self._use_true_costs()
+        limit = min(limit, self.pivots + 200 + 2 * self._program.row_count)
+        while True:
+            self._refresh(repair=False)
+            end = min(limit, self.pivots + stride)
+            outcome = primal_pivots(self._matrix, self._variables, self._factor, self._work, end)
+            self.factored = outcome not in (STALE, UNSTABLE)
+            if outcome not in (STALE, PAUSED) or self.pivots >= limit or should_stop():
+                return outcome
