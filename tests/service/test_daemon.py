@@ -104,7 +104,7 @@ def test_long_jobs_show_their_best_and_follow_their_files(served):
 
 def test_cancel_keeps_the_best_solution_and_retry_runs_again(served):
     gate = served.drop_held("long.txt", basket(111))
-    served.awaited("long.txt", status="running")
+    served.awaited("long.txt", status="running", solution={"items": []})
     assert served.run("cancel", "instances/long.txt").returncode == 0
     served.awaited("long.txt", status="cancelled", solution={"items": []})
     gate.unlink()

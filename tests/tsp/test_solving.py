@@ -156,3 +156,14 @@ def test_a_gap_limit_that_is_reached_is_not_called_optimal():
     assert result.status == "gap_reached"
     assert 0 < result.gap <= 0.02
     assert result.bound < result.objective
+
+
+def test_200000_cities_get_a_tour_and_a_valid_bound_at_the_limit():
+    size = 200_000
+    result = facetd.solve(
+        facetd.model("tsp", np.random.default_rng(0).random((size, 2))), time_limit=3
+    )
+    expected = 0.7124 * size**0.5  # Beardwood, Halton and Hammersley's constant.
+    assert result.status == "time_limit"
+    assert sorted(result.solution["tour"]) == list(range(1, size + 1))
+    assert 0.8 * expected < result.bound < expected < result.objective < 1.3 * expected

@@ -60,6 +60,7 @@ class Run:
         self.history: list[tuple[float, float | None, float | None]] = []
 
         self.is_nested = False
+        self.on_solution: Callable[[Solution], None] | None = None
         self.certificate: Any = None
         self.current_lp: LinearProgram | None = None
         self._known: KnownOptimum | None = None
@@ -142,6 +143,8 @@ class Run:
             return False
         self.value, self.best = value, _copy(lifted)
         self._set_incumbent(_copy(solution))
+        if self.on_solution is not None:
+            self.on_solution(self.best)
         self._record("incumbent", source=self.ledger.running)
         return True
 

@@ -29,11 +29,13 @@ def solve(
     *,
     seed: int = 0,
     on_event: Callable[[Event], None] | None = None,
+    on_solution: Callable[[Solution], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
     known_solution: Solution | None = None,
 ) -> Outcome:
     """Solve a model. A `known_solution` turns debug mode on."""
     run = Run(model, pipeline, seed, on_event, cancelled)
+    run.on_solution = on_solution
     if known_solution is not None:
         try:
             run.follow(known_solution)

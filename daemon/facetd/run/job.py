@@ -86,6 +86,7 @@ class Job:
     tell_plugins: bool = True
     """Whether events go to `facetd_on_event`."""
     result: Result = field(init=False)
+    best_so_far: tuple[Model, Solution] | None = field(init=False, default=None)
 
     def __post_init__(self) -> None:
         versions = _versions() | {f"plugin {k}": v for k, v in self.registry.plugins.items()}
@@ -192,6 +193,7 @@ class Job:
                 pipeline,
                 seed=self.seed,
                 on_event=self._emit,
+                on_solution=lambda solution: setattr(self, "best_so_far", (model, solution)),
                 cancelled=self.cancelled,
                 known_solution=known,
             )
@@ -200,13 +202,7 @@ class Job:
     def _report(self, model: Model, outcome: Outcome) -> None:
         result = self.result
         if outcome.solution is not None:
-            with blaming(f"the {model.problem} model"):
-                description = json.dumps(model.describe(outcome.solution), default=_plain)
-                files = model.files(outcome.solution)
-                if not all(map(is_solution_file_name, files)):
-                    raise ValueError(f"not all of {list(files)} can name a solution file")
-                result.solution = json.loads(description, parse_constant=lambda _: None)
-                result.files, result.solution_files = files, sorted(files)
+            show_solution(result, model, outcome.solution)
         result.warnings = list(dict.fromkeys([*result.warnings, *outcome.warnings]))
         for key in vars(outcome).keys() - {"solution", "warnings"}:
             setattr(result, key, getattr(outcome, key))
@@ -256,6 +252,17 @@ def _explained(error: BaseException) -> str:
 def _plain(value: Any) -> Any:
     """NumPy arrays and scalars as JSON knows them."""
     return value.tolist()
+
+
+def show_solution(result: Result, model: Model, solution: Solution) -> None:
+    with blaming(f"the {model.problem} model"):
+        description = json.dumps(model.describe(solution), default=_plain)
+        files = model.files(solution)
+        if not all(map(is_solution_file_name, files)):
+            raise ValueError(f"not all of {list(files)} can name a solution file")
+        result.solution = json.loads(description, parse_constant=lambda _: None)
+        result.files, result.solution_files = files, sorted(files)
+        result.objective = model.verify(solution)
 
 
 def _known_solution(path: Path, model: Model) -> Solution:

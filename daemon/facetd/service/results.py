@@ -72,10 +72,11 @@ def publish(source: Path, target: Path, instance: str) -> None:
 
 def withdraw_running(target: Path) -> None:
     """Remove a best-so-far whose job has gone."""
-    if read(target).get("status") == "running":
+    if (result := read(target)).get("status") == "running":
         with contextlib.suppress(OSError):
-            (target / RESULT_FILE).unlink()
-            (target / LOG_FILE).unlink()
+            for path in list(target.iterdir()):
+                if path.name in (RESULT_FILE, LOG_FILE, *(result.get("solution_files") or ())):
+                    path.unlink()
             target.rmdir()
 
 

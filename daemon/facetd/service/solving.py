@@ -9,7 +9,7 @@ from typing import Any
 from facetd.api import Event
 from facetd.registry import Registry
 from facetd.run import Result, write_result
-from facetd.run.job import Job
+from facetd.run.job import Job, show_solution
 from facetd.service import files
 from facetd.service.identity import Snapshot
 from facetd.service.logs import job_log
@@ -45,6 +45,8 @@ class Attempt:
         self._disturbed = False
         self._compiling = False
         self._figures: dict[str, Any] = {}
+        self._described: Result | None = None
+        self._next_description = time.monotonic() + REPORT_SECONDS / 2
         self._done = threading.Event()
 
     def run(self) -> Solved | Disturbed:
@@ -86,6 +88,18 @@ class Attempt:
         self._figures = self._figures | {k: event.data[k] for k in _SHOWN if k in event.data}
         write = self._log.warning if event.kind == "warning" else self._log.info
         write(event.kind, **event.data)
+        if event.kind == "progress":
+            self._describe_best()
+
+    def _describe_best(self) -> None:
+        """In the solving thread, as a model need not be thread-safe, and in 2% of its time."""
+        began, best = time.monotonic(), self._job.best_so_far
+        is_shown = self._described and self._described.objective == self._figures["objective"]
+        if best is not None and not is_shown and began >= self._next_description:
+            described = Result(status="running")
+            show_solution(described, *best)
+            self._described = described
+            self._next_description = began + min(50 * (time.monotonic() - began), 30)
 
     def _report(self) -> None:
         """A thread of its own, since the last improvement may be followed by a long silence."""
@@ -101,6 +115,9 @@ class Attempt:
             result = Result(
                 **known.model_dump(include=_FIXED_AT_START), **self._figures, status="running"
             )
+            if (described := self._described) is not None:
+                result.solution, result.files = described.solution, dict(described.files)
+                result.objective = described.objective
             result.seconds.read = known.seconds.read
             result.seconds.solve = round(time.monotonic() - began - known.seconds.read, 3)
             with contextlib.suppress(OSError):
