@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from facetd.api import (
     Floats,
     Indices,
+    InfeasibleError,
     InvalidSolutionError,
     Keys,
     Model,
@@ -18,6 +19,7 @@ from facetd.api import (
     Variables,
     kernel,
 )
+from facetd_plugins.generic.spreadsheet import as_text, csv_text
 
 SET_PROBLEMS = ("set-partitioning", "set-packing", "set-covering", "max-clique")
 PARTITION, PACKING, COVERING = 0, 1, 2
@@ -71,7 +73,7 @@ class SetModel(Model):
         self.side = side or SideRows.none(len(costs))
         self.column_labels = range(1, len(costs) + 1) if column_labels is None else column_labels
         self.row_labels = range(1, len(kinds) + 1) if row_labels is None else row_labels
-        self.granularity = float(np.array_equal(costs, np.rint(costs)))
+        self.granularity = _granularity(costs)
 
     @functools.cached_property
     def by_row(self) -> Incidence:
@@ -146,6 +148,42 @@ class SetModel(Model):
                 f"the solution has no columns, or no column {error}"
             ) from None
 
+    def files(self, solution: Keys) -> dict[str, str]:
+        def line(column: int) -> list[Any]:
+            starts, members = self.by_column
+            rows = members[starts[column] : starts[column + 1]].tolist()
+            labels = (as_text(self.row_labels[row]) for row in rows)
+            return [as_text(self.column_labels[column]), f"{self.costs[column]:.16g}", *labels]
+
+        lines = map(line, sorted(solution.tolist()))
+        return {"columns.csv": csv_text(["column", "cost", "rows"], lines)}
+
+    def evident_solution(self) -> Keys | None:
+        bare = np.flatnonzero(np.isinf(self._least_shares) & (self.kinds != PACKING))
+        if len(bare):
+            others = f", and nor are {len(bare) - 1} more" if len(bare) > 1 else ""
+            raise InfeasibleError(f"row {self.row_labels[int(bare[0])]} is in no column{others}")
+        if self.column_count == 0:
+            if ((self.side.lower > 0) | (self.side.upper < 0)).any():
+                raise InfeasibleError("no column is left to meet a side constraint")
+        elif self.row_count or self.has_side_rows:
+            return None
+        return np.flatnonzero(self.minimised_costs < 0)
+
+    def quick_bound(self) -> float:
+        """The Lagrangian bound when each row is priced at its cheapest share of a column."""
+        prices = np.where(np.isinf(self._least_shares), 0.0, self._least_shares)
+        prices[np.where(prices > 0, self.kinds == PACKING, self.kinds == COVERING)] = 0.0
+        gains = _gains(self.by_column, self.minimised_costs, prices)
+        unpriced = float(np.minimum(self.minimised_costs, 0).sum())
+        doubt = 1e-9 * (np.abs(prices).sum() - gains - unpriced) + 1e-15 * abs(self.offset)
+        bound = float(max(prices.sum() + gains, unpriced) - doubt)
+        return self.offset + (bound if self.sense == "min" else -bound)
+
+    @functools.cached_property
+    def _least_shares(self) -> Floats:
+        return _least_shares(self.by_column, self.minimised_costs, self.row_count)
+
     def with_columns(self, columns: Keys) -> "SetModel":
         """The same rows over these increasing columns; its solution `s` is `columns[s]` here."""
         return SetModel(
@@ -158,6 +196,39 @@ class SetModel(Model):
             offset=self.offset,
             row_labels=self.row_labels,
         )
+
+
+def _granularity(costs: Floats) -> float:
+    if not np.array_equal(costs, np.rint(costs)):
+        return 0.0
+    whole = costs.astype(np.int64)
+    # A few costs nearly always settle it.
+    return 1.0 if np.gcd.reduce(whole[:64]) == 1 else float(np.gcd.reduce(whole) or 1)
+
+
+@kernel
+def _least_shares(matrix: Incidence, costs: Floats, row_count: int) -> Floats:
+    """Each row's least cost per row among its columns; infinite for a row in none."""
+    shares = np.full(row_count, np.inf)
+    for column, cost in enumerate(costs):
+        first, end = matrix.starts[column], matrix.starts[column + 1]
+        share = cost / max(end - first, 1)
+        for entry in range(first, end):
+            shares[matrix.members[entry]] = min(shares[matrix.members[entry]], share)
+    return shares
+
+
+@kernel
+def _gains(matrix: Incidence, costs: Floats, prices: Floats) -> float:
+    """The sum of the negative reduced costs, each lowered by more than its rounding error."""
+    total = 0.0
+    for column, cost in enumerate(costs):
+        reduced = cost - 1e-10 * abs(cost)
+        for entry in range(matrix.starts[column], matrix.starts[column + 1]):
+            price = prices[matrix.members[entry]]
+            reduced -= price + 1e-10 * abs(price)
+        total += min(reduced, 0.0)
+    return total
 
 
 @kernel

@@ -1,28 +1,46 @@
 """The hooks of set partitioning and its relatives."""
 
-from facetd.api import Brancher, Heuristic, Problem, Reader, Relaxation, Separator, hookimpl
+from facetd.api import (
+    Brancher,
+    Heuristic,
+    Problem,
+    Reader,
+    Reducer,
+    Relaxation,
+    Separator,
+    hookimpl,
+)
 from facetd_plugins.set_partitioning import branching, problems, readers, separators
+from facetd_plugins.set_partitioning.clique.local_search import CliqueSearch
+from facetd_plugins.set_partitioning.clique.problem import DimacsReader, EdgeTableReader, MaxClique
 from facetd_plugins.set_partitioning.heuristics.core_search import CoreSearch
 from facetd_plugins.set_partitioning.heuristics.exact_cover import ExactCover
 from facetd_plugins.set_partitioning.heuristics.greedy import Greedy
 from facetd_plugins.set_partitioning.heuristics.packing_tabu import PackingTabu
 from facetd_plugins.set_partitioning.heuristics.row_weighting import RowWeighting
+from facetd_plugins.set_partitioning.lagrangian_costs import LagrangianCosts
 from facetd_plugins.set_partitioning.sifting import Sifting
 
 
 @hookimpl
 def facetd_problems() -> list[type[Problem]]:
-    return [problems.SetPartitioning, problems.SetPacking, problems.SetCovering]
+    return [problems.SetPartitioning, problems.SetPacking, problems.SetCovering, MaxClique]
 
 
 @hookimpl
 def facetd_readers() -> list[type[Reader]]:
-    return [readers.OrLibraryReader]
+    return [
+        readers.OrLibraryReader,
+        readers.SetTableReader,
+        readers.SetProgramReader,
+        DimacsReader,
+        EdgeTableReader,
+    ]
 
 
 @hookimpl
 def facetd_heuristics() -> list[type[Heuristic]]:
-    return [Greedy, ExactCover, CoreSearch, RowWeighting, PackingTabu]
+    return [CliqueSearch, Greedy, ExactCover, CoreSearch, RowWeighting, PackingTabu]
 
 
 @hookimpl
@@ -38,3 +56,8 @@ def facetd_separators() -> list[type[Separator]]:
 @hookimpl
 def facetd_branchers() -> list[type[Brancher]]:
     return [getattr(branching, name) for name in branching.__all__]
+
+
+@hookimpl
+def facetd_reducers() -> list[type[Reducer]]:
+    return [LagrangianCosts]

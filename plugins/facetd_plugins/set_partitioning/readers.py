@@ -1,9 +1,13 @@
 """The files that hold set partitioning, packing or covering."""
 
 from facetd.api import Reader, Source
+from facetd_plugins.generic.program import read_program
+from facetd_plugins.generic.program_text import program_format
 from facetd_plugins.set_partitioning.building import MATRIX_PROBLEMS, uniform_model
 from facetd_plugins.set_partitioning.model import SetModel
 from facetd_plugins.set_partitioning.orlib import is_by_row, is_orlib, read_orlib
+from facetd_plugins.set_partitioning.programs import is_set_partitioning, program_model
+from facetd_plugins.set_partitioning.tables import has_set_header, is_set_table, read_set_table
 
 
 class OrLibraryReader(Reader):
@@ -17,8 +21,55 @@ class OrLibraryReader(Reader):
 
     def suggests(self, source: Source) -> tuple[str, ...]:
         covers = source.name.lower().startswith(("rail", "scp")) or is_by_row(source)
-        return ("set-covering",) if covers else ("set-partitioning",)
+        return ("set-covering",) if covers else _guess_partitioning(source)
 
     def read(self, source: Source, problem: str) -> SetModel:
         file = read_orlib(source)
         return uniform_model(problem, file.costs, file.by_column, file.row_count)
+
+
+class SetTableReader(Reader):
+    """A `column,cost,rows…` list, or a 0-1 matrix with costs."""
+
+    name = "set_table"
+    problems = MATRIX_PROBLEMS
+
+    def recognises(self, source: Source) -> bool:
+        table = source.preview()
+        return table is not None and is_set_table(table) and program_format(source) is None
+
+    def suggests(self, source: Source) -> tuple[str, ...]:
+        table = source.preview()
+        return _guess_partitioning(source) if table is not None and has_set_header(table) else ()
+
+    def read(self, source: Source, problem: str) -> SetModel:
+        costs, by_column, columns, rows = read_set_table(source)
+        return uniform_model(
+            problem, costs, by_column, len(rows), column_labels=columns, row_labels=rows
+        )
+
+
+class SetProgramReader(Reader):
+    """MPS and LP files whose variables are binary and whose rows, but for a few, are sets."""
+
+    name = "set_program"
+    problems = MATRIX_PROBLEMS
+
+    def recognises(self, source: Source) -> bool:
+        return program_format(source) is not None
+
+    def suggests(self, source: Source) -> tuple[str, ...]:
+        return ("set-partitioning",) if is_set_partitioning(read_program(source)) else ("mip",)
+
+    def read(self, source: Source, problem: str) -> SetModel:
+        return program_model(read_program(source), problem)
+
+
+def _guess_partitioning(source: Source) -> tuple[str, ...]:
+    """The same data serve covering and packing, and a wrong guess tends to end as `infeasible`."""
+    if not source.name.lower().startswith("spp"):
+        source.warn(
+            "This was taken as set-partitioning, which covers each row exactly once. For at least "
+            "once use the strategy set-covering, and for at most once set-packing."
+        )
+    return ("set-partitioning",)

@@ -1,7 +1,5 @@
 """The symmetric travelling salesman problem: a variable for each edge, degree 2 at each city."""
 
-import csv
-import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -24,6 +22,7 @@ from facetd.api import (
     Variables,
     find_keys,
 )
+from facetd_plugins.generic.spreadsheet import as_text, csv_text
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.metric import Metric, distance_limit, distances, is_integral
 from facetd_plugins.graphs.neighbours import nearest_distance_bounds
@@ -185,14 +184,12 @@ class TspModel(Model):
             "EOF\n",
         ]
         legs = distances(self.metric, tour, np.roll(tour, -1)) * (self.size > 1)
-        table = io.StringIO()
-        writer = csv.writer(table, lineterminator="\n")
-        writer.writerow(["stop", "city", "distance_to_next"])
-        writer.writerows(
-            (stop, _as_text(label), f"{leg:.16g}")
+        stops = (
+            (stop, as_text(label), f"{leg:.16g}")
             for stop, (label, leg) in enumerate(zip(labels, legs.tolist(), strict=True), 1)
         )
-        return {"solution.tour": "\n".join(tsplib), "tour.csv": table.getvalue()}
+        table = csv_text(["stop", "city", "distance_to_next"], stops)
+        return {"solution.tour": "\n".join(tsplib), "tour.csv": table}
 
     def _named(self, ends: Iterable[int]) -> str:
         return " and ".join(str(self.labels[city]) for city in ends)
@@ -221,10 +218,3 @@ def _fixed_keys(fixed_edges: ArrayLike | None, size: int) -> Keys:
 
 def _from_first_city(tour: Indices) -> list[int]:
     return np.roll(tour, -int(np.argmin(tour))).tolist()
-
-
-def _as_text(label: Any) -> Any:
-    """A spreadsheet would run a label that starts like a formula."""
-    if isinstance(label, str) and label.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")):
-        return f"'{label}"
-    return label

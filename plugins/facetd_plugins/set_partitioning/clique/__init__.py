@@ -1,0 +1,1 @@
+"""Maximum clique, as a packing of nodes into stable sets."""

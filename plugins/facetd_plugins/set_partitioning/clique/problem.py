@@ -1,0 +1,91 @@
+"""Maximum clique, from arrays and from files."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from facetd.api import InputError, Model, Problem, Reader, Source
+from facetd_plugins.graphs.dimacs import has_edge_weights, is_dimacs_graph, read_dimacs_graph
+from facetd_plugins.graphs.edge_list import EdgeList
+from facetd_plugins.graphs.edge_table import EdgeLayout, edge_layout, read_edge_table
+from facetd_plugins.set_partitioning.building import checked_labels, ones_of, real_array
+from facetd_plugins.set_partitioning.clique.model import CliqueModel
+
+
+class MaxClique(Problem):
+    """The largest, or heaviest, set of nodes of which every two are joined."""
+
+    name = "max-clique"
+
+    def build(
+        self,
+        adjacency: Any,
+        weights: ArrayLike | None = None,
+        *,
+        labels: Sequence[Any] | None = None,
+    ) -> CliqueModel:
+        """From a square NumPy or SciPy 0-1 matrix. A one on either side of the diagonal is an edge.
+
+        The nodes' `weights` are 1 by default, and `labels` name the nodes in results.
+        """
+        (size, width), tails, heads = ones_of(adjacency, "adjacency")
+        if size != width:
+            raise InputError(f"adjacency has the shape {(size, width)}", "Give a square matrix.")
+        graph = EdgeList(
+            checked_labels(labels, size, "nodes") or range(1, size + 1),
+            tails.astype(np.int32),
+            heads.astype(np.int32),
+            node_weights=None if weights is None else real_array(weights, "weights", (size,)),
+        )
+        return CliqueModel(graph)
+
+    def samples(self) -> Iterable[Model]:
+        """A random graph that is dense enough to branch."""
+        yield self.build(np.triu(np.random.default_rng(1).random((50, 50)) < 0.7, 1))
+
+
+class DimacsReader(Reader):
+    """DIMACS graphs, with optional node weights."""
+
+    name = "dimacs"
+    problems = ("max-clique",)
+
+    def recognises(self, source: Source) -> bool:
+        return is_dimacs_graph(source)
+
+    def suggests(self, source: Source) -> tuple[str, ...]:
+        return () if has_edge_weights(source) else self.problems
+
+    def read(self, source: Source, problem: str) -> CliqueModel:
+        return _model(source, read_dimacs_graph(source))
+
+
+class EdgeTableReader(Reader):
+    """A table with the two ends of an edge in each row."""
+
+    name = "edge_table"
+    problems = ("max-clique",)
+
+    def recognises(self, source: Source) -> bool:
+        layout = _layout(source)
+        return layout is not None and (layout.has_header or layout.weight is None)
+
+    def suggests(self, source: Source) -> tuple[str, ...]:
+        layout = _layout(source)
+        return self.problems if layout and layout.has_header and layout.weight is None else ()
+
+    def read(self, source: Source, problem: str) -> CliqueModel:
+        return _model(source, read_edge_table(source))
+
+
+def _layout(source: Source) -> EdgeLayout | None:
+    table = source.preview()
+    return None if table is None else edge_layout(table)
+
+
+def _model(source: Source, graph: EdgeList) -> CliqueModel:
+    if graph.weights is not None:
+        source.warn("The weights of the edges play no part in max-clique.")
+    return CliqueModel(graph)

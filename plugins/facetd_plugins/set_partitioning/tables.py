@@ -1,0 +1,165 @@
+"""Tables of named columns and rows: `column,cost,rows…` lists, and 0-1 matrices with costs."""
+
+import itertools
+import re
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from facetd.api import Floats, InputError, Source, Table
+from facetd_plugins.graphs.point_table import table_labels
+from facetd_plugins.set_partitioning.building import incidence_of_pairs
+from facetd_plugins.set_partitioning.model import Incidence
+
+_COST = re.compile(r"(?:\w+[ _])?(?:costs?|price|weight|value|profit)(?:[ _]?[(\[_].*)?", re.I)
+_ROWS = re.compile(
+    r"(?:rows?|covers?|elements?|members?|items|flights?|legs?|trips?|tasks?|stops|customers)"
+    r"(?:[ _]?1|…|\.\.\.|[ _]covered)?",
+    re.I,
+)
+_SUMMARY = re.compile(r"(?:grand )?totals?:?|sum", re.I)
+_SAMPLE = 40
+
+
+class NamedSets(NamedTuple):
+    costs: Floats
+    by_column: Incidence
+    column_labels: list[Any]
+    row_labels: list[Any]
+
+
+class _Layout(NamedTuple):
+    """`form` is `list`, `matrix` or `transposed`; the costs are at `cost`, across or down."""
+
+    form: str
+    first: int
+    """The first row below the header, which is 0 if there is none."""
+    cost: int
+
+
+def is_set_table(table: Table) -> bool:
+    return _layout(table) is not None
+
+
+def has_set_header(table: Table) -> bool:
+    layout = _layout(table)
+    return layout is not None and layout.first > 0
+
+
+def read_set_table(source: Source) -> NamedSets:
+    table = source.table()
+    layout = _layout(table)
+    if layout is None:
+        raise InputError(
+            "the table is neither a list of columns nor a 0-1 matrix with costs",
+            "Start with the header column,cost,rows.",
+            line=int(table.lines[0]),
+        )
+    if layout.first == table.shape[0]:
+        raise InputError("the table ends at its header", "Add rows.", line=int(table.lines[-1]))
+    if _SUMMARY.fullmatch(table.row(table.shape[0] - 1)[0]):
+        raise InputError("the last row is a summary", "Remove it.", line=int(table.lines[-1]))
+    return (_read_list if layout.form == "list" else _read_matrix)(source, table, layout)
+
+
+def _layout(table: Table) -> _Layout | None:
+    rows = [table.row(index) for index in range(min(table.shape[0], _SAMPLE))]
+    for first, header in enumerate(rows[:5], 1):
+        costs = [at for at, cell in enumerate(header) if _COST.fullmatch(cell)]
+        if not costs or len(header) < 3 or (first > 1 and costs[0] == 0):
+            continue
+        cost, body = costs[0], rows[first:]
+        cells = [cell for row in body for at, cell in enumerate(row) if at not in (0, cost)]
+        is_list = cost == 1 and _ROWS.fullmatch(header[2]) is not None
+        if _are_marks(cells) and not (is_list and len(header) == 3):
+            return _Layout("matrix", first, cost)
+        if is_list or (cost == 1 and _are_lists(table, body)):
+            return _Layout("list", first, cost)
+    for cost in (1, table.shape[0] - 1):
+        if 0 < cost < table.shape[0] and _COST.fullmatch(table.row(cost)[0]):
+            body = [row for at, row in enumerate(rows) if at not in (0, cost)]
+            if _are_marks([cell for row in body for cell in row[1:]]):
+                return _Layout("transposed", 1, cost)
+    return _Layout("list", 0, 1) if _are_lists(table, rows) else None
+
+
+def _are_marks(cells: list[str]) -> bool:
+    """Whether nearly all filled cells are 0 or 1, so that a stray one gets its own error."""
+    filled = [cell for cell in cells if cell]
+    marks = sum(re.fullmatch(r"[01](?:[.,]0*)?|-", cell) is not None for cell in filled)
+    return marks > 0.8 * len(filled)
+
+
+def _are_lists(table: Table, rows: list[list[str]]) -> bool:
+    """Whether rows are a name and a cost, and then names, or varying amounts of whole numbers."""
+    if not rows or any(len(row) < 3 or not table.is_number(row[1]) for row in rows):
+        return False
+    cells = [cell for row in rows for cell in row[2:] if cell]
+    if table.is_number(rows[0][0]) and table.delimiter == " ":
+        return False
+    is_ragged = len(set(map(len, rows))) > 1
+    return not any(map(table.is_number, cells)) or (is_ragged and all(map(str.isdecimal, cells)))
+
+
+def _read_list(source: Source, table: Table, layout: _Layout) -> NamedSets:
+    body = slice(layout.first, None)
+    costs = table.numbers(body, [1]).ravel()
+    numbers: defaultdict[str, int] = defaultdict(itertools.count().__next__)
+    numbers[""] = -1
+    members, sizes = array("i"), array("i")
+    for names in _lists(table, layout.first):
+        members.extend(map(numbers.__getitem__, names))
+        sizes.append(len(names))
+    rows = np.frombuffer(members, np.int32)
+    columns = np.repeat(np.arange(len(costs), dtype=np.int32), sizes)
+    by_column = incidence_of_pairs(columns[rows >= 0], rows[rows >= 0], len(costs))
+    if (bare := by_column.sizes == 0).any():
+        line = table.lines[layout.first + bare.argmax()]
+        source.warn(f"The column in line {line} covers no row.")
+    labels = table_labels(source, table.column(0, body), table.lines[body])
+    return NamedSets(costs, by_column, labels, list(numbers)[1:])
+
+
+def _lists(table: Table, first: int) -> Iterable[list[str]]:
+    """The names of each column's rows, which have a cell each or share the third."""
+    if table.shape[1] > 3:
+        return (table.row(index)[2:] for index in range(first, table.shape[0]))
+    cells = table.column(2, slice(first, None))
+    text = "".join(cells)
+    separator = re.compile(r"\s*[,;|]\s*" if re.search("[,;|]", text) else r"\s+")
+    return (separator.split(cell.strip("[]{} ")) for cell in cells)
+
+
+def _read_matrix(source: Source, table: Table, layout: _Layout) -> NamedSets:
+    body, header = slice(layout.first, None), table.row(layout.first - 1)
+    lines, is_upright = table.lines[body], layout.form == "matrix"
+    has_names = not is_upright or layout.cost > 0
+    across = [at for at in range(has_names, table.shape[1]) if not is_upright or at != layout.cost]
+    heads = [header[at] if at < len(header) else "" for at in across]
+    if "" in heads or len(set(heads)) < len(heads):
+        name = "" if "" in heads else Counter(heads).most_common(1)[0][0]
+        cause = f"the header has {name!r} twice" if name else "a name is missing from the header"
+        raise InputError(cause, "Give each its own name.", line=int(table.lines[layout.first - 1]))
+    if (short := table.lengths[body] < table.shape[1]).any():
+        cause = "the row has fewer cells than the header"
+        raise InputError(cause, "Fill them in.", line=int(lines[short.argmax()]))
+    marks = table.numbers(body, across, empty=0.0)
+    names = table_labels(source, table.column(0, body), lines) if has_names else []
+    labels: list[Any] = list(names or range(1, len(marks) + 1))
+    if is_upright:
+        costs = table.numbers(body, [layout.cost]).ravel()
+    else:
+        costs = table.numbers(slice(layout.cost, layout.cost + 1), across).ravel()
+        marks, lines = np.delete(marks, layout.cost - 1, 0), np.delete(lines, layout.cost - 1)
+        del labels[layout.cost - 1]
+    down, over = np.nonzero(marks)
+    if (wrong := marks[down, over] != 1).any():
+        row, column = down[wrong.argmax()], over[wrong.argmax()]
+        cause = f"the entry under {heads[column]} is {marks[row, column]:g}"
+        raise InputError(cause, "Give 0 or 1.", line=int(lines[row]))
+    if is_upright:
+        return NamedSets(costs, incidence_of_pairs(down, over, len(costs)), labels, heads)
+    return NamedSets(costs, incidence_of_pairs(over, down, len(costs)), heads, labels)
