@@ -1,7 +1,7 @@
 """Near-optimal row duals without an LP, to tell the columns that matter from the rest.
 
 This is Barahona and Anbil's volume algorithm: a subgradient ascent along a running average of the
-subgradients. It works on a core of columns that is chosen anew between rounds. Side rows are left
+subgradients. It works on a core of columns that grows between rounds. Side rows are left
 out, and nothing here is taken for a bound.
 """
 
@@ -15,7 +15,9 @@ from facetd.api import Bools, Context, Floats, Keys, kernel
 from facetd_plugins.set_partitioning.model import COVERING, PACKING, Incidence, SetModel, take
 
 _STEPS_PER_ROUND = 40
-_CORE_PER_ROW = 12
+_CORE_PER_ROW = 8
+_MOST_BLEND = 0.3
+_PATIENCE = 10
 
 
 class _Ascent(NamedTuple):
@@ -34,7 +36,8 @@ class _Progress:
     def __post_init__(self) -> None:
         model = self.model
         shares = _least_shares(model.by_column, model.minimised_costs, model.kinds)
-        self.ascent = _Ascent(shares, np.zeros(model.row_count), np.full(1, 0.1))
+        self.ascent = _Ascent(shares, np.ones(model.row_count), np.full(1, 0.1))
+        self.core: Keys = np.empty(0, np.int64)
 
 
 def lagrangian_duals(context: Context, rounds: int) -> Floats:
@@ -42,8 +45,11 @@ def lagrangian_duals(context: Context, rounds: int) -> Floats:
     model, progress = context.model, context.derived(_Progress)
     costs, ascent = model.minimised_costs, progress.ascent
     while progress.rounds < rounds and not context.should_stop():
-        core = cheapest_per_row(model, reduced_costs(model, ascent.duals), _CORE_PER_ROW)
-        _ascend(take(model.by_column, core), costs[core], model.kinds, ascent, _STEPS_PER_ROUND)
+        cheapest = cheapest_per_row(model, reduced_costs(model, ascent.duals), _CORE_PER_ROW)
+        core = progress.core = np.union1d(progress.core, cheapest)
+        # The core alone may let the duals run away, so a round moves none by more than this.
+        reach = float(np.abs(ascent.duals).sum()) / max(model.row_count, 1) or 1.0
+        _ascend(take(model.by_column, core), costs[core], model.kinds, ascent, reach)
         progress.rounds += 1
     return ascent.duals.copy()
 
@@ -135,27 +141,37 @@ def _evaluate(columns: Incidence, costs: Floats, duals: Floats, subgradient: Flo
     return value
 
 
+@kernel(inline=True)
+def _shortest_blend(direction: Floats, subgradient: Floats) -> float:
+    """The subgradient's share in the shortest average of the two, within limits."""
+    along, length = 0.0, 1e-9
+    for row in range(len(direction)):
+        along += direction[row] * (direction[row] - subgradient[row])
+        length += (direction[row] - subgradient[row]) ** 2
+    return max(_MOST_BLEND / 10, min(along / length, _MOST_BLEND))
+
+
 @kernel
 def _ascend(
-    columns: Incidence, costs: Floats, kinds: NDArray[np.int8], ascent: _Ascent, steps: int
+    columns: Incidence, costs: Floats, kinds: NDArray[np.int8], ascent: _Ascent, reach: float
 ) -> None:
     duals, direction, step = ascent
     rows = len(duals)
-    trial, subgradient = np.empty(rows), np.empty(rows)
+    trial, subgradient, centre = np.empty(rows), np.empty(rows), np.empty(rows)
+    for row in range(rows):
+        centre[row] = duals[row]
     best = _evaluate(columns, costs, duals, subgradient)
-    typical = 0.0
-    for cost in costs:
-        typical += abs(cost) / len(costs)
     failures = 0
-    for _ in range(steps):
-        norm = 0.0
+    for _ in range(_STEPS_PER_ROUND):
+        norm, blend = 0.0, _shortest_blend(direction, subgradient)
         for row in range(rows):
-            direction[row] += 0.1 * (subgradient[row] - direction[row])
+            direction[row] += blend * (subgradient[row] - direction[row])
             if duals[row] != 0 or _signed(direction[row], kinds[row]) != 0:
                 norm += direction[row] ** 2
-        length = step[0] * 0.1 * max(abs(best), typical) / max(norm, 1.0)
+        length = step[0] * 0.1 * reach * rows / max(norm, 1.0)
         for row in range(rows):
-            trial[row] = _signed(duals[row] + length * direction[row], kinds[row])
+            move = duals[row] + length * direction[row] - centre[row]
+            trial[row] = _signed(centre[row] + max(-reach, min(move, reach)), kinds[row])
         value = _evaluate(columns, costs, trial, subgradient)
         if value > best:
             best, failures, agreement = value, 0, 0.0
@@ -166,5 +182,5 @@ def _ascend(
                 step[0] = min(2.0, 1.5 * step[0])
         else:
             failures += 1
-            if failures % 4 == 0:
+            if failures % _PATIENCE == 0:
                 step[0] = max(1e-4, 0.66 * step[0])

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import NonNegativeInt, PositiveInt
 
-from facetd.api import Context, Floats, Heuristic, Indices, Keys, Point, kernel
-from facetd_plugins.set_partitioning.heuristics.ranking import Ranking
+from facetd.api import Context, Floats, Heuristic, Indices, InfeasibleError, Keys, Point, kernel
+from facetd_plugins.set_partitioning.heuristics.ranking import Ranking, minimised_offset
 from facetd_plugins.set_partitioning.model import PARTITION, Incidence, SetModel, SideRows, take
 
 _SLICE = 20_000_000
@@ -70,24 +70,37 @@ class ExactCover(Heuristic):
     """It leaves models with more rows alone."""
     work: PositiveInt = 20_000_000
     """The most matrix entries to look at."""
+    prove: bool = False
+    """Close the root when the enumeration has been through all that could beat the incumbent."""
 
     def exploit(self, point: Point, context: Context) -> None:
         model, history = context.model, context.derived(_History)
         if history.searched or model.row_count > self.max_rows or (model.kinds != PARTITION).any():
             return
         history.searched = True
-        ranking = Ranking.of_lp(context).best(_LARGEST_CORE, context.cutoff)
+        # The enumeration never takes an empty column, and only roughly checks side rows.
+        exact = not model.has_side_rows and model.by_column.sizes.all()
+        if self._exhausts(context) and self.prove and exact and point.depth == 0:
+            raise InfeasibleError("no choice of columns covers every row exactly once")
+
+    def _exhausts(self, context: Context) -> bool:
+        model, domain = context.model, context.lp.domain()
+        duals = context.lp.solution().row_duals
+        ranking = Ranking.of_duals(model, domain.keys[domain.upper > 0], duals)
+        ranking = ranking.best(_LARGEST_CORE, context.cutoff)
         size, work = 4 * model.row_count + 1, self.work
-        while work > 0 and not context.should_stop():
+        while size <= _LARGEST_CORE:
             core = ranking.best(size, context.cutoff)
-            work -= _enumerate(context, core, work)
-            if len(core.columns) < size:
+            if (spent := _enumerate(context, core, work)) is None:
                 break
-            size *= 2
+            if len(core.columns) < size:
+                return True
+            size, work = 2 * size, work - spent
+        return False
 
 
-def _enumerate(context: Context, ranking: Ranking, work: int) -> int:
-    """Submit ever better partitions. Returns the work that it took."""
+def _enumerate(context: Context, ranking: Ranking, work: int) -> int | None:
+    """Submit ever better partitions. Returns the work that it took, or None if it is unfinished."""
     model, keys = context.model, ranking.columns
     columns = take(model.by_column, keys)
     core = _Core(
@@ -99,15 +112,16 @@ def _enumerate(context: Context, ranking: Ranking, work: int) -> int:
         model.side._replace(coefficients=model.side.coefficients[keys]),
     )
     path = _root(len(keys), model.row_count)
-    offset = model.offset if model.sense == "min" else -model.offset
-    outcome = _PAUSED
-    while outcome != _EXHAUSTED and path.counters[1] < work and not context.should_stop():
+    offset = minimised_offset(model)
+    while path.counters[1] < work and not context.should_stop():
         end = min(work, int(path.counters[1]) + _SLICE)
-        gap = context.cutoff - ranking.bound + 1e-6
-        outcome = _search(core, path, gap, context.cutoff - offset, end)
-        if outcome == _FOUND:
-            context.submit(np.sort(keys[path.chosen[: path.counters[0] + 1]]))
-    return int(path.counters[1])
+        outcome = _search(core, path, context.cutoff - ranking.bound, context.cutoff - offset, end)
+        if outcome == _EXHAUSTED:
+            return int(path.counters[1])
+        chosen = keys[path.chosen[: path.counters[0] + 1]]
+        if outcome == _FOUND and not context.submit(np.sort(chosen)):
+            break
+    return None
 
 
 def _root(columns: int, rows: int) -> _Path:
@@ -226,7 +240,8 @@ def _list_fitting(core: _Core, path: _Path, gap: float) -> None:
 def _improves(core: _Core, path: _Path, cutoff: float) -> bool:
     size, cost = path.counters[0] + 1, 0.0
     for depth in range(size):
-        cost += core.costs[path.chosen[depth]]
+        term = core.costs[path.chosen[depth]]
+        cost += term - 1e-13 * abs(term)  # Rounding must not hide a better partition.
     for row in range(len(core.side.lower)):
         total = 0.0
         for depth in range(size):

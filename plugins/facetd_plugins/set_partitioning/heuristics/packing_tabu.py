@@ -10,6 +10,7 @@ import numpy as np
 
 from facetd.api import Bools, Context, Floats, Keys, Point, kernel
 from facetd_plugins.set_partitioning.heuristics.local_search import DRAWS, SLICE, LocalSearch
+from facetd_plugins.set_partitioning.heuristics.ranking import minimised_offset
 from facetd_plugins.set_partitioning.model import PACKING, Incidence
 
 _STEP, _WORK, _VISIT = range(3)
@@ -56,7 +57,7 @@ class PackingTabu(LocalSearch):
             visits=np.zeros(size, np.int64),
             counters=np.zeros(3, np.int64),
         )
-        offset = model.offset if model.sense == "min" else -model.offset
+        offset = minimised_offset(model)
         best = np.zeros(size, np.bool_)
         while packing.counters[_WORK] < work and not context.should_stop():
             end = min(work, int(packing.counters[_WORK]) + SLICE)

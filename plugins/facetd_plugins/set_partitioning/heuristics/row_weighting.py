@@ -14,6 +14,7 @@ from pydantic import NonNegativeInt, PositiveInt
 from facetd.api import Bools, Context, Floats, Keys, Point, kernel
 from facetd_plugins.set_partitioning.heuristics.greedy import greedy_solution
 from facetd_plugins.set_partitioning.heuristics.local_search import DRAWS, SLICE, LocalSearch
+from facetd_plugins.set_partitioning.heuristics.ranking import minimised_offset
 from facetd_plugins.set_partitioning.lagrangian import (
     cheapest_per_row,
     lagrangian_duals,
@@ -89,7 +90,7 @@ def _run(context: Context, core: Keys, first: Bools, work: int) -> None:
     )
     # Columns that cost nothing stay in, so the search never divides by their costs.
     _add_all(matrix, cover, np.flatnonzero(first | (costs <= 0)))
-    offset = model.offset if model.sense == "min" else -model.offset
+    offset = minimised_offset(model)
     while cover.counters[_WORK] < work and not context.should_stop():
         limit = context.cutoff - offset
         if math.fsum(costs[costs < 0]) > limit:
@@ -120,7 +121,10 @@ def _search(matrix: _Matrix, cover: _Cover, limit: float, draws: Floats, end: in
             column = _most_useful(matrix, cover, row)
             _add(matrix, cover, column)
             cost += matrix.costs[column]
-        while cost > limit and (place := _least_missed(matrix, cover)) >= 0:
+        while cost > limit:
+            place = _least_missed(matrix, cover)
+            if place < 0:
+                break
             cost -= matrix.costs[cover.chosen[place]]
             _drop(matrix, cover, place)
         if not counters[_UNCOVERED]:
@@ -163,7 +167,7 @@ def _least_missed(matrix: _Matrix, cover: _Cover) -> int:
     return best
 
 
-@kernel(inline=True)
+@kernel(allocates=False)
 def _spread(rows: Incidence, cover: _Cover, row: int, change: int) -> None:
     for entry in range(rows.starts[row], rows.starts[row + 1]):
         cover.scores[np.uint32(rows.members[np.uint64(entry)])] += change
