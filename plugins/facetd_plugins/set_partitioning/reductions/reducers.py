@@ -1,0 +1,130 @@
+"""The reductions as components of a strategy."""
+
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field, PositiveFloat, PositiveInt
+
+from facetd.api import Context, Domain, Reducer, Reduction
+from facetd_plugins.set_partitioning.model import SET_PROBLEMS
+from facetd_plugins.set_partitioning.reductions import DEFAULT_RULES, Rule, Strategy, reduce_sets
+
+
+class _Limited(Reducer):
+    problems = SET_PROBLEMS
+
+    effort: PositiveFloat | None = 1000
+    """The most work, in passes over the matrix."""
+    max_columns: PositiveInt | None = 100_000
+    """A larger model is left alone until a restart has made it smaller."""
+
+    def _reduce(
+        self, context: Context, rules: tuple[Rule, ...], strategy: Strategy
+    ) -> Reduction | None:
+        model = context.model
+        if self.max_columns is not None and model.column_count > self.max_columns:
+            return None
+        reduction = reduce_sets(
+            model, rules, strategy, effort=self.effort, should_stop=context.should_stop
+        )
+        return None if reduction.model is model else reduction
+
+
+class SetReductions(_Limited):
+    """Apply several rules in turn, since each makes work for the others."""
+
+    name = "set_reductions"
+
+    rules: tuple[Rule, ...] = DEFAULT_RULES
+    """In this order, but for `sumc`, which comes last. Each is also a reducer of its own."""
+    strategy: Strategy = "fast"
+    """`maximal` goes on until no rule applies; `fast` while a round removes 5% of the columns."""
+
+    def reduce(self, context: Context) -> Reduction | None:
+        return self._reduce(context, self.rules, self.strategy)
+
+
+class _OneRule(_Limited):
+    name: ClassVar[Rule]
+
+    def reduce(self, context: Context) -> Reduction | None:
+        return self._reduce(context, (self.name,), "maximal")
+
+
+class Dupc(_OneRule):
+    """Keep the cheapest of equal columns."""
+
+    name = "dupc"
+
+
+class Sumc(_OneRule):
+    """Remove a column that is the sum of others that cost no more."""
+
+    name = "sumc"
+
+
+class Clext(_OneRule):
+    """Remove a column that clashes with every column of a row that must be covered."""
+
+    name = "clext"
+
+
+class Domr(_OneRule):
+    """Of two rows, one of which has all the columns of the other, keep one."""
+
+    name = "domr"
+
+
+class Singl(_OneRule):
+    """Choose the only column of a row that must be covered."""
+
+    name = "singl"
+
+
+class Dtwo(_OneRule):
+    """Merge or remove the two columns by which two partitioning rows differ."""
+
+    name = "dtwo"
+
+
+class Domc(_OneRule):
+    """Remove a column if another, at no more cost, covers more or takes up less."""
+
+    name = "domc"
+
+
+class Covc(_OneRule):
+    """Remove a column that costs as much as the cheapest columns of its covering rows."""
+
+    name = "covc"
+
+
+class Sign(_OneRule):
+    """Choose covering columns that cost nothing, and remove packing columns that earn nothing."""
+
+    name = "sign"
+
+
+class Restart(Reducer):
+    """Start again with the columns that reduced-cost fixing has left."""
+
+    name = "restart"
+    problems = SET_PROBLEMS
+
+    share: float = Field(0.5, gt=0, lt=1)
+    """Restart only if at most this share of the columns is left."""
+
+    def restart(self, domain: Domain, context: Context) -> Reduction | None:
+        model, allowed = context.model, domain.upper > 0.5
+        chosen = domain.lower > 0.5
+        if np.count_nonzero(allowed & ~chosen) > self.share * model.column_count:
+            return None
+        barred = np.ones(model.column_count, np.bool_)
+        barred[domain.keys[allowed]] = False
+        reduction = reduce_sets(
+            model, ("singl",), ones=domain.keys[chosen], zeros=np.flatnonzero(barred)
+        )
+        return None if reduction.model is model else reduction
+
+
+REDUCERS = (SetReductions, Dupc, Sumc, Clext, Domr, Singl, Dtwo, Domc, Covc, Sign, Restart)
