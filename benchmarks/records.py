@@ -26,10 +26,10 @@ class Records:
     @staticmethod
     def load(problem: str, optima: Path, baselines: Path) -> "Records":
         records = Records()
-        for row in _rows(optima):
+        for row in tsv_rows(optima):
             if Path(row["file"]).parent.name == problem:
                 records.optima[instance_name(row["file"])] = row["optimum"]
-        for row in _rows(baselines):
+        for row in tsv_rows(baselines):
             if row["problem"] == problem:
                 by_instance = records.seconds.setdefault(row["peer"], {})
                 by_instance[row["instance"]] = float(row["cpu_seconds"].lstrip(">"))
@@ -38,7 +38,7 @@ class Records:
         return records
 
 
-def _rows(path: Path) -> list[dict[str, str]]:
+def tsv_rows(path: Path) -> list[dict[str, str]]:
     if not path.is_file():
         return []
     with path.open(newline="") as file:

@@ -1,6 +1,7 @@
 """Solve a folder of instances, check each optimum, and compare the times with other solvers'.
 
     python -m benchmarks.suite FOLDER [NAME ...] [--recorded] [--machine-factor F]
+                               [--live highs,scip] [--live-times FILE.tsv]
 
 The exit code is 1 if any result contradicts a listed optimum.
 """
@@ -11,7 +12,16 @@ import sys
 from pathlib import Path
 
 import facetd
+from benchmarks.peers import PEERS
+from benchmarks.peers.live import LiveTimes
 from benchmarks.records import Records, contradicts, instance_name, shifted_ratio
+
+
+def peer_names(text: str) -> list[str]:
+    names = text.split(",")
+    if unknown := set(names) - set(PEERS):
+        raise argparse.ArgumentTypeError(f"no peer is called {', '.join(sorted(unknown))}")
+    return names
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -25,6 +35,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--optima", type=Path, help="a TSV of file and optimum; FOLDER/../optima.tsv by default")
     add("--baselines", type=Path, help="a TSV of peers' times; FOLDER/../../baselines.tsv")
     add("--machine-factor", type=float, default=1.0, help="turns recorded seconds into ours")
+    add("--live", type=peer_names, default=[], help=f"peers to run here: {','.join(PEERS)}")
+    add("--live-times", type=Path, help="a TSV that keeps live times, and spares running again")
     add("--time-limit", type=float, default=300.0)
     add("--seed", type=int, default=0)
     add("--set", action="append", default=[], metavar="KEY=VALUE")
@@ -66,6 +78,8 @@ def main() -> int:
         f"{peer} (recorded)": {name: arguments.machine_factor * s for name, s in times.items()}
         for peer, times in records.seconds.items()
     }
+    live = LiveTimes(problem, arguments.live, arguments.live_times)
+    peers |= live.seconds
     print(
         "instance\tstatus\tobjective\tbound\tcheck\tnodes\tstartup\tread\tsolve", *peers, sep="\t"
     )
@@ -79,6 +93,7 @@ def main() -> int:
             seed=arguments.seed,
             overrides=arguments.set,
         )
+        live.measure(file)
         check = "unlisted"
         if name in records.optima:
             check = "WRONG" if contradicts(result, records.optima[name]) else "ok"

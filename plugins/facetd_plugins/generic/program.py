@@ -52,7 +52,8 @@ def read_program(source: Source) -> Program:
     model, complaints = _parse(text, form)
     for complaint in complaints:
         if model is not None and not _HARMLESS.search(complaint):
-            raise InputError(complaint, "Correct it.", line=_line_named(text, complaint))
+            cause = complaint.removesuffix(": ignored")
+            raise InputError(cause, "Correct it.", line=_line_named(text, complaint))
     if model is None:
         detail = f": {complaints[0]}" if complaints else ""
         line = _line_named(text, detail) if form == "mps" else _first_bad_statement(text)

@@ -1,0 +1,177 @@
+import gzip
+from pathlib import Path
+
+import pytest
+
+import facetd
+from facetd.api import InputError
+from facetd.intake import open_source
+from facetd_plugins.set_partitioning.readers import OrLibraryReader, SetProgramReader
+
+SAMPLES = Path(__file__).parents[2] / "instances"
+BY_COLUMN = "3 4\n5 2 2 1\n4 1 3\n3 2 2 3\n7 1 1\n"
+BY_ROW = "3 4\n5 4 3 7\n2 1 4\n2 1 3\n2 2 3\n"
+MPS = """NAME t
+ROWS
+ N cost
+ E r1
+ E r2
+COLUMNS
+ M 'MARKER' 'INTORG'
+ a cost 3 r1 1
+ b cost 4 r2 1
+ c cost 6 r1 1
+ c r2 1
+ M 'MARKER' 'INTEND'
+RHS
+ R r1 1 r2 1
+BOUNDS
+ PL B a
+ UP B b 1
+ENDATA
+"""
+LP = """Minimize
+ o: 3 a + 4 b + 6 c
+Subject To
+ r1: a + c = 1
+ r2: b + c = 1
+Binary
+ a b c
+End
+"""
+
+
+@pytest.fixture
+def write(tmp_path):
+    def written(content, name="input.txt"):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / name
+
+    return written
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "problem", "objective"),
+    [
+        (BY_COLUMN, "a.txt", "set-partitioning", 9),
+        (BY_COLUMN.replace(" ", "\n"), "a.txt", "set-partitioning", 9),
+        (BY_COLUMN, "rail3.txt", "set-covering", 8),
+        (BY_ROW, "a.txt", "set-covering", 8),
+    ],
+)
+def test_or_library_layouts(write, text, name, problem, objective):
+    result = facetd.solve(write(text, name))
+    assert (result.problem, result.status, result.objective) == (problem, "optimal", objective)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2\n1 2\n2 1\n",
+        "4 3\n1 2 1\n2 3 1\n3 4 -1\n",
+        "3 10\n4 2\n1 3\n5 6\n",
+        "name\n2\n0 1\n2 0\n",
+    ],
+)
+def test_other_lists_of_numbers_are_left_alone(write, text):
+    assert not OrLibraryReader().recognises(open_source(write(text)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "column,cost,rows\nA,5,x,y\nB,4,z\nC,3,y,z\nD,7,x\n",
+        "Pairings\n\nPairing;Cost (EUR);Flights\nA;5,0;x y\nB;4,0;z\nC;3,0;y z\nD;7,0;x\n",
+        'column,cost,rows\nA,5,"x 1, y"\nB,4,z\nC,3,"y, z"\nD,7,x 1\n',
+        "A,5,1,2\nB,4,3\nC,3,2,3\nD,7,1\n",
+        "column,cost,x,y,z\nA,5,1,1,0\nB,4,0,0,1\nC,3,0,1,1\nD,7,1,0,0\n",
+        ",x,y,z,cost\nA,1,1,,5\nB,,,1,4\nC,,1,1,3\nD,1,,,7\n",
+        ",A,B,C,D\nx,1,0,0,1\ny,1,0,1,0\nz,0,1,1,0\ncost,5,4,3,7\n",
+    ],
+)
+def test_tables(write, text):
+    result = facetd.solve(write(text), "set-partitioning")
+    assert (result.objective, result.solution) == (9, {"columns": ["A", "B"]})
+
+
+@pytest.mark.parametrize(
+    ("content", "objective", "columns"),
+    [
+        (MPS + "notes\n", 6, ["c"]),
+        (gzip.compress(MPS.replace("\n", "\r\n").encode("utf-16"), mtime=0), 6, ["c"]),
+        (MPS.replace("ROWS", "OBJSENSE\n MAX\nROWS"), 7, ["a", "b"]),
+        ("*SENSE:Maximize\n" + MPS, 7, ["a", "b"]),
+        (MPS.replace("RHS\n", "RHS\n R cost -0.5\n"), 6.5, ["c"]),
+        (MPS.replace("ENDATA", " FX B c 0\nENDATA"), 7, ["a", "b"]),
+        (MPS.replace("UP B b", "FX B b"), 7, ["a", "b"]),
+        (LP.replace("6 c", "6 c + 10"), 16, ["c"]),
+        (LP.replace("a + c = 1", "- a - c = -1"), 6, ["c"]),
+        (LP.replace("Binary", " base: 2e+1 c + 3 a <= 19\nBinary"), 7, ["a", "b"]),
+    ],
+)
+def test_programs(write, content, objective, columns):
+    result = facetd.solve(write(content))
+    assert (result.problem, result.status) == ("set-partitioning", "optimal")
+    assert result.objective == objective
+    assert result.solution == {"columns": columns, "values": dict.fromkeys(columns, 1)}
+
+
+def test_packing_and_covering_programs_need_their_strategy(write):
+    packing = write(LP.replace("= 1", "<= 1").replace("Minimize", "Maximize"), "p.lp")
+    covering = write(LP.replace("= 1", ">= 1"), "c.lp")
+    for path, strategy, objective in [(packing, "set-packing", 7), (covering, "set-covering", 6)]:
+        assert SetProgramReader().suggests(open_source(path)) == ("mip",)
+        assert facetd.solve(path, strategy).objective == objective
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cause"),
+    [
+        (BY_COLUMN[:-9], 4, "ends after 2 of its 4 columns"),
+        (BY_ROW[:-4], 5, "ends after 2 of its 3 rows"),
+        (BY_COLUMN.replace("7 1 1", "7 1 9"), 5, "column 4 lists row 9"),
+        (BY_COLUMN + "1 1 1\n", 6, "more numbers follow"),
+        (BY_COLUMN.replace("7", "nan"), 5, "nan"),
+        (BY_COLUMN.replace("7", "1e16"), None, r"2\^53"),
+        ("column,cost,rows\nA,5,x\nB,,y\n", 3, "missing"),
+        ("column,cost,x,y,z\nA,5,1,1,0\nB,4,0,2,1\n", 3, "under y is 2"),
+        (MPS[:-18], 16, "cut short"),
+        (MPS.replace("cost 4", "cost 4,5"), 9, "not a line of COLUMNS"),
+        (MPS.replace("cost 4", "cost nan"), 9, "not a line of COLUMNS"),
+        (MPS.replace("c r2", "c r9"), 11, "r9"),
+        (MPS.replace("ENDATA", "SOS\n S1 SOS s\nENDATA"), 18, "SOS"),
+        (
+            MPS.replace(" M 'MARKER' 'INTORG'\n", "").replace(" M 'MARKER' 'INTEND'\n", ""),
+            None,
+            "binary",
+        ),
+        (LP[:-6], 7, "cut short"),
+        (LP.replace("b + c = 1", "b + c 1 1"), 5, "not valid LP"),
+        (LP.replace("b + c = 1", "b + c + 2 = 3"), 5, "'2' is not a term"),
+        (LP.replace("= 1", ">= 1"), None, "none of its constraints"),
+    ],
+)
+def test_bad_input_gets_its_line_and_cause(write, text, line, cause):
+    with pytest.raises(InputError, match=cause) as caught:
+        facetd.solve(write(text), "set-partitioning")
+    assert caught.value.line == line
+
+
+@pytest.mark.parametrize(
+    ("text", "row"),
+    [("3 2\n5 2 1 3\n4 1 1\n", "2"), (MPS.replace("PL B a", "FX B a 0\n FX B c 0"), "r1")],
+)
+def test_a_row_in_no_column_is_named(write, text, row):
+    result = facetd.solve(write(text))
+    assert (result.status, result.reason) == ("infeasible", f"row {row} is in no column")
+
+
+def test_a_cover_taken_for_a_partition_points_to_set_covering(write):
+    result = facetd.solve(write("3 2\n5 2 1 2\n4 2 2 3\n"))
+    assert result.status == "infeasible"
+    assert any("set-covering" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(("name", "objective"), [("pairings.csv", 1560), ("crew-bases.lp", 10)])
+def test_samples(name, objective):
+    assert facetd.solve(SAMPLES / name).objective == objective
