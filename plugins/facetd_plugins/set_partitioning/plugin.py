@@ -15,10 +15,14 @@ from facetd_plugins.set_partitioning.clique.local_search import CliqueSearch
 from facetd_plugins.set_partitioning.clique.problem import DimacsReader, EdgeTableReader, MaxClique
 from facetd_plugins.set_partitioning.heuristics.core_search import CoreSearch
 from facetd_plugins.set_partitioning.heuristics.exact_cover import ExactCover
+from facetd_plugins.set_partitioning.heuristics.follow_on_diving import FollowOnDiving
 from facetd_plugins.set_partitioning.heuristics.greedy import Greedy
+from facetd_plugins.set_partitioning.heuristics.lp_fixing import LpFixing
 from facetd_plugins.set_partitioning.heuristics.packing_tabu import PackingTabu
 from facetd_plugins.set_partitioning.heuristics.row_weighting import RowWeighting
 from facetd_plugins.set_partitioning.lagrangian_costs import LagrangianCosts
+from facetd_plugins.set_partitioning.reductions.logical_fixing import LogicalFixing
+from facetd_plugins.set_partitioning.reductions.reducers import REDUCERS
 from facetd_plugins.set_partitioning.sifting import Sifting
 
 
@@ -40,7 +44,7 @@ def facetd_readers() -> list[type[Reader]]:
 
 @hookimpl
 def facetd_heuristics() -> list[type[Heuristic]]:
-    return [CliqueSearch, Greedy, ExactCover, CoreSearch, RowWeighting, PackingTabu]
+    return [CliqueSearch, Greedy, ExactCover, CoreSearch, LpFixing, FollowOnDiving, RowWeighting, PackingTabu]
 
 
 @hookimpl
@@ -60,4 +64,4 @@ def facetd_branchers() -> list[type[Brancher]]:
 
 @hookimpl
 def facetd_reducers() -> list[type[Reducer]]:
-    return [LagrangianCosts]
+    return [LagrangianCosts, *REDUCERS, LogicalFixing]
