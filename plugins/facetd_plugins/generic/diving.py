@@ -33,7 +33,7 @@ class _Account:
 @dataclass
 class _Accounts:
     model: Model
-    by_rule: dict[Rule, _Account] = field(default_factory=dict)
+    by_rule: dict[tuple[str, Rule], _Account] = field(default_factory=dict)
 
 
 class Diving(Heuristic):
@@ -56,7 +56,7 @@ class Diving(Heuristic):
     """What each LP solution of the search earns for further dives."""
 
     def exploit(self, point: Point, context: Context) -> None:
-        account = context.derived(_Accounts).by_rule.setdefault(self.rule, _Account())
+        account = context.derived(_Accounts).by_rule.setdefault((self.name, self.rule), _Account())
         account.points += self.every
         if account.spent <= self.pivots_per_lp * account.points:
             account.spent += self._dive(context.lp.scratch(), context)
@@ -72,7 +72,7 @@ class Diving(Heuristic):
             solves += 1
             spent = lp.iterations + _SOLVE_PIVOTS * solves
             if solution is not None and solution.point.fractional().any():
-                first, second = self._roundings(solution.point, context)
+                first, second = self.roundings(solution.point, context)
                 path = [*path, _too_costly(solution, context)]
                 untried.append([*path, second])
                 path.append(first)
@@ -84,7 +84,7 @@ class Diving(Heuristic):
             path, backtracks = untried.pop(), backtracks - 1
         return spent
 
-    def _roundings(self, point: Point, context: Context) -> tuple[Bounds, Bounds]:
+    def roundings(self, point: Point, context: Context) -> tuple[Bounds, Bounds]:
         """The two ways to round the rule's variable, the preferred one first."""
         model, fractional = context.model, point.fractional()
         keys, values = point.keys[fractional], point.values[fractional]
