@@ -53,7 +53,7 @@ class Trades(NamedTuple):
     @staticmethod
     def of(model: SetModel) -> "Trades":
         burdens = burdens_of(model)
-        movable = (burdens >= 0).all(axis=1)
+        movable = np.asarray((burdens >= 0).all(axis=1))
         if not movable.all():
             movable |= has_row(model, model.kinds != COVERING)
         return Trades(burdens, movable, np.full(len(model.by_column.members), -1, np.int32))

@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 import numpy as np
-from pydantic import Field, PositiveFloat, PositiveInt
+from pydantic import PositiveFloat, PositiveInt
 
 from facetd.api import Context, Domain, Reducer, Reduction
 from facetd_plugins.set_partitioning.model import SET_PROBLEMS
@@ -111,18 +111,12 @@ class Restart(Reducer):
     name = "restart"
     problems = SET_PROBLEMS
 
-    share: float = Field(0.5, gt=0, lt=1)
-    """Restart only if at most this share of the columns is left."""
-
     def restart(self, domain: Domain, context: Context) -> Reduction | None:
-        model, allowed = context.model, domain.upper > 0.5
-        chosen = domain.lower > 0.5
-        if np.count_nonzero(allowed & ~chosen) > self.share * model.column_count:
-            return None
+        model = context.model
         barred = np.ones(model.column_count, np.bool_)
-        barred[domain.keys[allowed]] = False
+        barred[domain.keys[domain.upper > 0.5]] = False
         reduction = reduce_sets(
-            model, ("singl",), ones=domain.keys[chosen], zeros=np.flatnonzero(barred)
+            model, ("singl",), ones=domain.keys[domain.lower > 0.5], zeros=np.flatnonzero(barred)
         )
         return None if reduction.model is model else reduction
 

@@ -142,7 +142,7 @@ def _split(
 ) -> int:
     """Search depth first for `parts` that add up to the column. Returns the work."""
     starts, members = matrix.by_column
-    depth, work = np.int64(0), 0
+    depth = work = 0
     cursors[0] = 0
     while work < _WORK_PER_COLUMN:
         row, signature, room = -1, 0, trades.burdens[column, 0]
