@@ -60,7 +60,7 @@ class LoopSettings(BaseModel):
     """Reducers may start a new root once the old one has fixed this share of the variables."""
     tolerance: NonNegativeFloat = 1e-7
     """With costs that are not integers, `optimal` means within this relative distance."""
-    lp_solver: Literal["highs", "native"] = "highs"
+    lp_solver: Literal["highs", "native"] = "native"
     """`native` is our dual simplex method, which hands to HiGHS what it cannot solve."""
     edge_weights: Literal["devex", "steepest"] = "devex"
     """The choice of row with `lp_solver: highs`."""
