@@ -1,5 +1,7 @@
 description: Set partitioning with the settings of Eső's thesis, section 5.5.
 problem: set-partitioning
+reduce: [set_reductions, logical_fixing]
+heuristic: [lp_fixing]
 root_lp: barrier
 separators:
   - - pool

@@ -8,6 +8,7 @@ from facetd_plugins.set_partitioning.cuts import Clique
 from facetd_plugins.set_partitioning.model import COVERING, PACKING
 from tests.set_partitioning.fractional_points import SIZE, cases, context_of, model_of
 
+NO_HELP = ["heuristic=[]", "separators=[]"]
 BRANCHERS = [getattr(rules, name)() for name in rules.__all__] + [rules.FollowOn(rank="duals")]
 
 
@@ -45,7 +46,12 @@ def test_the_mixed_rule_goes_for_one_only_when_a_value_is_near_it(highest, key):
 @pytest.mark.parametrize(("name", "optimum"), [("nw41", 11307), ("nw32", 14877), ("nw36", 7314)])
 @pytest.mark.parametrize(
     "overrides",
-    [[], ["separators=[]", "branching.measure=fractionals", "branching.score=lowest_low"]],
+    [
+        [],
+        ["heuristic=[]"],
+        [*NO_HELP, "branching.measure=fractionals", "branching.score=lowest_low"],
+        [*NO_HELP, "branching=learning_follow_on"],
+    ],
 )
 def test_the_thesis_strategy_finds_published_optima(shared_instances, name, optimum, overrides):
     path = shared_instances / "set-partitioning" / f"spp{name}.txt"

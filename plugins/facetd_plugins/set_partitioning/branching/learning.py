@@ -5,13 +5,14 @@ rows: how far a child's LP value rises for each unit of the point that the child
 """
 
 import dataclasses
+import functools
 import math
 
 import numpy as np
 from pydantic import NonNegativeInt, PositiveInt
 
 from facetd.api import Brancher, Branching, Context, Floats, Keys, Point
-from facetd_plugins.generic.strong import probed, score_of
+from facetd_plugins.generic.strong import score_of
 from facetd_plugins.set_partitioning.branching.follow_on import on_rows, row_pairs
 from facetd_plugins.set_partitioning.model import SET_PROBLEMS, SetModel
 
@@ -51,20 +52,22 @@ class LearningFollowOn(Brancher):
         units = pairs.upheaval + pairs.dropped
         gains = history.rates(pairs.rows) * units
         order = np.argsort(-gains[:, 0] * gains[:, 1], kind="stable")
-        scored: list[tuple[float, Branching]] = []
+        scored: list[tuple[float, int, tuple[float, ...]]] = []
+        # Listing a child's columns takes a pass over two rows, so only those in use are built.
+        split = functools.cache(lambda pair: on_rows(pairs.rows[pair], context))
         for pair in pairs.distinct(order, max(count, self.count)):
             rows = pairs.rows[pair]
             if history.counts[rows].min() >= self.observations or context.should_stop():
-                estimates = tuple((point.objective + gains[pair]).tolist())
-                branching = dataclasses.replace(on_rows(rows, context), estimates=estimates)
+                values = tuple((point.objective + gains[pair]).tolist())
             else:
-                branching = probed(on_rows(rows, context), context, self.iterations)
-                estimates = branching.estimates or ()
-                rises = np.minimum(estimates, context.cutoff) - point.objective
+                values = context.lp.probe(split(pair), self.iterations)
+                rises = np.minimum(values, context.cutoff) - point.objective
                 if 0 < rises.max() < math.inf:
                     history.observe(rows, np.maximum(rises, 0.01 * rises.max()) / units[pair])
-            scored.append((score_of(estimates, point, context.cutoff, "product"), branching))
-            if min(estimates) == math.inf:
+            scored.append((score_of(values, point, context.cutoff, "product"), pair, values))
+            if min(values) == math.inf:
                 break
         scored.sort(key=lambda entry: -entry[0])
-        return [branching for _, branching in scored[:count]]
+        return [
+            dataclasses.replace(split(pair), estimates=values) for _, pair, values in scored[:count]
+        ]
