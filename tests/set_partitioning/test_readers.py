@@ -175,3 +175,29 @@ def test_a_cover_taken_for_a_partition_points_to_set_covering(write):
 @pytest.mark.parametrize(("name", "objective"), [("pairings.csv", 1560), ("crew-bases.lp", 10)])
 def test_samples(name, objective):
     assert facetd.solve(SAMPLES / name).objective == objective
+
+
+def test_names_that_differ_only_in_case_get_a_warning(write):
+    result = facetd.solve(write("column,cost,rows\nA,5,Oslo\nB,4,oslo\n"), "set-covering")
+    assert result.warnings == ["'Oslo' and 'oslo' were read as different rows."]
+
+
+def test_fixed_mps_may_have_spaces_in_names(write):
+    lines = ["NAME          t", "ROWS", " N  cost", " E  leg 1", "COLUMNS"]
+    lines += [
+        f"    {name:8}  cost      {cost:12}   leg 1     {1:12}"
+        for name, cost in [("a 1", 3), ("b 1", 2)]
+    ]
+    lines += [
+        "RHS",
+        f"    R         leg 1     {1:12}",
+        "BOUNDS",
+        " BV B         a 1",
+        " BV B         b 1",
+    ]
+    assert facetd.solve(write("\n".join([*lines, "ENDATA"]))).solution["columns"] == ["b 1"]
+
+
+def test_a_matrix_without_names_keeps_its_first_row(write):
+    path = write("r1,r2,r3,cost\n1,1,0,5\n0,0,1,4\n0,1,1,3\n1,0,0,7\n")
+    assert facetd.solve(path, "set-partitioning").solution == {"columns": [1, 2]}

@@ -16,7 +16,7 @@ from facetd_plugins.generic.caching import once_per_source
 from facetd_plugins.generic.program_text import LP_SECTION, checked_text, program_format
 
 _HARMLESS = re.compile(
-    r"fixed format|inconsistent bounds|summ|repeated|No objective row|only coeff|multiple times",
+    r"fixed format|with spaces|inconsistent bounds|summ|repeated|No objective row|multiple times",
     re.IGNORECASE,
 )
 _LP_STATEMENT = re.compile(rf"^[ \t]*[^\s:\\]+[ \t]*:|{LP_SECTION}", re.IGNORECASE | re.MULTILINE)

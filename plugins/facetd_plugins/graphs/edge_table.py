@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from facetd.api import InputError, Source, Table
+from facetd_plugins.generic.spelling import warn_of_similar_names
 from facetd_plugins.graphs.edge_list import EdgeList
 
 _ENDS = [
@@ -70,6 +71,7 @@ def read_edge_table(source: Source) -> EdgeList:
     if "" in numbers:
         line = int(table.lines[body][((tails == numbers[""]) | (heads == numbers[""])).argmax()])
         raise InputError("an end of the edge is missing", "Name both.", line=line)
+    warn_of_similar_names(source, numbers, "nodes")
     labels: list[Any] = list(numbers)
     if all(re.fullmatch(r"0|[1-9][0-9]{0,14}", label) for label in labels):
         labels = list(map(int, labels))

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from facetd.api import Floats, InputError, Source, Table
+from facetd_plugins.generic.spelling import warn_of_similar_names
 from facetd_plugins.graphs.point_table import table_labels
 from facetd_plugins.set_partitioning.building import incidence_of_pairs
 from facetd_plugins.set_partitioning.model import Incidence
@@ -119,6 +120,7 @@ def _read_list(source: Source, table: Table, layout: _Layout) -> NamedSets:
     if (bare := by_column.sizes == 0).any():
         line = table.lines[layout.first + bare.argmax()]
         source.warn(f"The column in line {line} covers no row.")
+    warn_of_similar_names(source, numbers, "rows")
     labels = table_labels(source, table.column(0, body), table.lines[body])
     return NamedSets(costs, by_column, labels, list(numbers)[1:])
 
@@ -136,7 +138,10 @@ def _lists(table: Table, first: int) -> Iterable[list[str]]:
 def _read_matrix(source: Source, table: Table, layout: _Layout) -> NamedSets:
     body, header = slice(layout.first, None), table.row(layout.first - 1)
     lines, is_upright = table.lines[body], layout.form == "matrix"
-    has_names = not is_upright or layout.cost > 0
+    starts_with_marks = header[0] and set(table.column(0, body)) <= {"", "0", "1"}
+    has_names = not is_upright or (
+        layout.cost > 0 and (not starts_with_marks or header[0].lower() in ("column", "id", "name"))
+    )
     across = [at for at in range(has_names, table.shape[1]) if not is_upright or at != layout.cost]
     heads = [header[at] if at < len(header) else "" for at in across]
     if "" in heads or len(set(heads)) < len(heads):

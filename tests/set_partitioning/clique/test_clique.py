@@ -74,3 +74,9 @@ def test_bad_files(tmp_path, text, line, cause):
     with pytest.raises(InputError, match=cause) as caught:
         facetd.solve(tmp_path / "graph", "max-clique")
     assert caught.value.line == line
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("MANN_a27.clq.gz", 126), ("brock200_2.clq", 12)])
+def test_local_search_finds_hidden_cliques(shared_instances, name, optimum):
+    path = shared_instances / "max-clique" / name
+    assert facetd.solve(path, overrides=["limits.nodes=1"]).objective == optimum

@@ -17,8 +17,6 @@ from facetd_plugins.set_partitioning.model import PACKING, Incidence, SetModel
 _SLICE = 20_000_000
 """Moves times nodes."""
 _MOST_SLICES = 100
-_PHASES = ((1, 0.0), (3, 0.0), (1, 1.0), (2, 0.0))
-"""The dead ends between two easings of the penalties, and the pull of a node's weight."""
 
 
 class CliqueSearch(Heuristic):
@@ -27,7 +25,7 @@ class CliqueSearch(Heuristic):
     name = "clique_search"
     problems = ("max-clique", "set-packing")
 
-    moves: PositiveInt = 1500
+    moves: PositiveInt = 1000
     """For each node, up to a total that takes a few seconds."""
 
     def start(self, context: Context) -> None:
@@ -41,14 +39,24 @@ class CliqueSearch(Heuristic):
         weights = -model.minimised_costs[useful]
         conflicts = _conflicts(model.with_columns(useful).by_row, size)
         work = self.moves * size * size
-        slices = min(max(work // _SLICE, len(_PHASES)), _MOST_SLICES)
+        phases = _phases(weights, conflicts)
+        slices = min(max(work // _SLICE, len(phases)), _MOST_SLICES)
         for turn in range(slices):
-            delay, pull = _PHASES[turn % len(_PHASES)]
+            delay, pull = phases[turn % len(phases)]
             draws = context.rng.random(min(work // slices, _SLICE) // size + 1)
-            best = _search(conflicts, weights, pull * weights, delay, draws)
+            best = _search(conflicts, weights, pull, delay, draws)
             context.submit(useful[best])
             if context.should_stop():
                 return
+
+
+def _phases(weights: Floats, conflicts: Bools) -> list[tuple[int, Floats]]:
+    """For each, the dead ends between two easings of the penalties, and the pull of each node.
+
+    A best clique may hide among the nodes with most conflicts, which greedy choices pass over.
+    """
+    even, degrees = np.zeros(len(weights)), conflicts.sum(axis=1, dtype=np.float64)
+    return [(1, weights), (2, even), (1, degrees), (1, even), (1, -degrees), (3, even)]
 
 
 class _Clique(NamedTuple):
