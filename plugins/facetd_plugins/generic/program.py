@@ -16,9 +16,10 @@ from facetd_plugins.generic.caching import once_per_source
 from facetd_plugins.generic.program_text import LP_SECTION, checked_text, program_format
 
 _HARMLESS = re.compile(
-    r"fixed format|with spaces|inconsistent bounds|summ|repeated|No objective row|multiple times",
-    re.IGNORECASE,
+    r"inconsistent bounds|No objective row|appears more than once", re.IGNORECASE
 )
+_SPACE = "\x7f"
+"""Stands for a space within a name."""
 _LP_STATEMENT = re.compile(rf"^[ \t]*[^\s:\\]+[ \t]*:|{LP_SECTION}", re.IGNORECASE | re.MULTILINE)
 
 
@@ -50,6 +51,8 @@ def read_program(source: Source) -> Program:
         )
     text = checked_text(source, form)
     model, complaints = _parse(text, form)
+    if form == "mps" and any("fixed format" in complaint for complaint in complaints):
+        model, complaints = _parse(_as_free_mps(text), form)
     for complaint in complaints:
         if model is not None and not _HARMLESS.search(complaint):
             cause = complaint.removesuffix(": ignored")
@@ -85,11 +88,25 @@ def _parse(text: str, form: str) -> tuple[Any, list[str]]:
     return None if failed else highs.getModel(), [c for c in complaints if "the file" not in c]
 
 
+def _as_free_mps(text: str) -> str:
+    """HiGHS's parser for names with spaces passes over some kinds of bound, so avoid it."""
+    lines = text.split("\n")
+    for number, line in enumerate(lines):
+        gaps = line[:1] + line[3:4] + line[12:14] + line[22:24]
+        if gaps.isspace() and "'MARKER'" not in line:
+            for start, end in ((4, 12), (14, 22), (39, 47)):
+                name = line[start:end].strip()
+                field = line[start:end].replace(name, name.replace(" ", _SPACE))
+                line = line[:start] + field + line[end:]
+            lines[number] = line
+    return "\n".join(lines)
+
+
 def _record(model: Any) -> Program:
     lp = model.lp_
     if model.hessian_.dim_:
         raise InputError("the objective is quadratic", "Give a linear one.")
-    names, matrix = list(lp.col_names_), lp.a_matrix_
+    names, matrix = [name.replace(_SPACE, " ") for name in lp.col_names_], lp.a_matrix_
     types = np.array([kind.value for kind in lp.integrality_] or [0] * lp.num_col_, np.int8)
     if (types > 1).any():
         name = names[int((types > 1).argmax())]
@@ -98,7 +115,7 @@ def _record(model: Any) -> Program:
     if not np.isfinite(costs).all():
         name = names[int(np.isfinite(costs).argmin())]
         raise InputError(f"the cost of {name} is not below 1e20", "Use a larger unit.")
-    row_names = list(lp.row_names_) or [""] * lp.num_row_
+    row_names = [name.replace(_SPACE, " ") for name in lp.row_names_] or [""] * lp.num_row_
     return Program(
         "max" if lp.sense_.value < 0 else "min",
         float(lp.offset_),
