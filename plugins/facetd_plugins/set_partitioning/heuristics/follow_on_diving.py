@@ -18,7 +18,7 @@ class FollowOnDiving(Diving):
     name = "follow_on_diving"
     problems = ("set-partitioning",)
 
-    sure: float = Field(0.9, gt=0.5, le=1)
+    sure: float = Field(0.75, gt=0.5, le=1)
     """Other pairs that share this much are joined in the same step."""
 
     def roundings(self, point: Point, context: Context) -> tuple[Bounds, Bounds]:

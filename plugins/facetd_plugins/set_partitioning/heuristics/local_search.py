@@ -15,36 +15,40 @@ DRAWS = 4096
 
 
 @dataclass
-class _Schedule:
+class _Account:
+    credit: int = 0
+    last_run: int = 0
+
+
+@dataclass
+class _Accounts:
     model: SetModel
-    points: dict[str, int] = field(default_factory=dict)
+    by_name: dict[str, _Account] = field(default_factory=dict)
 
 
 class LocalSearch(Heuristic):
-    """Runs briefly before the first LP, and then longer each time that the LPs have doubled.
+    """Runs briefly before the first LP, and then in ever longer runs as the LPs earn them.
 
     So an easy instance pays little, and a hard one gives a steady share of its time.
     """
 
     effort: NonNegativeInt = 100
     """The work before the first LP, in passes over the matrix."""
-    effort_per_lp: NonNegativeInt = 100
+    effort_per_lp: NonNegativeInt = 30
     """The work for each LP solution of the search, in passes over the matrix."""
-    max_work: PositiveInt = 2_000_000_000
+    max_work: PositiveInt = 200_000_000
     """The most matrix entries that one run looks at."""
 
     def start(self, context: Context) -> None:
-        self._run(context, self.effort, None)
+        if work := min(self.effort * len(context.model.by_column.members), self.max_work):
+            self.improve(context, work, None)
 
     def exploit(self, point: Point, context: Context) -> None:
-        points = context.derived(_Schedule).points
-        seen = points[self.name] = points.get(self.name, 0) + 1
-        if seen.bit_count() == 1:
-            self._run(context, self.effort_per_lp * seen * self.every, point)
-
-    def _run(self, context: Context, passes: int, point: Point | None) -> None:
-        if work := min(passes * len(context.model.by_column.members), self.max_work):
-            self.improve(context, work, point)
+        account = context.derived(_Accounts).by_name.setdefault(self.name, _Account())
+        account.credit += self.effort_per_lp * self.every * len(context.model.by_column.members)
+        if account.credit and account.credit >= min(2 * account.last_run, self.max_work):
+            account.last_run, account.credit = min(account.credit, self.max_work), 0
+            self.improve(context, account.last_run, point)
 
     @abstractmethod
     def improve(self, context: Context, work: int, point: Point | None) -> None:

@@ -71,7 +71,7 @@ class _Trial:
             should_stop=self.context.should_stop,
         )
         # Lifting all columns at once gives those that they stand for, with the ones that are fixed.
-        self.columns = columns[reduction.lift(np.arange(reduction.model.column_count))]
+        self.columns = columns[reduction.lift(reduction.model.keys())]
         self.decided = columns[reduction.lift(np.empty(0, np.int64))]
 
     def ranked(self) -> tuple[Keys, Remainder, Bools]:
@@ -130,6 +130,8 @@ class LpFixing(Heuristic):
     """Spare columns with a nonzero value."""
     resolve_after: float = Field(0.05, gt=0, le=1)
     """Solve the LP again once this share of the columns has gone."""
+    persist: bool = True
+    """Fix the largest fractional column when nothing else can go. The thesis gives up there."""
 
     def exploit(self, point: Point, context: Context) -> None:
         history = context.derived(_History)
@@ -156,6 +158,9 @@ class LpFixing(Heuristic):
             before = len(trial.columns)
             trial.columns = np.setdiff1d(trial.columns, costly, assume_unique=True)
             self._fix(trial)
+            if len(trial.columns) == before and self.persist:
+                largest = np.argmax(point.values * point.fractional())
+                trial.remove(np.empty(0, np.int64), point.keys[[largest]])
             if len(trial.columns) == before:
                 break
         return False
@@ -173,7 +178,9 @@ class LpFixing(Heuristic):
         if len(trial.columns) == before:
             rows = _rows(trial, self.unattractive_order, self.unattractive_rows)
             mass, share, enough = self.kept_value, self.unattractive_share, before - goal
-            self._remove(trial, lambda left, _: marking.unattractive(left, rows, mass, share, enough))
+            self._remove(
+                trial, lambda left, _: marking.unattractive(left, rows, mass, share, enough)
+            )
 
     def _fix_level_one(self, trial: _Trial) -> None:
         values = trial.solution.point.values_of(trial.columns)
@@ -196,7 +203,9 @@ class LpFixing(Heuristic):
     def _remove(self, trial: _Trial, mark: Callable[[Remainder, Bools], Bools]) -> bool:
         """Remove what `mark` marks, given the columns that are spared. Whether there was any."""
         columns, left, costless = trial.ranked()
-        protected = np.where(left.values > ZERO, self.protect_nonzero, costless & self.protect_basic)
+        protected = np.where(
+            left.values > ZERO, self.protect_nonzero, costless & self.protect_basic
+        )
         for short in range(self.protect_short, min(self.protect_short, 1) - 1, -1):
             spared = protected | (left.columns.sizes <= short)
             if (marked := mark(left, spared) & ~spared).any():

@@ -37,10 +37,10 @@ class _Packing(NamedTuple):
 
 
 class PackingTabu(LocalSearch):
-    """Build a packing or a clique by pushing columns in and their rivals out."""
+    """Build a packing by pushing columns in and their rivals out."""
 
     name = "packing_tabu"
-    problems = ("set-packing", "max-clique")
+    problems = ("set-packing",)
 
     def improve(self, context: Context, work: int, point: Point | None) -> None:
         whole = context.model
@@ -84,7 +84,8 @@ def _search(
         if not packing.chosen[column]:
             profit += packing.gains[column]
             for entry in range(columns.starts[column], columns.starts[column + 1]):
-                if (rival := packing.owners[columns.members[entry]]) >= 0:
+                rival = packing.owners[columns.members[entry]]
+                if rival >= 0:
                     _flip(matrix, packing, rival)
                     tenure = 1 + int(draws[step, 2] * 2 * _TENURE)
                     packing.barred_until[rival] = counters[_STEP] + tenure
@@ -113,10 +114,12 @@ def _most_gainful(packing: _Packing, first: int) -> int:
 @kernel(allocates=False)
 def _flip(matrix: _Matrix, packing: _Packing, column: int) -> None:
     columns, rows, profits = matrix
-    entering = packing.chosen[column] = not packing.chosen[column]
+    entering = not packing.chosen[column]
+    packing.chosen[column] = entering
     change = -profits[column] if entering else profits[column]
     packing.counters[_VISIT] += 1
-    visit = packing.visits[column] = packing.counters[_VISIT]
+    visit = packing.counters[_VISIT]
+    packing.visits[column] = visit
     packing.barred_until[column] = 1 << 62
     for place in range(columns.starts[column], columns.starts[column + 1]):
         row = columns.members[place]

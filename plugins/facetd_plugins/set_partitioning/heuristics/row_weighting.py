@@ -18,11 +18,14 @@ from facetd_plugins.set_partitioning.heuristics.ranking import minimised_offset
 from facetd_plugins.set_partitioning.lagrangian import (
     cheapest_per_row,
     lagrangian_duals,
+    line_sums,
     reduced_costs,
 )
 from facetd_plugins.set_partitioning.model import COVERING, Incidence
 
 _STEP, _WORK, _CHOSEN, _UNCOVERED = range(4)
+_FIRST_WEIGHT = 300
+"""On average. Weights start in proportion to the duals, which they would take long to learn."""
 
 
 class _Matrix(NamedTuple):
@@ -53,7 +56,7 @@ class RowWeighting(LocalSearch):
     name = "row_weighting"
     problems = ("set-covering",)
 
-    per_row: PositiveInt = 8
+    per_row: PositiveInt = 12
     """The columns that each row brings into the search."""
     rounds: NonNegativeInt = 6
     """Of Lagrangian ascent, to rank the columns before there is an LP."""
@@ -70,21 +73,23 @@ class RowWeighting(LocalSearch):
             return
         context.submit(first)
         core = np.union1d(cheapest_per_row(model, reduced_costs(model, duals), self.per_row), first)
-        _run(context, core, np.isin(core, first), work)
+        _run(context, core, np.isin(core, first), duals, work)
 
 
-def _run(context: Context, core: Keys, first: Bools, work: int) -> None:
+def _run(context: Context, core: Keys, first: Bools, duals: Floats, work: int) -> None:
     model = context.model.with_columns(core)
     costs, rows = model.minimised_costs, model.row_count
     matrix = _Matrix(model.by_column, model.by_row, costs)
+    duals = np.maximum(duals, 0.0)
+    weights = 1 + (_FIRST_WEIGHT * rows * duals / (duals.sum() or 1.0)).astype(np.int64)
     cover = _Cover(
         chosen=np.empty(len(core), np.int64),
         uncovered=np.arange(rows),
         places=np.arange(rows),
         covers=np.zeros(rows, np.int64),
         owners=np.zeros(rows, np.int64),
-        weights=np.ones(rows, np.int64),
-        scores=model.by_column.sizes,
+        weights=weights,
+        scores=line_sums(model.by_column, weights.astype(np.float64)).astype(np.int64),
         changed=np.full(len(core), -DRAWS),
         counters=np.array([0, 0, 0, rows]),
     )
