@@ -22,6 +22,8 @@ Rule = Literal["up", "nearest", "vector_length", "guided"]
 
 _SOLVE_PIVOTS = 10
 """What a solve is charged beyond its pivots, so that budgets also end dives that need none."""
+_PRICED_PER_PIVOT = 100
+"""Pricing so many variables counts as a pivot against further dives."""
 
 
 @dataclass
@@ -82,7 +84,7 @@ class Diving(Heuristic):
             if not backtracks or not untried:
                 break
             path, backtracks = untried.pop(), backtracks - 1
-        return spent
+        return spent + solves * len(context.lp.domain().keys) // _PRICED_PER_PIVOT
 
     def roundings(self, point: Point, context: Context) -> tuple[Bounds, Bounds]:
         """The two ways to round the rule's variable, the preferred one first."""

@@ -44,10 +44,10 @@ def test_heuristics_give_valid_solutions(problem, heuristic):
 
 @pytest.mark.parametrize("work", [300, 10**7])
 def test_proofs_by_enumeration_are_right(work):
-    closed = 0
+    closed, limits = 0, f"work: {work}, work_with_incumbent: {work}"
     for seed in range(40):
         model = random_model(seed, odd=True)
-        result = solve(model, f"heuristic=[{{use: exact_cover, prove: true, work: {work}}}]")
+        result = solve(model, f"heuristic=[{{use: exact_cover, prove: true, {limits}}}]")
         assert_solved(result, model)
         closed += result.nodes <= 1
     assert work == 300 or closed > 15

@@ -69,7 +69,9 @@ class ExactCover(Heuristic):
     max_rows: PositiveInt = 200
     """It leaves models with more rows alone."""
     work: PositiveInt = 20_000_000
-    """The most matrix entries to look at."""
+    """The most matrix entries to look at while there is no incumbent to prune with."""
+    work_with_incumbent: PositiveInt = 300_000_000
+    """The most once there is one."""
     prove: bool = False
     """Close the root when the enumeration has been through all that could beat the incumbent."""
 
@@ -88,18 +90,19 @@ class ExactCover(Heuristic):
         duals = context.lp.solution().row_duals
         ranking = Ranking.of_duals(model, domain.keys[domain.upper > 0], duals)
         ranking = ranking.best(_LARGEST_CORE, context.cutoff)
-        size, work = 4 * model.row_count + 1, self.work
+        size, total = 4 * model.row_count + 1, 0
         while size <= _LARGEST_CORE:
             core = ranking.best(size, context.cutoff)
-            if (spent := _enumerate(context, core, work)) is None:
+            spent = _enumerate(context, core, self.work - total, self.work_with_incumbent - total)
+            if spent is None:
                 break
             if len(core.columns) < size:
                 return True
-            size, work = 2 * size, work - spent
+            size, total = 2 * size, total + spent
         return False
 
 
-def _enumerate(context: Context, ranking: Ranking, work: int) -> int | None:
+def _enumerate(context: Context, ranking: Ranking, blind: int, guided: int) -> int | None:
     """Submit ever better partitions. Returns the work that it took, or None if it is unfinished."""
     model, keys = context.model, ranking.columns
     columns = take(model.by_column, keys)
@@ -113,7 +116,10 @@ def _enumerate(context: Context, ranking: Ranking, work: int) -> int | None:
     )
     path = _root(len(keys), model.row_count)
     offset = minimised_offset(model)
-    while path.counters[1] < work and not context.should_stop():
+    while not context.should_stop():
+        work = blind if context.cutoff == np.inf else guided
+        if path.counters[1] >= work:
+            break
         end = min(work, int(path.counters[1]) + _SLICE)
         outcome = _search(core, path, context.cutoff - ranking.bound, context.cutoff - offset, end)
         if outcome == _EXHAUSTED:
