@@ -1,4 +1,7 @@
 description: The fastest strategy that we know for set covering.
 problem: set-covering
-root_lp: simplex
-branching: reliability
+reduce: [set_reductions, restart, logical_fixing]
+heuristic: [greedy, row_weighting]
+root_lp: sifting
+branching: {use: reliability, select: diving}
+loop: {edge_weights: steepest}

@@ -106,7 +106,9 @@ class Reducer(Component):
 class Heuristic(Component):
     """Finds solutions, before the first LP, from LP solutions, or both.
 
-    It returns one, or passes any number to `Context.submit`. The engine verifies each.
+    It returns one, or passes any number to `Context.submit`. The engine verifies each. One
+    whose search has been through every solution of the node that could beat the incumbent may say
+    so by raising `InfeasibleError` from `exploit`, which fathoms the node.
     """
 
     every: PositiveInt = 1

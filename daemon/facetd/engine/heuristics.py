@@ -42,7 +42,9 @@ class Heuristics:
         run = self._run
         solutions, value = run.ledger.counters["solutions"], run.value
         with run.ledger.calling("heuristic", heuristic.name) as entry:
-            if (solution := method(*arguments)) is not None:
-                run.submit(solution)
-        entry.found += run.ledger.counters["solutions"] - solutions
-        entry.used += run.value < value
+            try:
+                if (solution := method(*arguments)) is not None:
+                    run.submit(solution)
+            finally:
+                entry.found += run.ledger.counters["solutions"] - solutions
+                entry.used += run.value < value
