@@ -165,6 +165,16 @@ def test_the_duals_prove_a_cutoff(kind):
         assert mirror.solver.solve(math.inf, cutoff + 1 + 1e-5) is LpStatus.OPTIMAL
 
 
+@pytest.mark.parametrize("kind", ["boxed", "degenerate"])
+def test_wide_lps_are_optimal_over_all_columns(kind):
+    for seed in range(3):
+        mirror = Mirror(seed, kind, rows=20, columns=2000)
+        for _ in range(8):
+            mirror.check()
+            mirror.edit()
+        assert mirror.solver.handovers == 0
+
+
 def test_a_restored_basis_repeats_a_probe_and_needs_no_pivot():
     mirror = Mirror(0, "boxed", rows=40, columns=80)
     solver = mirror.solver

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from facetd.api import kernel
 from facetd.engine.simplex.factor import Factor
 from facetd.engine.simplex.pivot import exchange, invert_row, price_row, solve_column
@@ -20,9 +22,7 @@ from facetd.engine.simplex.state import (
 
 _SMALLEST_PIVOT = 1e-8
 _HARRIS = 0.5 * DUAL_TOLERANCE
-_MAX_GROUPS = 100
-"""Each group costs a pass over the candidates."""
-_PERTURBATION = 5e-7
+_FEW_CANDIDATES = 16
 _DEGENERATE_PIVOTS = 5
 """The costs are perturbed once a solve has made this many pivots that gain nothing."""
 
@@ -30,14 +30,17 @@ _DEGENERATE_PIVOTS = 5
 @kernel(inline=True, allocates=False)
 def _choose_row(variables: Variables, factor: Factor, work: Work) -> int:
     """The row of the best merit, with its row of B⁻¹ computed; −1 if all are feasible."""
-    merits = work.merits
+    # As integers they keep their order, and the search for the largest is vectorised.
+    merits, bits = work.merits, work.merits.view(np.int64)
     while True:
-        row, best = -1, 0.0
-        for other in range(len(merits)):
-            if merits[other] > best:
-                row, best = other, merits[other]
-        if row < 0:
-            return row
+        row, largest = 0, 0
+        for other in range(len(bits)):
+            largest = max(largest, bits[other])
+        if largest == 0:
+            return -1
+        while bits[row] != largest:
+            row += 1
+        best = merits[row]
         # Weights are only guesses after a change to the LP, and this one is now known.
         variables.weights[variables.basic[row]] = invert_row(factor, work, row)
         merits[row] = merit(variables, variables.basic[row])
@@ -76,6 +79,35 @@ def _list_candidates(
 
 
 @kernel(inline=True, allocates=False)
+def _narrow(variables: Variables, work: Work, end: int, slope: float) -> tuple[int, int, float]:
+    """Find the few candidates at which the slope runs out, by partitioning as in quickselect.
+
+    Returns their range, and the slope that is left when all before them have flipped.
+    """
+    members, entries, candidates = work.members, work.entries, work.candidates
+    directions, reduced = variables.directions, variables.reduced_costs
+    start, failures = 0, 0
+    while end - start > _FEW_CANDIDATES and failures < 4:
+        place = candidates[end - 1 - (end - start) * failures // 4]
+        room = max(directions[members[place]] * reduced[members[place]], 0.0)
+        reach = (room + _HARRIS) / abs(entries[place]) * (1 + 1e-12)
+        middle, used = start, 0.0
+        for position in range(start, end):
+            place = candidates[position]
+            variable, size = members[place], abs(entries[place])
+            if directions[variable] * reduced[variable] <= reach * size:
+                candidates[position], candidates[middle] = candidates[middle], place
+                middle += 1
+                used += size * (variables.upper[variable] - variables.lower[variable])
+        failures += middle == end or middle == start
+        if slope - used > PRIMAL_TOLERANCE:
+            start, slope = middle, slope - used
+        else:
+            end = middle
+    return start, end, slope
+
+
+@kernel(inline=True, allocates=False)
 def _ratio_test(variables: Variables, work: Work, listed: int, slope: float) -> tuple[int, int]:
     """Pass groups of nearly equal breakpoints (Harris, 1973) while the objective rises.
 
@@ -84,14 +116,14 @@ def _ratio_test(variables: Variables, work: Work, listed: int, slope: float) -> 
     """
     members, entries, candidates = work.members, work.entries, work.candidates
     directions, reduced = variables.directions, variables.reduced_costs
-    chosen, flips, passed, largest, groups = -1, 0, 0, 0.0, 0
+    passed, listed, slope = _narrow(variables, work, listed, slope)
+    chosen, flips, largest = -1, 0, 0.0
     while passed < listed and slope > PRIMAL_TOLERANCE:
         nearest = math.inf
         for position in range(passed, listed):
             variable = members[candidates[position]]
             room = max(directions[variable] * reduced[variable] + _HARRIS, 0.0)
             nearest = min(nearest, room / abs(entries[candidates[position]]))
-        groups += 1
         reach = nearest * (1 + 1e-12)
         first, best, best_size = passed, -1, 0.0
         for position in range(first, listed):
@@ -106,8 +138,6 @@ def _ratio_test(variables: Variables, work: Work, listed: int, slope: float) -> 
         largest = max(largest, best_size)
         if best_size >= 0.1 * min(largest, 1.0):
             chosen, flips = best, first
-        if groups == _MAX_GROUPS:
-            return chosen, flips
     return (-1 if slope > PRIMAL_TOLERANCE else chosen), flips
 
 
@@ -120,7 +150,7 @@ def _perturb(variables: Variables, work: Work) -> None:
         if variables.upper[variable] == math.inf and variables.lower[variable] == -math.inf:
             continue
         spread = 1 + (variable * variable * 2654435761 >> 8 & 0xFFFF) / 0x10000
-        change = _PERTURBATION * spread * (1 + abs(variables.costs[variable]))
+        change = progress.perturbation * spread * (1 + abs(variables.costs[variable]))
         change *= variables.directions[variable]
         variables.costs[variable] += change
         variables.reduced_costs[variable] += change

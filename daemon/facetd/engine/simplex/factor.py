@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import Floats, Keys, kernel
+from facetd.engine.simplex.sides import Sides, subtract
 
 Unsigned = NDArray[np.uint32]
 """Indices for which numba leaves out its test for counting from the end."""
@@ -19,10 +20,6 @@ FILLED, SLACKS, FRESH_FILL, CREDIT = range(5, 9)
 """Places in `Factor.counts` after the number of lines of each kind."""
 MAX_UPDATES = 150
 TINY = 1e-13
-
-SIDES = np.dtype([("column", np.float64), ("edge", np.float64), ("shift", np.float64)])
-"""A pivot's three right-hand sides, which share one pass through the factor."""
-Sides = NDArray[Any]
 
 
 class Factor(NamedTuple):
@@ -76,10 +73,7 @@ def solve_forward(factor: Factor, sides: Sides, spike: Floats) -> None:
         column, edge, shift = own.column, own.edge, own.shift
         if abs(column) + abs(edge) + abs(shift) > TINY:
             for entry in range(starts[L_COLUMNS, line], ends[L_COLUMNS, line]):
-                other, value = sides[indices[entry]], values[entry]
-                other.column -= column * value
-                other.edge -= edge * value
-                other.shift -= shift * value
+                subtract(sides[indices[entry]], (column, edge, shift), values[entry])
     for line in range(factor.counts[ETAS]):
         own = sides[rows[ETAS, line]]
         column, edge, shift = own.column, own.edge, own.shift
@@ -98,10 +92,7 @@ def solve_forward(factor: Factor, sides: Sides, spike: Floats) -> None:
             column, edge, shift = own.column * scale, own.edge * scale, own.shift * scale
             own.column, own.edge, own.shift = column, edge, shift
             for entry in range(starts[U_COLUMNS, line], ends[U_COLUMNS, line]):
-                other, value = sides[indices[entry]], values[entry]
-                other.column -= column * value
-                other.edge -= edge * value
-                other.shift -= shift * value
+                subtract(sides[indices[entry]], (column, edge, shift), values[entry])
 
 
 @kernel(allocates=False)

@@ -25,6 +25,7 @@ from facetd.engine.simplex.state import (
 )
 
 _SLICE_NONZEROS = 50_000_000
+_PERTURBATION = 5e-7
 _MAX_SETBACKS = 12
 _FEW_UPDATES = 8
 
@@ -37,9 +38,6 @@ class Method:
         self._matrix, self._work = self._coefficients.scaled, self._coefficients.work
         self._progress = self._work.progress[0]
         costs, lower, upper, values, reduced_costs = np.zeros((5, len(program.costs)))
-        count = program.column_count
-        lower[count:] = program.lower[count:] * self._coefficients.scales
-        upper[count:] = program.upper[count:] * self._coefficients.scales
         basis = program.weights, program.directions, program.is_basic
         basic = np.empty(program.row_count, np.int64)
         self._variables = Variables(costs, lower, upper, values, reduced_costs, *basis, basic)
@@ -59,8 +57,11 @@ class Method:
         return self._variables.values[: self._program.column_count].copy()
 
     def multipliers(self) -> Floats:
-        """The duals that the last solve has left, or its ray."""
-        return self._work.inverse_row[:-1] * self._coefficients.scales
+        """The last solve's duals or ray, with no sign that would need an infinite limit."""
+        program, count = self._program, self._program.column_count
+        duals = self._work.inverse_row[:-1] * self._coefficients.scales
+        duals[np.isinf(np.where(duals > 0, program.upper[count:], program.lower[count:]))] = 0.0
+        return duals
 
     def objective(self) -> float:
         return float(self._progress["objective"])
@@ -89,9 +90,9 @@ class Method:
         """Whether the basis is primal feasible."""
         if not self.factored:
             self._factorise()
-        state = self._matrix.columns, self._variables, self._factor, self._work
-        refresh_duals(*state, repair)
-        return refresh_values(*state)
+        state = self._variables, self._factor, self._work
+        refresh_duals(self._matrix, *state, repair)
+        return refresh_values(self._matrix.columns, *state)
 
     def _use_true_costs(self) -> None:
         self._variables.costs[:] = self._program.costs
@@ -105,17 +106,17 @@ class Method:
         """FAILED stands for numerical trouble, a stall, and an LP that seems unbounded."""
         program, variables, progress = self._program, self._variables, self._progress
         count, size = program.column_count, len(program.costs)
-        variables.lower[:count], variables.upper[:count] = (
-            program.lower[:count],
-            program.upper[:count],
-        )
+        variables.lower[:], variables.upper[:] = program.lower, program.upper
+        variables.lower[count:] *= self._coefficients.scales
+        variables.upper[count:] *= self._coefficients.scales
+        progress["perturbation"] = _PERTURBATION
         self._use_true_costs()
         progress["pivots"] = setbacks = 0
         stall = 2000 + 30 * program.row_count + count
         stride = 1 + _SLICE_NONZEROS // (size + len(self._matrix.rows.indices) + self.room)
-        trigger, outcome = cutoff, PAUSED
+        trigger = cutoff
+        feasible = self._refresh(repair=True)
         while setbacks < _MAX_SETBACKS and self.pivots < stall:
-            feasible = self._refresh(repair=True)
             if not math.isfinite(objective := self.objective()):
                 break
             if feasible and not progress["costs_changed"]:
@@ -130,25 +131,44 @@ class Method:
                 return LpStatus.ITERATION_LIMIT
             if self.pivots and should_stop():
                 return LpStatus.INTERRUPTED
-            end = min(limit, self.pivots + stride)
-            if not feasible:
-                state = self._matrix, variables, self._factor, self._work
-                outcome = dual_pivots(*state, trigger, end)
-            if feasible or (outcome == DONE and progress["costs_changed"]):
+            if feasible:
                 setbacks, trigger = setbacks + 1, cutoff
-                if (outcome := self._clean_up(limit, stride, should_stop)) == NO_PIVOT:
+                if self._clean_up(limit, stride, should_stop) == NO_PIVOT:
                     break
-            elif outcome == NO_PIVOT and self._bound(np.zeros(size)) > 0:
+                feasible = self._refresh(repair=True)
+                continue
+            outcome, feasible = self._dual_run(trigger, min(limit, self.pivots + stride))
+            if outcome == NO_PIVOT:
                 return LpStatus.INFEASIBLE
-            setbacks += outcome in (NO_PIVOT, UNSTABLE)
-            if outcome not in (DONE, PAUSED, CUT_OFF):
-                self.factored = False
+            setbacks += outcome == UNSTABLE
         return LpStatus.FAILED
+
+    def _dual_run(self, trigger: float, end: int) -> tuple[int, bool]:
+        """Dual pivots and a refresh. Returns why they ended, and whether the basis is feasible."""
+        variables, progress, shortlist = self._variables, self._progress, self._program.shortlist
+        matrix = shortlist.of(self._matrix, variables)
+        partial, before, pivots = matrix is not self._matrix, self.objective(), self.pivots
+        basis = variables.weights, variables.directions, variables.is_basic
+        saved = [part.copy() for part in basis] if partial else []
+        outcome = dual_pivots(matrix, variables, self._factor, self._work, trigger, end)
+        if outcome == NO_PIVOT and self._bound(np.zeros(len(variables.costs))) > 0:
+            return NO_PIVOT, False
+        self.factored = outcome in (DONE, PAUSED, CUT_OFF)
+        promised = self.objective()
+        feasible = self._refresh(repair=True)
+        if partial and not shortlist.judge(before, promised, self.objective(), outcome == NO_PIVOT):
+            for part, earlier in zip(basis, saved, strict=True):
+                part[:] = earlier
+            self.factored, progress["pivots"] = False, pivots
+            return PAUSED, self._refresh(repair=True)
+        return UNSTABLE if outcome == NO_PIVOT else outcome, feasible
 
     def _clean_up(self, limit: int, stride: int, should_stop: Callable[[], bool]) -> int:
         """Put the true costs back, and keep the basis feasible while it becomes optimal."""
         self._use_true_costs()
-        limit = min(limit, self.pivots + 200 + 2 * self._program.row_count)
+        self._progress["perturbation"] *= 0.2
+        self._work.devex[:] = 1.0
+        limit = min(limit, self.pivots + 50 + self._program.row_count // 4)
         while True:
             self._refresh(repair=False)
             end = min(limit, self.pivots + stride)

@@ -45,7 +45,7 @@ def price_row(matrix: Matrix, variables: Variables, work: Work) -> int:
         variables.directions,
     )
     members, entries, support = work.members, work.entries, work.candidates
-    count, nonzeros, effort = 0, 0, 0
+    listed, count, nonzeros, effort = matrix.listed, 0, 0, 0
     while support[nonzeros] < len(inverse):
         row = support[nonzeros]
         nonzeros += 1
@@ -53,8 +53,8 @@ def price_row(matrix: Matrix, variables: Variables, work: Work) -> int:
         effort += rows.starts[row + 1] + 0 - rows.starts[row]
         members[count], entries[count] = len(dense) + row, inverse[row]
         count += directions[len(dense) + row] != 0
-    if effort > 0.6 * len(rows.indices) + 4 * len(dense):
-        for column in range(len(dense)):
+    if effort > work.progress[0].column_effort * len(listed):
+        for column in listed:
             if directions[column]:
                 value = column_product(matrix.columns, column, inverse)
                 members[count], entries[count] = column, value
@@ -65,9 +65,9 @@ def price_row(matrix: Matrix, variables: Variables, work: Work) -> int:
         times = inverse[row]
         for entry in range(rows.starts[row], rows.starts[row + 1]):
             dense[rows.indices[entry]] += times * rows.values[entry]
-    if 2 * effort > len(dense):
-        for column in range(len(dense)):
-            value, dense[column] = dense[column], 0.0
+    if 2 * effort > len(listed):
+        for place in range(len(listed)):
+            column, value, dense[place] = listed[place], dense[place], 0.0
             members[count], entries[count] = column, value
             count += (abs(value) > _NEGLIGIBLE) & (directions[column] != 0)
         return count
@@ -75,8 +75,8 @@ def price_row(matrix: Matrix, variables: Variables, work: Work) -> int:
         for entry in range(rows.starts[support[place]], rows.starts[support[place] + 1]):
             touched = rows.indices[entry]
             value, dense[touched] = dense[touched], 0.0
-            members[count], entries[count] = touched, value
-            count += (abs(value) > _NEGLIGIBLE) & (directions[touched] != 0)
+            members[count], entries[count] = listed[touched], value
+            count += (abs(value) > _NEGLIGIBLE) & (directions[listed[touched]] != 0)
     return count
 
 

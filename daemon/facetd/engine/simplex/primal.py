@@ -1,4 +1,4 @@
-"""A plain primal method, for the few pivots that remain when the true costs are put back."""
+"""A primal method with Devex weights, for the few pivots that remain when the true costs are put back."""
 
 import math
 
@@ -20,19 +20,25 @@ _SMALLEST_PIVOT = 1e-8
 
 
 @kernel(inline=True, allocates=False)
-def _choose_column(variables: Variables, has_free: bool) -> int:
-    entering, best = -1, -DUAL_TOLERANCE
-    for variable in range(len(variables.costs)):
+def _choose_column(variables: Variables, work: Work) -> int:
+    entering, best, has_free = -1, 0.0, work.progress[0].has_free
+    lower, upper = variables.lower, variables.upper
+    for variable in range(len(lower)):
         rate = variables.directions[variable] * variables.reduced_costs[variable]
-        if (
-            has_free
-            and rate > 0
-            and variables.lower[variable] == -variables.upper[variable] == -math.inf
-        ):
+        if has_free and rate > 0 and lower[variable] == -math.inf and upper[variable] == math.inf:
             rate, variables.directions[variable] = -rate, -variables.directions[variable]
-        if rate < best:
-            entering, best = variable, rate
+        if rate < -DUAL_TOLERANCE and rate * rate > best * work.devex[variable]:
+            entering, best = variable, rate * rate / work.devex[variable]
     return entering
+
+
+@kernel(inline=True, allocates=False)
+def _update_devex(work: Work, leaving: int, entering: int, pivot: float, count: int) -> None:
+    devex, scale = work.devex, min(work.devex[entering] / pivot**2, 1e12)
+    for place in range(count):
+        variable = work.members[place]
+        devex[variable] = max(devex[variable], scale * work.entries[place] ** 2)
+    devex[leaving] = max(scale, 1.0)
 
 
 @kernel(inline=True, allocates=False)
@@ -68,7 +74,7 @@ def primal_pivots(
     """Pivot until the reduced costs have the right signs, or the count of pivots is `end`."""
     progress = work.progress[0]
     while progress.pivots < end:
-        entering = _choose_column(variables, progress.has_free)
+        entering = _choose_column(variables, work)
         if entering < 0:
             return DONE
         direction = variables.directions[entering] + 0
@@ -92,6 +98,7 @@ def primal_pivots(
         if place == count:  # `exchange` refuses an entry of zero.
             work.members[place], work.entries[place] = entering, 0.0
         solve_column(matrix.columns, entering, factor, work)  # Again, now with the edge.
+        _update_devex(work, variables.basic[row], entering, work.sides[row].column, count)
         outcome = exchange(variables, factor, work, row, place, count, to_lower)
         if outcome != DONE:
             return outcome

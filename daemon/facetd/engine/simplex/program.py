@@ -6,6 +6,7 @@ import numpy as np
 
 from facetd.api import Bools, Floats, Indices, Sparse, kernel
 from facetd.engine import matrices
+from facetd.engine.simplex.shortlist import Shortlist
 from facetd.engine.simplex.state import Lines, Matrix, Work
 
 _WIDEST_RANGE = 1e7
@@ -34,7 +35,8 @@ class Coefficients:
     @cached_property
     def scaled(self) -> Matrix:
         rows = self.rows._replace(values=self._scaling[1])
-        return Matrix(Lines.of(rows), Lines.of(matrices.transpose(rows, self.column_count)))
+        columns = matrices.transpose(rows, self.column_count)
+        return Matrix(Lines.of(rows), Lines.of(columns), np.arange(columns.lines, dtype=np.uint32))
 
     @cached_property
     def work(self) -> Work:
@@ -70,6 +72,7 @@ class Program:
 
     def __init__(self) -> None:
         self.coefficients = Coefficients(Sparse.empty(), 0)
+        self.shortlist = Shortlist()
         self._before_last_rows: Coefficients | None = None
         self._keep(np.empty((4, 0)), np.empty(0, np.int8), np.empty(0, np.bool_))
 

@@ -4,7 +4,20 @@ import math
 
 from facetd.api import Floats, kernel
 from facetd.engine.simplex.factor import Factor, solve_backward, solve_forward
-from facetd.engine.simplex.state import DUAL_TOLERANCE, PRIMAL_TOLERANCE, Lines, Variables, Work
+from facetd.engine.simplex.state import (
+    DUAL_TOLERANCE,
+    PRIMAL_TOLERANCE,
+    Lines,
+    Matrix,
+    Variables,
+    Work,
+)
+
+_LARGE_ERROR = 1e-5
+"""A smaller reduced cost of the wrong sign is not worth moving a slack far away for."""
+_FARTHEST_BOUND = 1e6
+_COLUMN_OVERHEAD = 12
+"""The cost of starting on a column, in entries."""
 
 
 @kernel(inline=True, allocates=False)
@@ -37,18 +50,35 @@ def merit(variables: Variables, variable: int) -> float:
     return violation * violation / variables.weights[variable]
 
 
+@kernel(inline=True, allocates=False)
+def _box_slack(rows: Lines, variables: Variables, slack: int, row: int) -> None:
+    """Replace an infinite bound by one that the columns' bounds keep the slack clear of."""
+    least, most = -1.0, 1.0
+    for entry in range(rows.starts[row], rows.starts[row + 1]):
+        value, column = -rows.values[entry], rows.indices[entry]
+        if value != 0:
+            ends = value * variables.lower[column], value * variables.upper[column]
+            least, most = least + min(ends[0], ends[1]), most + max(ends[0], ends[1])
+    lower, upper = variables.lower[slack], variables.upper[slack]
+    if lower == -math.inf and abs(least) < _FARTHEST_BOUND:
+        variables.lower[slack] = min(least, upper - 1)
+    if upper == math.inf and abs(most) < _FARTHEST_BOUND:
+        variables.upper[slack] = max(most, lower + 1)
+
+
 @kernel(allocates=False)
 def refresh_duals(
-    columns: Lines, variables: Variables, factor: Factor, work: Work, repair: bool
+    matrix: Matrix, variables: Variables, factor: Factor, work: Work, repair: bool
 ) -> None:
     """Leave the duals in `work.inverse_row`, and put each nonbasic variable at a bound.
 
     `repair` makes the basis dual feasible: by the choice of bound, or else by shifting the cost.
     """
-    duals, progress = work.inverse_row, work.progress[0]
+    columns, duals, progress = matrix.columns, work.inverse_row, work.progress[0]
     for row in range(len(variables.basic)):
         duals[row] = variables.costs[variables.basic[row]]
     solve_backward(factor, duals, len(duals) * 0)
+    count, effort = len(columns.starts) - 1, 0
     for variable in range(len(variables.costs)):
         lower, upper = variables.lower[variable], variables.upper[variable]
         if variables.is_basic[variable] or lower == upper:
@@ -58,6 +88,9 @@ def refresh_duals(
         direction = -1 if variables.directions[variable] < 0 else 1
         if repair and direction * reduced < -DUAL_TOLERANCE:
             direction = -direction
+            if variable >= count and abs(reduced) > _LARGE_ERROR:
+                _box_slack(matrix.rows, variables, variable, variable - count)
+                lower, upper = variables.lower[variable], variables.upper[variable]
         value = lower if direction > 0 else upper
         wrong = False
         if math.isinf(value):
@@ -71,6 +104,9 @@ def refresh_duals(
             reduced, progress.costs_changed = 0.0, True
         variables.directions[variable], variables.values[variable] = direction, value
         variables.reduced_costs[variable] = reduced
+        if variable < count:
+            effort += _COLUMN_OVERHEAD + columns.starts[variable + 1] - columns.starts[variable]
+    progress.column_effort = effort / max(count, 1)
 
 
 @kernel(allocates=False)

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import Bools, Floats, Keys, Sparse
-from facetd.engine.simplex.factor import SIDES, Sides, Unsigned
+from facetd.engine.simplex.factor import Unsigned
+from facetd.engine.simplex.sides import Sides, zero_sides
 
 PRIMAL_TOLERANCE = 1e-7
 DUAL_TOLERANCE = 1e-7
@@ -29,7 +30,10 @@ class Lines(NamedTuple):
 
 class Matrix(NamedTuple):
     rows: Lines
+    """Their indices are places in `listed`."""
     columns: Lines
+    listed: Unsigned
+    """The columns that are priced."""
 
 
 class Variables(NamedTuple):
@@ -54,6 +58,8 @@ PROGRESS = np.dtype(
         ("objective", np.float64),
         ("pivots", np.int64),
         ("degenerate", np.int64),
+        ("perturbation", np.float64),
+        ("column_effort", np.float64),
         ("costs_changed", np.bool_),
         ("perturbed", np.bool_),
         ("has_free", np.bool_),
@@ -63,7 +69,7 @@ PROGRESS = np.dtype(
 
 
 class Work(NamedTuple):
-    progress: Sides
+    progress: NDArray[np.void]
     """One record of type `PROGRESS`."""
     merits: Floats
     """For each row, the squared violation of its variable's bounds over its weight."""
@@ -77,6 +83,8 @@ class Work(NamedTuple):
     entries: Floats
     candidates: Unsigned
     """Places in `members`."""
+    devex: Floats
+    """The primal method's weights."""
 
     @staticmethod
     def sized(rows: int, columns: int) -> "Work":
@@ -85,10 +93,11 @@ class Work(NamedTuple):
             np.zeros(1, PROGRESS),
             np.zeros(rows),
             np.zeros(rows + 1),
-            np.zeros(rows + 1, SIDES),
+            zero_sides(rows + 1),
             np.empty(rows),
             np.zeros(columns),
             np.empty(size, np.uint32),
             np.empty(size),
             np.empty(size, np.uint32),
+            np.empty(size),
         )
