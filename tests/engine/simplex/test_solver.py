@@ -202,6 +202,15 @@ def test_an_interrupted_solve_leaves_duals_that_give_a_bound(seconds, cancelled)
     assert np.minimum(mirror.costs, 0).sum() < bound <= mirror.reference().fun
 
 
+@pytest.mark.parametrize(("indices", "values"), [([0, 0], [1, 1]), ([0, 1], [1, math.inf])])
+def test_a_malformed_row_is_refused(indices, values):
+    solver = Mirror(0, "boxed").solver
+    row = Sparse(np.array([0, 2]), np.array(indices, np.int32), np.array(values, np.float64))
+    solver.add_rows(np.zeros(1), np.ones(1), row)
+    with pytest.raises(RuntimeError, match="refused"):
+        solver.solve(math.inf)
+
+
 def test_the_basis_comes_back_from_highs():
     mirror = Mirror(2, "boxed", rows=40, columns=80)
     mirror.check("barrier")

@@ -1,4 +1,4 @@
-"""A primal method with Devex weights, for the few pivots that remain when the true costs are put back."""
+"""A primal method with Devex weights, for the few pivots left when the true costs are back."""
 
 import math
 

@@ -9,7 +9,7 @@ from facetd.engine import matrices
 from facetd.engine.simplex.shortlist import Shortlist
 from facetd.engine.simplex.state import Lines, Matrix, Work
 
-_WIDEST_RANGE = 1e7
+_WIDEST_RANGE = 1e10
 """Between the entries of a row. Beyond it, scaling the rows alone is not enough."""
 
 
@@ -22,7 +22,7 @@ class Coefficients:
     @cached_property
     def _scaling(self) -> tuple[Floats, Floats, float]:
         scales, values = np.ones(self.rows.lines), np.empty(len(self.rows.values))
-        return scales, values, _scale_rows(self.rows, scales, values)
+        return scales, values, _scale_rows(self.rows, self.column_count, scales, values)
 
     @property
     def scales(self) -> Floats:
@@ -43,17 +43,22 @@ class Coefficients:
         return Work.sized(self.rows.lines, self.column_count)
 
 
-@kernel(allocates=False)
-def _scale_rows(rows: Sparse, scales: Floats, values: Floats) -> float:
+@kernel
+def _scale_rows(rows: Sparse, column_count: int, scales: Floats, values: Floats) -> float:
     """Bring each row near 1 by a power of two. Returns the widest range of a row's entries.
 
-    A row is shrunk by 64 at most, as its tolerance grows by as much.
+    A row is shrunk by 64 at most, as its tolerance grows by as much. The range is infinite if an
+    entry is repeated or not a number, which the kernels could not survive.
     """
-    widest = 1.0
+    widest, last_row = 1.0, np.zeros(column_count, np.int64)
     for row in range(len(scales)):
-        entries, least, largest = rows.values[rows.starts[row] : rows.starts[row + 1]], np.inf, 0.0
-        for value in entries:
-            least, largest = min(least, abs(value) if value else np.inf), max(largest, abs(value))
+        start, end, least, largest = max(rows.starts[row], 0), rows.starts[row + 1], np.inf, 0.0
+        for entry in range(start, end):
+            size = abs(rows.values[entry])
+            if last_row[rows.indices[entry]] > row or not size < np.inf:
+                return np.inf
+            last_row[rows.indices[entry]] = row + 1
+            least, largest = min(least, size if size else np.inf), max(largest, size)
         scale = 1.0
         if largest > 0:
             while least * largest * scale * scale > 16 and scale > 1 / 64:
@@ -61,9 +66,9 @@ def _scale_rows(rows: Sparse, scales: Floats, values: Floats) -> float:
             while largest * scale < 0.5:
                 scale *= 2
             widest = max(widest, largest / least, largest * scale)
-        scales[row], scaled = scale, values[rows.starts[row] :]
-        for place in range(len(entries)):
-            scaled[place] = entries[place] * scale
+        scales[row] = scale
+        for entry in range(start, end):
+            values[entry] = rows.values[entry] * scale
     return widest
 
 

@@ -134,17 +134,20 @@ class Simplex:
         program.directions[:] = directions
         if (is_basic != program.is_basic).any():
             program.is_basic[:] = is_basic
+            program.weights[:] = 1.0  # Those of another basis lead to more pivots than none.
             if self._current is not None:
                 self._current.factored = False
 
     def saved_basis(self) -> Any:
-        program, factor = self._program, self._method().saved_factor()
+        program = self._program
+        factor = self._method().saved_factor() if program.coefficients.well_scaled else None
         return program.weights.copy(), program.directions.copy(), program.is_basic.copy(), factor
 
     def restore_basis(self, saved: Any) -> None:
         program = self._program
         program.weights[:], program.directions[:], program.is_basic[:], factor = saved
-        self._method().restore_factor(factor)
+        if factor is not None:
+            self._method().restore_factor(factor)
 
     def ray(self) -> Floats | None:
         return self._ray
