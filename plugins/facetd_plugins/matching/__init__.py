@@ -1,0 +1,1 @@
+"""Matching in general graphs, with degrees and side constraints."""
