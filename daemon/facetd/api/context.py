@@ -118,8 +118,11 @@ class LinearProgram(Protocol):
     def solution(self) -> LpSolution:
         """The current point with its duals, and the reduced costs of the whole domain."""
 
-    def scratch(self) -> ScratchLp:
-        """A copy, with the node's cuts, bounds and basis."""
+    def scratch(self, reserve: Keys | None = None) -> ScratchLp:
+        """A copy, with the node's cuts, bounds and basis.
+
+        Given a `reserve`, its domain has only those variables and the LP's columns.
+        """
 
     def reduced_costs(self) -> tuple[Keys, Floats]:
         """The keys of the LP's columns, in increasing order, and their reduced costs."""

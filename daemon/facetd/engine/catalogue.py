@@ -52,10 +52,12 @@ class Catalogue:
         self._reload(np.union1d(self.keys, keys[~found]))
         return self.keys.searchsorted(keys)
 
-    def copy(self) -> "Catalogue":
+    def copy(self, keys: Keys | None = None) -> "Catalogue":
         """A complete catalogue whose global bounds are those of the node."""
         twin = copy.copy(self)
         twin.complete = True
+        if keys is not None:
+            twin._reload(self.keys[twin.positions(keys)])
         twin.fix_settings()
         twin.forget_settings()
         return twin

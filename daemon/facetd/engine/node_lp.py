@@ -139,10 +139,10 @@ class NodeLp:
         prices = self._pricer.price(self.duals, listed_only=True)
         return LpSolution(self._point, prices.duals.rows, prices.keys, prices.reduced_costs)
 
-    def scratch(self) -> ScratchLp:
+    def scratch(self, reserve: Keys | None = None) -> ScratchLp:
         from facetd.engine.scratch import Scratch
 
-        return Scratch.copy_of(self._run, self._lp)
+        return Scratch.copy_of(self._run, self._lp, reserve)
 
     def reduced_costs(self) -> tuple[Keys, Floats]:
         return self._lp.sorted_keys, self._pricer.over_columns(self.duals)[1][self._lp.order]

@@ -24,8 +24,9 @@ class Scratch:
         self._node_lp = NodeLp(run, self._lp, self._pricer, Pool(0), "scratch lp")
 
     @staticmethod
-    def copy_of(run: Run, lp: Lp) -> "Scratch":
-        scratch = Scratch(run, lp.catalogue.copy())
+    def copy_of(run: Run, lp: Lp, reserve: Keys | None) -> "Scratch":
+        kept = None if reserve is None else np.union1d(reserve, lp.keys)
+        scratch = Scratch(run, lp.catalogue.copy(kept))
         WarmStart.of(lp).restore(scratch._lp)
         return scratch
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
-from pydantic import NonNegativeFloat, NonNegativeInt
+from pydantic import NonNegativeFloat, NonNegativeInt, PositiveInt
 
 from facetd.api import (
     Bounds,
     Context,
     Heuristic,
     InvalidSolutionError,
+    Keys,
     LpSolution,
     Model,
     Point,
@@ -56,12 +57,21 @@ class Diving(Heuristic):
     """The most that one dive may take."""
     pivots_per_lp: NonNegativeFloat = 10.0
     """What each LP solution of the search earns for further dives."""
+    reserve: PositiveInt = 20_000
+    """Beyond the LP's columns, a dive uses at most this many variables, by reduced cost."""
 
     def exploit(self, point: Point, context: Context) -> None:
         account = context.derived(_Accounts).by_rule.setdefault((self.name, self.rule), _Account())
         account.points += self.every
         if account.spent <= self.pivots_per_lp * account.points:
-            account.spent += self._dive(context.lp.scratch(), context)
+            account.spent += self._dive(context.lp.scratch(self._reserve(context)), context)
+
+    def _reserve(self, context: Context) -> Keys | None:
+        domain = context.lp.domain()
+        if len(domain.keys) <= self.reserve:
+            return None
+        costs = np.where(domain.upper > 0, context.lp.solution().reduced_costs, math.inf)
+        return domain.keys[np.argpartition(costs, self.reserve)[: self.reserve]]
 
     def _dive(self, lp: ScratchLp, context: Context) -> int:
         """Returns the pivots that it is charged."""
@@ -74,7 +84,7 @@ class Diving(Heuristic):
             solves += 1
             spent = lp.iterations + _SOLVE_PIVOTS * solves
             if solution is not None and solution.point.fractional().any():
-                first, second = self.roundings(solution.point, context)
+                first, second = self.roundings(solution, context)
                 path = [*path, _too_costly(solution, context)]
                 untried.append([*path, second])
                 path.append(first)
@@ -84,10 +94,12 @@ class Diving(Heuristic):
             if not backtracks or not untried:
                 break
             path, backtracks = untried.pop(), backtracks - 1
-        return spent + solves * len(context.lp.domain().keys) // _PRICED_PER_PIVOT
+        priced = min(len(context.lp.domain().keys), self.reserve)
+        return spent + solves * priced // _PRICED_PER_PIVOT
 
-    def roundings(self, point: Point, context: Context) -> tuple[Bounds, Bounds]:
+    def roundings(self, solution: LpSolution, context: Context) -> tuple[Bounds, Bounds]:
         """The two ways to round the rule's variable, the preferred one first."""
+        point = solution.point
         model, fractional = context.model, point.fractional()
         keys, values = point.keys[fractional], point.values[fractional]
         parts = values - np.floor(values)

@@ -44,7 +44,16 @@ def facetd_readers() -> list[type[Reader]]:
 
 @hookimpl
 def facetd_heuristics() -> list[type[Heuristic]]:
-    return [CliqueSearch, Greedy, ExactCover, CoreSearch, LpFixing, FollowOnDiving, RowWeighting, PackingTabu]
+    return [
+        CliqueSearch,
+        Greedy,
+        ExactCover,
+        CoreSearch,
+        LpFixing,
+        FollowOnDiving,
+        RowWeighting,
+        PackingTabu,
+    ]
 
 
 @hookimpl

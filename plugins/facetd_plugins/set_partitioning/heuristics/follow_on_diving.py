@@ -3,10 +3,10 @@
 import numpy as np
 from pydantic import Field
 
-from facetd.api import Bounds, Context, Keys, Point
+from facetd.api import Bools, Bounds, Context, Keys, LpSolution, kernel
 from facetd_plugins.generic.diving import Diving
 from facetd_plugins.set_partitioning.branching.follow_on import row_pairs
-from facetd_plugins.set_partitioning.model import Incidence, take
+from facetd_plugins.set_partitioning.model import Incidence, take, transposed
 
 
 class FollowOnDiving(Diving):
@@ -21,21 +21,29 @@ class FollowOnDiving(Diving):
     sure: float = Field(0.75, gt=0.5, le=1)
     """Other pairs that share this much are joined in the same step."""
 
-    def roundings(self, point: Point, context: Context) -> tuple[Bounds, Bounds]:
-        pairs = point.derived(row_pairs)
+    def roundings(self, solution: LpSolution, context: Context) -> tuple[Bounds, Bounds]:
+        pairs = solution.point.derived(row_pairs)
         if not len(pairs.rows):
-            return super().roundings(point, context)
-        by_row, shared = context.model.by_row, pairs.dropped[:, 1]
+            return super().roundings(solution, context)
+        model, keys, shared = context.model, solution.keys, pairs.dropped[:, 1]
         joined = shared >= self.sure
         joined[best := int(shared.argmax())] = True
-        single = _columns_with(1, by_row, pairs.rows[joined])
-        both = _columns_with(2, by_row, pairs.rows[[best]])
-        return Bounds.of(single, upper=0.0), Bounds.of(both, upper=0.0)
+        by_row = transposed(take(model.by_column, keys), model.row_count)
+        single = _columns_with(1, by_row, pairs.rows[joined].astype(np.int64), len(keys))
+        both = _columns_with(2, by_row, pairs.rows[[best]].astype(np.int64), len(keys))
+        return Bounds.of(keys[single], upper=0.0), Bounds.of(keys[both], upper=0.0)
 
 
-def _columns_with(count: int, by_row: Incidence, pairs: Keys) -> Keys:
-    """The columns that have just so many of the two rows of some pair."""
-    lines = take(by_row, pairs.ravel())
-    owners = np.repeat(np.arange(pairs.size) // 2, lines.sizes)
-    codes, counts = np.unique(owners << 32 | lines.members, return_counts=True)
-    return np.unique(codes[counts == count] & 0xFFFFFFFF)
+@kernel
+def _columns_with(count: int, by_row: Incidence, pairs: Keys, columns: int) -> Bools:
+    """Which columns have just so many of the two rows of some pair."""
+    found, counts = np.zeros(columns, np.bool_), np.zeros(columns, np.int8)
+    for pair in range(len(pairs)):
+        for row in (pairs[pair, 0], pairs[pair, 1]):
+            for entry in range(by_row.starts[row], by_row.starts[row + 1]):
+                counts[by_row.members[entry]] += 1
+        for row in (pairs[pair, 0], pairs[pair, 1]):
+            for entry in range(by_row.starts[row], by_row.starts[row + 1]):
+                found[by_row.members[entry]] |= counts[by_row.members[entry]] == count
+                counts[by_row.members[entry]] = 0
+    return found
