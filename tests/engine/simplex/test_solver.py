@@ -211,6 +211,24 @@ def test_a_malformed_row_is_refused(indices, values):
         solver.solve(math.inf)
 
 
+def test_a_long_hypersparse_solve_is_finished_by_highs():
+    size, solver = 5000, Simplex(lambda: False)
+    ones = np.ones(size)
+    solver.add_columns(ones, 0 * ones, ones, Sparse.empty(size))
+    solver.add_rows(ones / 2, ones, Sparse(np.arange(size + 1), np.arange(size, dtype="i4"), ones))
+    for _ in range(2):
+        assert solver.solve(math.inf) is LpStatus.OPTIMAL
+        assert solver.objective() == pytest.approx(size / 2)
+        assert (solver.iterations, solver.handovers) == (size, 1)
+
+
+def test_an_lp_may_have_no_rows():
+    solver = Simplex(lambda: False)
+    solver.add_columns(np.array([1.0, -2.0]), np.zeros(2), np.ones(2), Sparse.empty(2))
+    assert solver.solve(math.inf) is LpStatus.OPTIMAL
+    assert solver.solution()[0].tolist() == [0, 1]
+
+
 def test_the_basis_comes_back_from_highs():
     mirror = Mirror(2, "boxed", rows=40, columns=80)
     mirror.check("barrier")

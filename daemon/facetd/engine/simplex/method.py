@@ -14,6 +14,7 @@ from facetd.engine.simplex.markowitz import factorise
 from facetd.engine.simplex.primal import primal_pivots
 from facetd.engine.simplex.program import Program
 from facetd.engine.simplex.refresh import dual_bound, refresh_duals, refresh_values
+from facetd.engine.simplex.shortlist import narrowed
 from facetd.engine.simplex.state import (
     CUT_OFF,
     DONE,
@@ -28,6 +29,7 @@ _SLICE_NONZEROS = 50_000_000
 _PERTURBATION = 5e-7
 _MAX_SETBACKS = 12
 _FEW_UPDATES = 8
+_MANY_ROWS, _MANY_PIVOTS, _HYPERSPARSE = 4000, 1000, 100
 
 
 class Method:
@@ -103,7 +105,7 @@ class Method:
         return dual_bound(self._matrix.columns, self._variables, costs, self._work.inverse_row)
 
     def solve(self, cutoff: float, limit: int, should_stop: Callable[[], bool]) -> LpStatus:
-        """FAILED stands for numerical trouble, a stall, and an LP that seems unbounded."""
+        """FAILED leaves the LP to HiGHS: it is hypersparse, stalls, or seems unbounded."""
         program, variables, progress = self._program, self._variables, self._progress
         count, size = program.column_count, len(program.costs)
         variables.lower[:], variables.upper[:] = program.lower, program.upper
@@ -111,7 +113,7 @@ class Method:
         variables.upper[count:] *= self._coefficients.scales
         progress["perturbation"] = _PERTURBATION
         self._use_true_costs()
-        progress["pivots"] = setbacks = 0
+        progress["pivots"] = progress["touched_rows"] = setbacks = 0
         stall = 2000 + 30 * program.row_count + count
         stride = 1 + _SLICE_NONZEROS // (size + len(self._matrix.rows.indices) + self.room)
         trigger = cutoff
@@ -131,6 +133,8 @@ class Method:
                 return LpStatus.ITERATION_LIMIT
             if self.pivots and should_stop():
                 return LpStatus.INTERRUPTED
+            if self._is_hypersparse(limit):
+                break
             if feasible:
                 setbacks, trigger = setbacks + 1, cutoff
                 if self._clean_up(limit, stride, should_stop) == NO_PIVOT:
@@ -142,6 +146,15 @@ class Method:
                 return LpStatus.INFEASIBLE
             setbacks += outcome == UNSTABLE
         return LpStatus.FAILED
+
+    def _is_hypersparse(self, limit: int) -> bool:
+        """Whether many pivots lie ahead that touch few rows. Ours pass over all rows."""
+        rows, pivots = self._program.row_count, self.pivots
+        return (
+            rows >= _MANY_ROWS
+            and _HYPERSPARSE * int(self._progress["touched_rows"]) < rows * pivots
+            and min(limit - pivots, int(np.count_nonzero(self._work.merits))) > _MANY_PIVOTS
+        )
 
     def _dual_run(self, trigger: float, end: int) -> tuple[int, bool]:
         """Dual pivots and a refresh. Returns why they ended, and whether the basis is feasible."""
@@ -162,6 +175,12 @@ class Method:
             self.factored, progress["pivots"] = False, pivots
             return PAUSED, self._refresh(repair=True)
         return UNSTABLE if outcome == NO_PIVOT else outcome, feasible
+
+    def load_rare_kernels(self) -> None:
+        """After a solve: call those that small LPs may not need, so that warming up covers them."""
+        primal_pivots(self._matrix, self._variables, self._factor, self._work, 0)
+        self._bound(self._program.costs)
+        narrowed(self._matrix, self._variables, 0.0)
 
     def _clean_up(self, limit: int, stride: int, should_stop: Callable[[], bool]) -> int:
         """Put the true costs back, and keep the basis feasible while it becomes optimal."""

@@ -53,6 +53,7 @@ def price_row(matrix: Matrix, variables: Variables, work: Work) -> int:
         effort += rows.starts[row + 1] + 0 - rows.starts[row]
         members[count], entries[count] = len(dense) + row, inverse[row]
         count += directions[len(dense) + row] != 0
+    work.progress[0].touched_rows += nonzeros
     if effort > work.progress[0].column_effort * len(listed):
         for column in listed:
             if directions[column]:
@@ -102,6 +103,7 @@ def follow_column(variables: Variables, work: Work, step: float, pivot: float, n
         count += moves
         side.column, side.edge = side.column * moves, side.edge * moves
         side.shift *= moves
+    work.progress[0].touched_rows += count
     reciprocal = 1 / pivot
     for place in range(count):
         side, variable = work.sides[rows[place]], variables.basic[rows[place]]

@@ -31,10 +31,7 @@ class Shortlist:
         sample = slice(0, count, 1 + count // 1000)
         rates = np.where(variables.directions[sample] != 0, variables.reduced_costs[sample], np.inf)
         place = len(rates) * size // count
-        listed = _list_columns(variables, count, max(float(np.partition(rates, place)[place]), 0.0))
-        if 3 * len(listed) > 2 * count:
-            return matrix
-        return Matrix(_rows_over(matrix.columns, listed, rows), matrix.columns, listed)
+        return narrowed(matrix, variables, max(float(np.partition(rates, place)[place]), 0.0))
 
     def judge(self, start: float, promised: float, reached: float, stuck: bool) -> bool:
         """Whether a run may stand, given its objectives and whether it ran out of columns."""
@@ -46,6 +43,13 @@ class Shortlist:
 
     def _shrink(self) -> None:
         self._width = max(_LEAST_WIDTH, 0.97 * self._width)
+
+
+def narrowed(matrix: Matrix, variables: Variables, threshold: float) -> Matrix:
+    listed = _list_columns(variables, len(matrix.listed), threshold)
+    if 3 * len(listed) > 2 * len(matrix.listed):
+        return matrix
+    return Matrix(_rows_over(matrix.columns, listed, len(variables.basic)), matrix.columns, listed)
 
 
 @kernel

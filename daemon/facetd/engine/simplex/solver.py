@@ -1,5 +1,6 @@
-"""The `LpSolver` that pivots by itself, and hands to HiGHS what it cannot solve."""
+"""The `LpSolver` that pivots by itself, and hands to HiGHS what that does better."""
 
+import functools
 import math
 import time
 from collections.abc import Callable
@@ -14,8 +15,18 @@ from facetd.engine.simplex.method import Method
 from facetd.engine.simplex.program import Program
 
 
+@functools.cache
+def _load_kernels() -> None:
+    program = Program()
+    program.add_columns(np.ones(1), np.zeros(1), np.ones(1), Sparse.empty(1))
+    method = Method(program, 0)
+    method.solve(math.inf, NO_LIMIT, lambda: False)
+    method.load_rare_kernels()
+
+
 class Simplex:
     def __init__(self, should_stop: Callable[[], bool]) -> None:
+        _load_kernels()
         self._should_stop = should_stop
         self._program = Program()
         self._current: Method | None = None

@@ -57,6 +57,7 @@ PROGRESS = np.dtype(
     [
         ("objective", np.float64),
         ("pivots", np.int64),
+        ("touched_rows", np.int64),
         ("degenerate", np.int64),
         ("perturbation", np.float64),
         ("column_effort", np.float64),
