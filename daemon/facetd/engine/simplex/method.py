@@ -176,9 +176,11 @@ class Method:
             return PAUSED, self._refresh(repair=True)
         return UNSTABLE if outcome == NO_PIVOT else outcome, feasible
 
-    def load_rare_kernels(self) -> None:
+    def load_kernels(self) -> None:
         """After a solve: call those that small LPs may not need, so that warming up covers them."""
-        primal_pivots(self._matrix, self._variables, self._factor, self._work, 0)
+        state = self._matrix, self._variables, self._factor, self._work
+        dual_pivots(*state, math.inf, 0)
+        primal_pivots(*state, 0)
         self._bound(self._program.costs)
         narrowed(self._matrix, self._variables, 0.0)
 

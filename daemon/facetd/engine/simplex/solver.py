@@ -2,7 +2,6 @@
 
 import functools
 import math
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -13,15 +12,16 @@ from facetd.engine.highs import Highs
 from facetd.engine.lp_solver import AT_LOWER, AT_UPPER, BASIC, NO_LIMIT, LpStatus, Statuses
 from facetd.engine.simplex.method import Method
 from facetd.engine.simplex.program import Program
+from facetd.startup import work_clock
 
 
 @functools.cache
 def _load_kernels() -> None:
     program = Program()
-    program.add_columns(np.ones(1), np.zeros(1), np.ones(1), Sparse.empty(1))
+    program.add_columns(np.ones(1), np.zeros(1), np.zeros(1), Sparse.empty(1))
     method = Method(program, 0)
     method.solve(math.inf, NO_LIMIT, lambda: False)
-    method.load_rare_kernels()
+    method.load_kernels()
 
 
 class Simplex:
@@ -78,7 +78,7 @@ class Simplex:
         iterations: int = NO_LIMIT,
         method: str = "dual",
     ) -> LpStatus:
-        end, program = time.monotonic() + seconds, self._program
+        end, program = work_clock() + seconds, self._program
         if (
             method != "barrier"
             and program.coefficients.well_scaled
@@ -86,7 +86,7 @@ class Simplex:
         ):
             own = self._method()
             status = own.solve(
-                float(cutoff), iterations, lambda: time.monotonic() > end or self._should_stop()
+                float(cutoff), iterations, lambda: work_clock() > end or self._should_stop()
             )
             self.iterations += own.pivots
             if status is not LpStatus.FAILED:
@@ -97,7 +97,7 @@ class Simplex:
         highs = self._copy_for_highs()
         if method != "barrier":
             highs.set_basis(*self._statuses())
-        seconds = max(0.0, end - time.monotonic())
+        seconds = max(0.0, end - work_clock())
         return self._take_over(highs, highs.solve(seconds, cutoff, iterations, method))
 
     def solve_afresh(self, seconds: float) -> LpStatus:
