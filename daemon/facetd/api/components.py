@@ -43,6 +43,13 @@ class Problem(Component):
     def build(self, *args: Any, **kwargs: Any) -> Model:
         """A model from arrays, for `facetd.model`. Raises `InputError` for bad ones."""
 
+    def configure(self, model: Any) -> Model:
+        """The model with this component's options applied. Raises `InputError` if they do not fit.
+
+        A strategy gives them as `problem: {use: NAME, option: value}`, whatever the format.
+        """
+        return model
+
     def samples(self) -> Iterable[Model]:
         """Small instances that between them reach the kernels of the default strategy.
 

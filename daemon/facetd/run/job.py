@@ -99,6 +99,7 @@ class Job:
             if isinstance(instance, Model):
                 self.result.instance = name or "model"
                 model, strategy = instance, self._build(self._resolve(None, instance.problem))
+                model = self._configured(model, strategy)
             else:
                 model, strategy = self.read(instance, name)
             self._solve(model, strategy)
@@ -125,7 +126,8 @@ class Job:
                 if source is None or detector is None or strategy.intake != intake:
                     source, detector = self._open(path, strategy.intake)
                 reader = strategy.reader or detector.reader(strategy.problem)
-                return self._read_model(reader, source, strategy.problem), strategy
+                model = self._read_model(reader, source, strategy.problem)
+                return self._configured(model, strategy), strategy
 
     @contextlib.contextmanager
     def recording_errors(self) -> Iterator[None]:
@@ -174,10 +176,14 @@ class Job:
             self._emit(Event("warning", {"message": message}))
         return model
 
-    def _solve(self, model: Model, strategy: Strategy) -> None:
+    def _configured(self, model: Model, strategy: Strategy) -> Model:
         if model.problem != strategy.problem:
             cause = f"the strategy '{strategy.name}' is for {strategy.problem}, not {model.problem}"
             raise InputError(cause, f"Choose a strategy for {model.problem}.")
+        with blaming(self.registry.entry_of(strategy.definition)):
+            return strategy.definition.configure(model)
+
+    def _solve(self, model: Model, strategy: Strategy) -> None:
         self.result.sense = model.sense
         with self._timed("startup"):
             from facetd.engine import search

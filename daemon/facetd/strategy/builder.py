@@ -31,12 +31,16 @@ class Strategy:
     intake: IntakeOptions
     reader: Reader | None
     """The reader that `read` forces, with its options."""
+    definition: api.Problem
+    """The problem, with its options."""
 
     @property
     def data(self) -> dict[str, Any]:
         """Plain data with every default filled in. It is itself a strategy."""
         return {
-            "problem": self.problem,
+            "problem": (
+                describe(self.definition) if self.definition.model_fields_set else self.problem
+            ),
             "input": describe(self.intake),
             "read": describe(self.reader),
             "limits": dataclasses.asdict(self.pipeline.limits),
@@ -53,10 +57,10 @@ def build(document: Document, registry: Registry) -> Strategy:
     """Raises `InputError` with the file and line of the first fault."""
     root = document.root
     named = root.get("problem")
-    if named is None:
+    if named is None or document.problem is None:
         raise root.error("the strategy names no problem", "Add `problem:` or `extends:`.")
-    builder = Builder(registry, named.text("problem"))
-    problem = builder.find(api.Problem, named).name
+    builder = Builder(registry, document.problem)
+    definition = builder.one(api.Problem, named)
     tiers = (builder.several(api.Separator, tier) for tier in _items(root.get("separators")))
     pipeline = Pipeline(
         limits=build_limits(root.get("limits")),
@@ -68,7 +72,8 @@ def build(document: Document, registry: Registry) -> Strategy:
         loop=builder.section(LoopSettings, root, "loop"),
     )
     intake = builder.section(IntakeOptions, root, "input")
-    return Strategy(document.name, problem, pipeline, intake, builder.one(Reader, root.get("read")))
+    reader = builder.one(Reader, root.get("read"))
+    return Strategy(document.name, definition.name, pipeline, intake, reader, definition)
 
 
 def describe(value: Any) -> Any:

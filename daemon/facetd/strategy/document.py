@@ -125,6 +125,8 @@ class Document:
     @property
     def problem(self) -> str | None:
         node = self.root.get("problem")
+        if node and isinstance(node.value, dict):
+            node = node.get("use")
         return node.text("problem") if node else None
 
     @property

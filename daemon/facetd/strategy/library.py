@@ -72,7 +72,8 @@ class Library:
         name, root = self._chosen(name_or_path, seen)
         top = _checked(_File(sidecar).load()) if sidecar else root.holding({})
         if force and name_or_path is not None:
-            top = top.without("extends", *(["problem"] if root.get("problem") else []))
+            top = top.without("extends")
+            top = _without_problem_name(top) if _problem(root) else top
         if sidecar and (parent := top.get("extends")):
             seen = [os.path.realpath(sidecar)]
             name, root = self._named(parent.text("extends"), parent, sidecar.parent, seen)
@@ -151,6 +152,14 @@ def _checked(root: Node) -> Node:
 
 def _problem(root: Node) -> str | None:
     return Document("", root).problem
+
+
+def _without_problem_name(root: Node) -> Node:
+    """The problem's options stay, because they are part of the instance."""
+    named = root.get("problem")
+    if named is None or not isinstance(named.value, dict):
+        return root.without("problem")
+    return root.holding(root.value | {"problem": named.without("use")})
 
 
 def _files_in(folder: Path) -> dict[str, _File]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -54,19 +54,45 @@ def cut_tree(
     A node that no such cut parts from its parent is a leaf of infinite weight, and so are the
     nodes that were left when `should_stop` said so.
     """
-    _, labels = components(graph)
-    roots = np.unique(labels, return_index=True)[1].astype(np.int32)
-    tree = CutTree(roots[labels], np.full(graph.size, math.inf))
-    tree.parents[roots], tree.weights[roots] = -1, 0.0
-    network = Network.of(graph)
-    # In this depth-first order each source is near the last, and can take over its flow.
-    order = blocks(graph).members
+    tree, network, order = _start(graph)
     step = 1 + SLICE // (1 + len(graph.tails))
     for first in range(0, len(order), step):
         if first and should_stop():
             break
         _split_all(network, tree, order[first : first + step], float(limit))
     return tree
+
+
+def growing_cut_tree(graph: Graph, limit: float) -> Iterator[tuple[CutTree, int]]:
+    """`cut_tree` in stages, for a caller that may stop early, with the flows that each has taken.
+
+    The first stage has one node for each component, and each later one as many as all before it.
+    """
+    tree, network, order = _start(graph)
+    order = order[np.sort(np.unique(order, return_index=True)[1])]
+    order = order[tree.parents[order] >= 0]
+    roots = tree.parents[order]
+    grouped = roots.argsort(kind="stable")
+    ranks = np.arange(len(order)) - roots[grouped].searchsorted(roots[grouped])
+    staged = np.argsort(np.frexp(ranks)[1], kind="stable")
+    stages = np.split(order[grouped][staged], np.bincount(np.frexp(ranks)[1]).cumsum()[:-1])
+    step = 1 + SLICE // (1 + len(graph.tails))
+    yield tree, 0
+    for stage in stages:
+        for first in range(0, len(stage), step):
+            nodes = stage[first : first + step]
+            _split_all(network, tree, nodes, float(limit))
+            yield tree, len(nodes)
+
+
+def _start(graph: Graph) -> tuple[CutTree, Network, Indices]:
+    """The tree before any flow, and the order in which to part the nodes."""
+    _, labels = components(graph)
+    roots = np.unique(labels, return_index=True)[1].astype(np.int32)
+    tree = CutTree(roots[labels], np.full(graph.size, math.inf))
+    tree.parents[roots], tree.weights[roots] = -1, 0.0
+    # In this depth-first order each source is near the last, and can take over its flow.
+    return tree, Network.of(graph), blocks(graph).members
 
 
 def odd_cuts(

@@ -61,6 +61,12 @@ def pairs_one_set(preview: Table) -> bool:
 
 
 def read_distance_table(source: Source) -> DistanceTable:
+    matrix, labels = read_square(source, forbidding=False)
+    return DistanceTable(matrix_metric(matrix), labels)
+
+
+def read_square(source: Source, *, forbidding: bool) -> tuple[Floats, list[int] | list[str] | None]:
+    """A symmetric matrix and its labels. With `forbidding`, empty cells become infinity."""
     table = source.table()
     frame = _frame(table)
     rows, size = slice(frame.top, None), _size(table, frame)
@@ -79,8 +85,13 @@ def read_distance_table(source: Source) -> DistanceTable:
     cells = frame.row_labels or frame.column_labels
     labels = table_labels(source, cells, lines) if cells else None
     matrix = _completed(matrix)
-    _check_distances(matrix, cells or [str(place + 1) for place in range(size)], lines)
-    return DistanceTable(matrix_metric(matrix), labels)
+    names = cells or [str(place + 1) for place in range(size)]
+    if forbidding:
+        matrix = _with_forbidden_pairs(matrix)
+    else:
+        _check_finite(matrix, names, lines)
+    _check_symmetry(matrix, names, lines)
+    return matrix, labels
 
 
 def _folded(label: str) -> str:
@@ -163,7 +174,16 @@ def _completed(matrix: Floats) -> Floats:
     return matrix
 
 
-def _check_distances(matrix: Floats, names: list[str], lines: Indices) -> None:
+def _with_forbidden_pairs(matrix: Floats) -> Floats:
+    """A table that has numbers in only one triangle is mirrored."""
+    empty = np.isnan(matrix)
+    above = np.triu(np.ones_like(empty), 1)
+    if empty[above].all() or empty.T[above].all():
+        matrix = np.where(empty, matrix.T, matrix)
+    return np.where(np.isfinite(matrix), matrix, np.inf)
+
+
+def _check_finite(matrix: Floats, names: list[str], lines: Indices) -> None:
     if not np.isfinite(matrix).all():
         i, j = divmod(int(np.isfinite(matrix).argmin()), len(matrix))
         raise InputError(
@@ -172,6 +192,9 @@ def _check_distances(matrix: Floats, names: list[str], lines: Indices) -> None:
             "copy it again.",
             line=int(lines[i]),
         )
+
+
+def _check_symmetry(matrix: Floats, names: list[str], lines: Indices) -> None:
     if (matrix != matrix.T).any():
         i, j = divmod(int((matrix != matrix.T).argmax()), len(matrix))
         raise InputError(

@@ -85,6 +85,15 @@ def read_point_table(source: Source) -> PointTable:
     return _read_unnamed(source, table) if header is None else _read_named(source, table, header)
 
 
+def point_column(table: Table, name: str) -> Floats | None:
+    """A number for each point, from the column with this name in lower case, if there is one."""
+    header = _find_header(table)
+    if header is None or [name] not in header.names:
+        return None
+    column = header.names.index([name]) + _lacks_first_name(table, header)
+    return table.numbers(slice(header.row + 1, None), [column]).ravel()
+
+
 def table_labels(source: Source, cells: list[str], lines: Indices) -> list[int] | list[str]:
     """Labels that tell the rows apart: numbers if all are written as plain whole numbers."""
     counts = Counter(cells)

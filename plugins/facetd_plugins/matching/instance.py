@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from facetd.api import Floats, InputError, Keys, find_keys
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
-from facetd_plugins.graphs.metric import Metric
+from facetd_plugins.graphs.metric import Metric, matrix_metric
 
 MOST_DEGREE = 2**31 - 1
 
@@ -48,6 +48,21 @@ class Instance:
         if isinstance(self.graph, EdgeList):
             return self.graph.labels
         return range(1, self.graph.size + 1) if self.labels is None else self.labels
+
+
+def matrix_instance(matrix: Floats, labels: Sequence[Any] | None) -> Instance:
+    """From a symmetric matrix in which infinity forbids a pair. The diagonal is ignored."""
+    forbidden = np.isinf(matrix)
+    # Whatever is wrong with the matrix, `matrix_metric` says.
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not forbidden.any():
+        return Instance(matrix_metric(matrix), labels)
+    np.fill_diagonal(forbidden, False)
+    if not forbidden.any() or (forbidden != forbidden.T).any():
+        return Instance(matrix_metric(matrix), labels)
+    weights = matrix_metric(np.where(forbidden, 0.0, matrix)).matrix
+    tails, heads = (ends.astype(np.int32) for ends in np.nonzero(np.triu(~forbidden, 1)))
+    names = range(1, len(matrix) + 1) if labels is None else labels
+    return Instance(EdgeList(names, tails, heads, weights[tails, heads]))
 
 
 def checked_degrees(instance: Instance) -> Keys:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from facetd.api import (
+    Bools,
     Duals,
     Floats,
     InfeasibleError,
@@ -73,7 +74,7 @@ class MatchingModel(Model):
             return distances(self.metric, *edge_ends(keys))
         return self.weights[self.edges.searchsorted(keys)]
 
-    def has_edges(self, keys: Keys) -> Any:
+    def has_edges(self, keys: Keys) -> Bools:
         """Which of `keys` are edges of the graph."""
         if self.metric is None:
             return find_keys(self.edges, keys)[1]
@@ -131,6 +132,9 @@ class MatchingModel(Model):
     def evident_solution(self) -> Keys | None:
         if self.is_perfect:
             self._check_degrees()
+        for side in self.sides:
+            if side.lower > side.upper:
+                raise InfeasibleError(f"the lower limit on {side.name} is above the upper one")
         if self._most_pairs:
             return None
         nothing = np.empty(0, np.int64)

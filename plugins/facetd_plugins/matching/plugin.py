@@ -1,8 +1,13 @@
 """The hooks of matching."""
 
-from facetd.api import Problem, Reader, hookimpl
+from facetd.api import Heuristic, Problem, Reader, Reducer, Relaxation, Separator, hookimpl
 from facetd_plugins.matching import readers
+from facetd_plugins.matching.blossom.relaxation import Blossom
+from facetd_plugins.matching.counters import PaperCounters
+from facetd_plugins.matching.heuristics import GreedyMatching, LpRounding
 from facetd_plugins.matching.problems import Matching, MaxWeightMatching
+from facetd_plugins.matching.relaxation import CandidateCore
+from facetd_plugins.matching.separators import OddComponents, PadbergRao
 
 
 @hookimpl
@@ -19,3 +24,23 @@ def facetd_readers() -> list[type[Reader]]:
         readers.DistanceTableReader,
         readers.EdgeTableReader,
     ]
+
+
+@hookimpl
+def facetd_relaxations() -> list[type[Relaxation]]:
+    return [Blossom, CandidateCore]
+
+
+@hookimpl
+def facetd_reducers() -> list[type[Reducer]]:
+    return [PaperCounters]
+
+
+@hookimpl
+def facetd_heuristics() -> list[type[Heuristic]]:
+    return [GreedyMatching, LpRounding]
+
+
+@hookimpl
+def facetd_separators() -> list[type[Separator]]:
+    return [OddComponents, PadbergRao]

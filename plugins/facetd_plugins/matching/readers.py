@@ -7,14 +7,19 @@ import numpy as np
 
 from facetd.api import Floats, InputError, Reader, Source, Table
 from facetd_plugins.graphs.dimacs import has_edge_weights, is_dimacs_graph, read_dimacs_graph
-from facetd_plugins.graphs.distance_table import is_distance_table, read_distance_table
+from facetd_plugins.graphs.distance_table import is_distance_table, read_square
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edge_table import edge_layout, read_edge_table
 from facetd_plugins.graphs.metric import Metric
-from facetd_plugins.graphs.point_table import has_point_header, has_point_rows, read_point_table
+from facetd_plugins.graphs.point_table import (
+    has_point_header,
+    has_point_rows,
+    point_column,
+    read_point_table,
+)
 from facetd_plugins.graphs.tsplib import read_tsplib
 from facetd_plugins.graphs.tsplib_layout import is_tsplib
-from facetd_plugins.matching.instance import Instance
+from facetd_plugins.matching.instance import Instance, matrix_instance
 from facetd_plugins.matching.model import PROBLEMS, MatchingModel
 
 
@@ -90,7 +95,8 @@ class PointTableReader(_MatchingReader):
 
     def _instance(self, source: Source) -> Instance:
         points = read_point_table(source)
-        return Instance(points.metric, points.labels)
+        degrees = point_column(source.table(), "degree")
+        return Instance(points.metric, points.labels, 1 if degrees is None else degrees)
 
 
 class DistanceTableReader(_MatchingReader):
@@ -105,8 +111,7 @@ class DistanceTableReader(_MatchingReader):
         return is_distance_table(table)
 
     def _instance(self, source: Source) -> Instance:
-        table = read_distance_table(source)
-        return Instance(table.metric, table.labels)
+        return matrix_instance(*read_square(source, forbidding=True))
 
 
 class EdgeTableReader(_MatchingReader):

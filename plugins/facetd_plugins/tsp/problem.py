@@ -1,6 +1,5 @@
 """The symmetric travelling salesman problem, built from arrays."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -8,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from facetd.api import Floats, InputError, Model, Problem
-from facetd_plugins.graphs.metric import Metric, coordinate_metric, matrix_metric
+from facetd_plugins.graphs.arrays import distinct_labels, globe_metric, real_array
+from facetd_plugins.graphs.metric import coordinate_metric, matrix_metric
 from facetd_plugins.tsp.model import TspModel
 
 
@@ -39,12 +39,12 @@ class Tsp(Problem):
                 "Pass one of them.",
             )
         if points is not None:
-            metric = coordinate_metric("EUCLIDEAN", _floats(points, "points"))
+            metric = coordinate_metric("EUCLIDEAN", real_array(points, "points"))
         elif distances is not None:
-            metric = matrix_metric(_floats(distances, "distances"))
+            metric = matrix_metric(real_array(distances, "distances"))
         else:
-            metric = _on_globe(_floats(latitude_longitude, "latitude_longitude"))
-        return TspModel(metric, labels=_distinct(labels), fixed_edges=fixed_edges)
+            metric = globe_metric(real_array(latitude_longitude, "latitude_longitude"))
+        return TspModel(metric, labels=distinct_labels(labels), fixed_edges=fixed_edges)
 
     def samples(self) -> Iterable[Model]:
         """Scattered points, a matrix with no geometry behind it, and a figure that branches."""
@@ -62,54 +62,3 @@ def _spoked_triangle(steps: int) -> Floats:
     sides = corners + (np.roll(corners, 1) - corners) * shares
     points = np.concatenate([sides.ravel(), (corners * shares[1:-1]).ravel(), [0]])
     return np.column_stack([points.real, points.imag]).round()
-
-
-def _floats(given: Any, name: str) -> Floats:
-    if np.ma.is_masked(given):
-        raise InputError(f"{name} has masked entries", "Give a number for each.")
-    try:
-        array = np.asarray(given)
-        if array.dtype.kind not in "biufO":
-            raise TypeError
-        values = array.astype(np.float64, copy=False)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(
-            f"{name} is not a dense, rectangular array of real numbers",
-            "Pass a NumPy array, or lists of equal length.",
-        ) from None
-    if array.dtype.kind != "f" and array.ndim == 2:
-        inexact = np.isfinite(values) & (np.abs(values) >= 2.0**53)
-        if name == "distances":
-            np.fill_diagonal(inexact, False)
-        if inexact.any():
-            raise InputError(
-                f"{name} has entries outside ±2^53, the range in which whole numbers are exact",
-                "Use a larger unit.",
-            )
-    return values
-
-
-def _distinct(labels: Sequence[Any] | None) -> list[Any] | None:
-    if labels is None:
-        return None
-    if not isinstance(labels, Iterable):
-        raise InputError("labels is not a sequence", "Give one label for each city.")
-    listed = list(labels)
-    for label, count in Counter(map(str, listed)).most_common(1):
-        if count > 1:
-            raise InputError(f"{count} cities have the label {label!r}", "Give each its own.")
-    return listed
-
-
-def _on_globe(degrees: Floats) -> Metric:
-    if degrees.ndim != 2 or degrees.shape[1] != 2:
-        raise InputError(
-            f"latitude_longitude has the shape {degrees.shape}", "Give two numbers for each city."
-        )
-    outside = (np.abs(degrees) > [90, 360]).any(axis=1)
-    if outside.any():
-        raise InputError(
-            f"{degrees[outside.argmax()].tolist()} is not on the globe",
-            "Give degrees, latitude first.",
-        )
-    return coordinate_metric("GREAT_CIRCLE", degrees)

@@ -1,0 +1,18 @@
+description: Matching by cutting planes on a sparse graph, after Grötschel and Holland (1985).
+problem: matching
+reduce: [paper_counters]
+heuristic: [greedy]
+root_lp: {use: simplex, neighbours: 5}
+separators:
+  - odd_components
+  - {use: odd_components, epsilon: 0.3}
+  - padberg_rao
+branching: reliability
+loop:
+  # Every cut that is found enters the LP, and pricing waits for an integral solution.
+  max_cuts: 50000
+  max_parallelism: 2
+  cut_age: 20
+  price_every: 1000000
+  tailing_root: 0
+  fixing: false
