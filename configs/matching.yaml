@@ -1,0 +1,3 @@
+description: The fastest strategy that we know for minimum-weight perfect matching.
+problem: matching
+root_lp: blossom

@@ -1,0 +1,1 @@
+"""The weighted blossom algorithm, and the check of its dual solution."""
