@@ -1,0 +1,81 @@
+"""Assignment in CPU seconds: the default beside SciPy and lap, or Dorhout's table 3.1.
+
+python -m benchmarks.assignment peers|dorhout [--size N] [CLASS ...]
+"""
+
+import argparse
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+import facetd
+from facetd.api import Floats
+
+METHODS = ("hungarian", "tabourier", "tomizawa", "revised-tomizawa", "simplex")
+
+
+def _schedule(rng: np.random.Generator, n: int) -> Floats:
+    """Waits between arrivals and departures in a cycle, for the paper's unpublished schedule."""
+    return (rng.integers(40, size=n) - rng.integers(40, size=(n, 1))) % 40.0
+
+
+CLASSES: dict[str, Callable[[np.random.Generator, int], Any]] = {
+    "below-10": lambda rng, n: rng.integers(10, size=(n, n)),
+    "below-50": lambda rng, n: rng.integers(50, size=(n, n)),
+    "below-250": lambda rng, n: rng.integers(250, size=(n, n)),
+    "real": lambda rng, n: rng.random((n, n)),
+    "schedule": _schedule,
+    "perturbed": lambda rng, n: _schedule(rng, n) + 0.01 * rng.random((n, n)),
+    "wide": lambda rng, n: rng.integers(10**9, size=(n, n)),
+    "euclidean": lambda rng, n: cdist(rng.random((n, 2)), rng.random((n, 2))),
+    "equal": lambda rng, n: np.ones((n, n)),
+    "product": lambda rng, n: np.outer(np.arange(n), np.arange(n)),
+}
+PAPER_CLASSES = list(CLASSES)[:6]
+
+
+def timed(function: Callable[..., Any], *args: Any) -> tuple[float, Any]:
+    began = time.process_time()
+    result = function(*args)
+    return time.process_time() - began, result
+
+
+def ours(costs: Floats, strategy: str, optimum: float) -> float:
+    """The whole library call, with building the model and loading the strategy."""
+    seconds, result = timed(lambda: facetd.solve(facetd.model("assignment", costs), strategy))
+    if result.status != "optimal" or not math.isclose(result.objective, optimum, rel_tol=1e-7):
+        raise SystemExit(f"{strategy} gave {result.status} {result.objective}, not {optimum}")
+    return seconds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("table", choices=["peers", "dorhout"])
+    parser.add_argument("classes", nargs="*")
+    parser.add_argument("--size", type=int)
+    options = parser.parse_intermixed_args()
+    peers = options.table == "peers"
+    size = options.size or (4000 if peers else 500)
+    strategies = ["assignment", *(f"assignment-{name}" for name in METHODS if not peers)]
+    for strategy in strategies:
+        facetd.solve(facetd.model("assignment", np.outer(range(40), range(40))), strategy)
+    print("class", *strategies, "scipy", *["lap"] * peers, sep="\t")
+    for name in options.classes or (CLASSES if peers else PAPER_CLASSES):
+        costs = CLASSES[name](np.random.default_rng(0), size).astype(np.float64)
+        scipy_seconds, pairs = timed(linear_sum_assignment, costs)
+        seconds = [ours(costs, strategy, costs[pairs].sum()) for strategy in strategies]
+        seconds.append(scipy_seconds)
+        if peers:
+            from lap import lapjv
+
+            seconds.append(timed(lapjv, costs)[0])
+        print(name, *(f"{value:.3f}" for value in seconds), sep="\t", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,5 @@
+description: Tabourier's method (Ta in Dorhout's table 3.1).
+problem: assignment
+reduce: [matrix_reduction]
+heuristic: [greedy_zeros]
+root_lp: tabourier

@@ -1,0 +1,124 @@
+"""Costs as the methods see them: with no more rows than columns, and minimised."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from facetd.api import Floats, Indices, InputError, Keys, Sparse, find_keys
+from facetd_plugins.assignment.scanning import LANES, Core, read_only, row_minima, survey
+
+
+class Costs(ABC):
+    """The pair (row, column) has the key row · columns + column."""
+
+    shape: tuple[int, int]
+    sign: float
+    column_minima: Floats
+    largest: float
+    integral: bool
+
+    @abstractmethod
+    def at(self, keys: Keys) -> Floats:
+        """Signed costs; infinite for forbidden pairs."""
+
+    @abstractmethod
+    def allowed(self) -> Keys:
+        """The keys of the pairs that are not forbidden, in increasing order."""
+
+    @abstractmethod
+    def row_minima(self, prices: Floats) -> Floats:
+        """Each row's lowest signed cost plus price."""
+
+    @abstractmethod
+    def dense(self) -> Floats:
+        """All signed costs as a new matrix."""
+
+    @abstractmethod
+    def core(self, candidates: int) -> Core: ...
+
+
+class DenseCosts(Costs):
+    def __init__(self, matrix: Floats, sign: float) -> None:
+        self.matrix, self.sign = read_only(matrix), sign
+        self.shape = (matrix.shape[0], width := matrix.shape[1])
+        self.column_minima, largest = np.full(width, np.inf), np.zeros(width)
+        flaws = np.zeros(width, np.int64)
+        survey(self.matrix, sign, self.column_minima, largest, flaws)
+        found = int(np.bitwise_or.reduce(flaws))
+        if found & 2:
+            raise InputError("the costs hold NaN", "Write inf to forbid a pair.")
+        if (self.column_minima == -np.inf).any():
+            if sign > 0:
+                raise InputError("a cost is -inf", "Write inf to forbid a pair.")
+            self.matrix = read_only(np.where(np.isinf(matrix), -np.inf, matrix))
+            self.column_minima = -self.matrix.max(axis=0)
+        self.largest, self.integral = float(largest.max()), not found & 1
+
+    def at(self, keys: Keys) -> Floats:
+        return self.sign * self.matrix.ravel()[keys]
+
+    def allowed(self) -> Keys:
+        return np.flatnonzero(np.isfinite(self.matrix))
+
+    def dense(self) -> Floats:
+        return self.sign * self.matrix
+
+    def row_minima(self, prices: Floats) -> Floats:
+        minima = np.empty(self.shape[0])
+        row_minima(self.matrix, self.sign, prices, np.empty(LANES), minima)
+        return minima
+
+    def core(self, candidates: int) -> Core:
+        rows = self.shape[0]
+        starts = np.arange(rows + 1) * candidates
+        lists = np.empty(starts[-1], np.int32), np.empty(starts[-1])
+        scratch = np.empty(LANES), np.empty(LANES // 2)
+        floors = np.full(rows, -np.inf)
+        return Core(self.matrix, self.sign, starts, starts[:-1].copy(), *lists, floors, *scratch)
+
+
+class SparseCosts(Costs):
+    """Of a pair that is given twice the better cost counts."""
+
+    def __init__(
+        self, shape: tuple[int, int], rows: Indices, columns: Indices, costs: Floats, sign: float
+    ) -> None:
+        if np.isnan(costs).any() or (sign > 0 and (costs == -np.inf).any()):
+            raise InputError("the costs hold NaN or -inf", "Leave a pair out to forbid it.")
+        finite = np.isfinite(costs)
+        keys, costs = (rows.astype(np.int64) * shape[1] + columns)[finite], sign * costs[finite]
+        order = np.lexsort((costs, keys))
+        order = order[np.diff(keys[order], prepend=-1) > 0]
+        self.shape, self.sign, self._keys = shape, sign, keys[order]
+        starts = self._keys.searchsorted(np.arange(shape[0] + 1) * shape[1])
+        self._lines = Sparse(starts, (self._keys % shape[1]).astype(np.int32), costs[order])
+        self.column_minima = np.full(shape[1], np.inf)
+        np.minimum.at(self.column_minima, self._lines.indices, self._lines.values)
+        self.largest = float(np.abs(costs).max(initial=0))
+        self.integral = bool((costs == np.rint(costs)).all())
+
+    def at(self, keys: Keys) -> Floats:
+        positions, found = find_keys(self._keys, keys)
+        costs = np.full(len(keys), np.inf)
+        costs[found] = self._lines.values[positions[found]]
+        return costs
+
+    def allowed(self) -> Keys:
+        return self._keys
+
+    def dense(self) -> Floats:
+        matrix = np.full(self.shape, np.inf)
+        matrix.flat[self._keys] = self._lines.values
+        return matrix
+
+    def row_minima(self, prices: Floats) -> Floats:
+        minima = np.full(self.shape[0], np.inf)
+        values = self._lines.values + prices[self._lines.indices]
+        np.minimum.at(minima, self._keys // self.shape[1], values)
+        return minima
+
+    def core(self, candidates: int) -> Core:
+        starts, columns, costs = self._lines
+        floors, none = np.full(self.shape[0], np.inf), np.empty(0)
+        matrix = read_only(np.empty((0, 0)))
+        return Core(matrix, self.sign, starts, starts[1:], columns, costs, floors, none, none)

@@ -1,0 +1,1 @@
+"""The methods that Dorhout (1977) compares, on a full square matrix."""

@@ -1,0 +1,253 @@
+"""Shortest augmenting paths by Dijkstra's method, over whole rows or over a core.
+
+Every assigned row holds a column of least value to it, before and after each augmentation. Prices
+only rise, and those of free columns stay as they are.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from facetd.api import Floats, Indices, Keys, kernel
+from facetd_plugins.assignment.scanning import Core, refill
+
+
+class Partial(NamedTuple):
+    """Prices and a partial assignment, in which −1 stands for free."""
+
+    prices: Floats
+    column_of: Indices
+    row_of: Indices
+
+    @staticmethod
+    def empty(rows: int, prices: Floats) -> "Partial":
+        return Partial(prices, np.full(rows, -1, np.int32), np.full(len(prices), -1, np.int32))
+
+
+class Search(NamedTuple):
+    """Work space. Item j is a column, and item columns + i is what row i has beyond the core."""
+
+    distances: Floats
+    parents: Indices
+    heap: Indices
+    places: Indices
+    """In the heap; −1 for an item that is unseen, and −2 for a column that is settled."""
+    seen: Indices
+    offsets: Floats
+    """By row: its distance less the value of its column."""
+    counts: Keys
+    """Of the items in the heap and of those seen; then the nearest free column."""
+
+    @staticmethod
+    def of(rows: int, columns: int) -> "Search":
+        size = rows + columns
+        lists = (np.full(size, -1, np.int32) for _ in range(4))
+        parents, heap, places, seen = lists
+        distances, counts = np.full(size, np.inf), np.zeros(3, np.int64)
+        return Search(distances, parents, heap, places, seen, np.empty(rows), counts)
+
+
+@kernel(allocates=False)
+def flip(state: Partial, parents: Indices, column: int) -> None:
+    """Augment along the path that ends at a free column."""
+    while column >= 0:
+        row = parents[column]
+        following = state.column_of[row]
+        state.column_of[row], state.row_of[column] = column, row
+        column = following
+
+
+@kernel
+def dense_path(matrix: Floats, sign: float, state: Partial, row: int) -> int:
+    """Assign a free row, among as many columns as have prices. Returns the entries read."""
+    prices, width = state.prices, len(state.prices)
+    labels, final = np.empty(width), np.empty(width)
+    parents = np.empty(width, np.int32)
+    for j in range(width):
+        labels[j], final[j] = np.inf, np.inf
+    # Non-negative floats are in the order of their bits, and an integer minimum is vectorised.
+    bits = labels.view(np.int64)
+    offset, reach, work = np.inf, 0.0, 0
+    for j in range(width):
+        offset = min(offset, sign * matrix[row, j] + prices[j])
+    offset = -offset
+    while True:
+        line, work = matrix[row], work + width
+        for j in range(width):
+            distance = sign * line[j] + prices[j] + offset
+            distance = distance if distance > reach else reach
+            better = (distance < labels[j]) & (final[j] == np.inf)
+            labels[j] = distance if better else labels[j]
+            parents[j] = row if better else parents[j]
+        least = bits[0]
+        for j in range(width):
+            least = min(least, bits[j])
+        choice = 2 * width
+        for j in range(width):
+            rank = j + width * (state.row_of[j] >= 0)
+            choice = min(choice, rank if bits[j] == least else 2 * width)
+        column = choice % width
+        reach, row = labels[column], state.row_of[column]
+        if row < 0:
+            break
+        final[column], labels[column] = reach, np.inf
+        offset = reach - (sign * matrix[row, column] + prices[column])
+    for j in range(width):
+        prices[j] += max(reach - final[j], 0.0)
+    flip(state, parents, column)
+    return work
+
+
+@kernel(allocates=False, inline=True)
+def _push(search: Search, item: int, distance: float) -> None:
+    distances, heap, places = search.distances, search.heap, search.places
+    place = int(places[item])
+    if place < 0:
+        place = search.counts[0]
+        search.counts[0] += 1
+    if distances[item] == np.inf:
+        search.seen[search.counts[1]] = item
+        search.counts[1] += 1
+    distances[item] = distance
+    while place > 0 and distances[heap[(place - 1) >> 1]] > distance:
+        above = heap[(place - 1) >> 1]
+        heap[place], places[above] = above, place
+        place = (place - 1) >> 1
+    heap[place], places[item] = item, place
+
+
+@kernel(allocates=False, inline=True)
+def _pop(search: Search) -> int:
+    distances, heap, places = search.distances, search.heap, search.places
+    search.counts[0] -= 1
+    size = search.counts[0]
+    top, last, place = heap[0], heap[size], 0
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
+        child += 1 if distances[heap[child + 1]] < distances[heap[child]] else 0
+        if distances[heap[child]] >= distances[last]:
+            break
+        heap[place], places[heap[child]] = heap[child], place
+        place = child
+    heap[place], places[last] = last, place
+    places[top] = -2
+    return int(top)
+
+
+@kernel(allocates=False, inline=True)
+def _label(
+    search: Search, state: Partial, row: int, column: int, distance: float, nearest: float
+) -> float:
+    """Offer a column a distance below `nearest`, that of a free column. Returns the new one."""
+    if distance < search.distances[column] and search.places[column] != -2:
+        search.parents[column] = row
+        if state.row_of[column] < 0:
+            search.counts[2] = column
+            return distance
+        _push(search, column, distance)
+    return nearest
+
+
+@kernel(allocates=False)
+def _core_path(core: Core, state: Partial, search: Search, row: int, least: float) -> int:
+    """Assign a free row, unless too many rows are needed in full. Returns the work.
+
+    What a row has beyond the core waits in the heap at the distance of its floor, so pairs are
+    priced only when the search gets that far: first by a refill, and then all of them.
+    """
+    prices, width, distances = state.prices, len(state.prices), search.distances
+    search.counts[0] = search.counts[1] = 0
+    search.offsets[row] = -least
+    nearest, work, allowance, in_full, reach = np.inf, 0, 32, False, 0.0
+    while allowance > 0:
+        offset = search.offsets[row]
+        if in_full:
+            line = core.matrix[row]
+            for j in range(width):
+                distance = core.sign * line[j] + prices[j] + offset
+                if distance < min(nearest, distances[j]):
+                    nearest = _label(search, state, row, j, distance, nearest)
+            work, allowance = work + width, allowance - 8
+        else:
+            for k in range(core.starts[row], core.ends[row]):
+                j = int(core.columns[k])
+                distance = core.costs[k] + prices[j] + offset
+                if distance < min(nearest, distances[j]):
+                    nearest = _label(search, state, row, j, distance, nearest)
+            work += 8 * (8 + core.ends[row] - core.starts[row])
+            if core.floors[row] + offset < nearest:
+                # Among equals, a column comes before the dearer look beyond the core.
+                _push(search, width + row, np.nextafter(core.floors[row] + offset, np.inf))
+        if search.counts[0] == 0 or distances[search.heap[0]] > nearest:
+            break
+        item = _pop(search)
+        reach, in_full = distances[item], False
+        if item >= width:
+            row = item - width
+            in_full = search.parents[item] >= 0
+            if not in_full:
+                refill(core, prices, row)
+                search.parents[item], work = row, work + width
+        elif reach >= nearest:
+            break
+        else:
+            row, allowance = int(state.row_of[item]), allowance + 1
+            search.offsets[row] = reach - (_cost(core, row, item) + prices[item])
+    found = allowance > 0 and nearest < np.inf
+    for k in range(search.counts[1]):
+        item = int(search.seen[k])
+        if item >= width:
+            search.parents[item] = -1
+        elif found and distances[item] < nearest:
+            prices[item] += nearest - distances[item]
+        distances[item], search.places[item] = np.inf, -1
+    if found:
+        flip(state, search.parents, search.counts[2])
+    return work
+
+
+@kernel(allocates=False, inline=True)
+def _cost(core: Core, row: int, column: int) -> float:
+    for k in range(core.starts[row], core.ends[row]):
+        if core.columns[k] == column:
+            return core.costs[k]
+    return core.sign * core.matrix[row, column]
+
+
+@kernel(allocates=False)
+def _least_value(core: Core, prices: Floats, row: int) -> float:
+    while True:
+        least = np.inf
+        for k in range(core.starts[row], core.ends[row]):
+            least = min(least, core.costs[k] + prices[core.columns[k]])
+        if least <= core.floors[row]:
+            return least
+        refill(core, prices, row)
+
+
+@kernel(allocates=False)
+def tighten(core: Core, state: Partial, first: int, last: int) -> None:
+    """Free the rows whose column is not their best, and give each a free best one if it has one."""
+    for row in range(first, last):
+        least, held = _least_value(core, state.prices, row), int(state.column_of[row])
+        if held >= 0:
+            if _cost(core, row, held) + state.prices[held] <= least:
+                continue
+            state.column_of[row] = state.row_of[held] = -1
+        for k in range(core.starts[row], core.ends[row]):
+            column = core.columns[k]
+            if state.row_of[column] < 0 and core.costs[k] + state.prices[column] <= least:
+                state.column_of[row], state.row_of[column] = column, row
+                break
+
+
+@kernel
+def augment(core: Core, state: Partial, search: Search, budget: int) -> int:
+    """Assign free rows until the work passes `budget`. Returns the work."""
+    work = 0
+    for row in range(len(state.column_of)):
+        if state.column_of[row] < 0 and work <= budget:
+            work += _core_path(core, state, search, row, _least_value(core, state.prices, row))
+            if state.column_of[row] < 0:
+                work += dense_path(core.matrix, core.sign, state, row)
+    return work

@@ -1,0 +1,155 @@
+"""OR-Library and DIMACS assignment files, and tables of costs."""
+
+import re
+
+import numpy as np
+
+from facetd.api import InputError, Reader, Source
+from facetd_plugins.assignment.model import AssignmentModel
+from facetd_plugins.assignment.problem import Assignment
+from facetd_plugins.assignment.tables import frame_of, is_cost_table, margins, read_cost_table
+from facetd_plugins.graphs.dimacs import _nodes, _records
+from facetd_plugins.graphs.edge_table import edge_layout
+from facetd_plugins.graphs.point_table import has_point_header
+from facetd_plugins.set_partitioning.tables import has_set_header
+
+_SIZE_THEN_NUMBERS = re.compile(r"\s*(\d{1,9})[^\S\n]*\n(?:[-+.\de\s]|inf)+", re.IGNORECASE)
+_PROBLEM_LINE = re.compile(r"(?:\s*+[c%#].*+)*+\s*+(p[ \t]+asn\b)(.*)", re.IGNORECASE)
+_STRAY_LINE = re.compile(r"\n[^\S\n]*+(?![an][^\S\n]+\S|[c%#])(\S.*)", re.IGNORECASE)
+_MOST_COORDINATES = 3
+
+
+class _AssignmentReader(Reader):
+    problems = ("assignment",)
+
+    maximise: bool = False
+    """Whether the numbers are profits."""
+
+
+class OrLibraryReader(_AssignmentReader):
+    """`n` on a line of its own, then n² costs."""
+
+    name = "assignment_orlib"
+
+    def recognises(self, source: Source) -> bool:
+        start = _SIZE_THEN_NUMBERS.match(source.head)
+        return start is not None and len(start[0].split()) > 1
+
+    def suggests(self, source: Source) -> tuple[str, ...]:
+        if "assign" in source.name.lower():
+            return self.problems
+        size, *costs = source.text.split()
+        return ("assignment", "linear-ordering") if len(costs) == int(size) ** 2 else ()
+
+    def read(self, source: Source, problem: str) -> AssignmentModel:
+        numbers = source.numbers(infinite=True)
+        if len(numbers) == 0 or not 1 <= numbers[0] < np.inf or numbers[0] % 1:
+            raise InputError("the file does not start with the number of rows", line=1)
+        size = int(numbers[0])
+        if len(numbers) - 1 != size**2:
+            raise InputError(
+                f"{size} rows need {size**2} costs, and the file has {len(numbers) - 1}",
+                "Correct the first line, or copy the file again if it was cut short.",
+                line=source.line_at(len(source.text.rstrip())),
+            )
+        return Assignment().build(numbers[1:].reshape(size, size), maximise=self.maximise)
+
+
+class DimacsReader(_AssignmentReader):
+    """`p asn NODES ARCS`, `n i` for each row, and `a i j cost` for each allowed pair."""
+
+    name = "assignment_dimacs"
+
+    def recognises(self, source: Source) -> bool:
+        return _PROBLEM_LINE.match(source.text) is not None
+
+    def read(self, source: Source, problem: str) -> AssignmentModel:
+        from scipy.sparse import coo_array
+
+        header = _PROBLEM_LINE.match(source.text)
+        line = source.line_at(header.start(1)) if header else 1
+        counts = header and re.fullmatch(r"\s+(\d{1,18})\s+(\d{1,18})\s*", header[2])
+        if not header or not counts:
+            raise InputError("the problem line is not `p asn NODES ARCS`", "Correct it.", line=line)
+        size, stated = int(counts[1]), int(counts[2])
+        source.check_dimension(size, "the number of nodes", line)
+        if stray := _STRAY_LINE.search(source.text, header.end()):
+            raise InputError(
+                f"{stray[1][:40]!r} is not an arc, a node or a comment",
+                "Write `a i j cost`, `n i` or `c text`.",
+                line=source.line_at(stray.start(1)),
+            )
+        (nodes, node_lines), (arcs, lines) = _records(source, "n", 1), _records(source, "a", 3)
+        if len(arcs) != stated:
+            raise InputError(
+                f"the file has {len(arcs)} arcs, and its problem line says {stated}",
+                "Copy the file again if it was cut short, or else correct the problem line.",
+                line=source.line_at(len(source.text.rstrip())),
+            )
+        tails, heads = (_nodes(arcs[:, end], lines, size) for end in (0, 1))
+        is_row = np.zeros(size, np.bool_)
+        is_row[_nodes(nodes[:, 0], node_lines, size) if len(nodes) else tails] = True
+        if (wrong := ~is_row[tails] | is_row[heads]).any():
+            cause = "the arc does not go from a node with an `n` line to one without"
+            raise InputError(cause, "Correct it.", line=int(lines[wrong.argmax()]))
+        if not source.text[-1].isspace():
+            source.warn("The file does not end with a line break: check its last number.")
+        rows, columns = np.flatnonzero(is_row), np.flatnonzero(~is_row)
+        pairs = rows.searchsorted(tails), columns.searchsorted(heads)
+        return Assignment().build(
+            coo_array((arcs[:, 2], pairs), shape=(len(rows), len(columns))),
+            maximise=self.maximise,
+            row_labels=(rows + 1).tolist(),
+            column_labels=(columns + 1).tolist(),
+        )
+
+
+class CostTableReader(_AssignmentReader):
+    """A table or array of costs, in which an empty cell or inf forbids a pair."""
+
+    name = "cost_table"
+
+    def recognises(self, source: Source) -> bool:
+        if OrLibraryReader().recognises(source) or DimacsReader().recognises(source):
+            return False
+        table = source.preview()
+        if table is None or has_point_header(table) or has_set_header(table):
+            return False
+        lengths = table.lengths[frame_of(table).top :][:2]
+        return bool(lengths.min(initial=table.shape[1]) == table.shape[1]) and is_cost_table(table)
+
+    def suggests(self, source: Source) -> tuple[str, ...]:
+        """A narrow table may be a list of points, edges or items, and a square one distances."""
+        table = source.table()
+        top, left = frame_of(table)
+        height, width = table.shape[0] - top, table.shape[1] - left
+        rows, columns = ({cell.casefold() for cell in side} for side in margins(table))
+        if rows and columns:
+            is_list = (layout := edge_layout(table)) is not None and layout.has_header
+            return () if is_list or 2 * len(rows & columns) > len(rows) else self.problems
+        is_list = width <= _MOST_COORDINATES and height >= width
+        return () if is_list or height == width else self.problems
+
+    def read(self, source: Source, problem: str) -> AssignmentModel:
+        if (array := source.array()) is not None:
+            return Assignment().build(array, maximise=self.maximise)
+        costs, rows, columns = read_cost_table(source)
+        return Assignment().build(
+            costs, maximise=self.maximise, row_labels=rows, column_labels=columns
+        )
+
+
+class AnyFormatReader(_AssignmentReader):
+    """Whichever assignment format the file is in. Only a strategy chooses it, to set the sense."""
+
+    name = "assignment_file"
+
+    maximise: bool
+    """Whether the numbers are profits."""
+
+    def recognises(self, source: Source) -> bool:
+        return True
+
+    def read(self, source: Source, problem: str) -> AssignmentModel:
+        known = (kind for kind in (OrLibraryReader, DimacsReader) if kind().recognises(source))
+        return next(known, CostTableReader)(maximise=self.maximise).read(source, problem)

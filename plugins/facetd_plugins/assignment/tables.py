@@ -1,0 +1,104 @@
+"""Tables of costs, with labels above them, beside them, both or neither."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from facetd.api import Floats, InputError, Source, Table
+from facetd_plugins.assignment.model import Labels
+from facetd_plugins.graphs.point_table import table_labels
+
+_SAMPLE = 30
+
+
+class Frame(NamedTuple):
+    """The first row and column of the costs; where one is above zero, labels come before it."""
+
+    top: int
+    left: int
+
+
+def frame_of(table: Table) -> Frame:
+    """Most cells decide, so that one mistyped cost is an error and not a label."""
+    top = 0
+    while top + 1 < table.shape[0] and _is_title(table, top):
+        top += 1
+    corner, *above = table.row(top)
+    beside = table.column(0, slice(top + 1, None))
+    named_columns, named_rows = _are_names(table, above), _are_names(table, beside)
+    if named_columns:
+        return Frame(top + 1, int(named_rows or not corner or _are_counted(beside)))
+    if named_rows:
+        return Frame(top + (not corner or _are_counted(above)), 1)
+    if not _is_cost(table, corner):
+        return Frame(top + 1, 1) if beside and above else Frame(top, 1)
+    if not corner and _are_counted(above) and _are_counted(beside):
+        return Frame(top + 1, 1)
+    return Frame(top, 0)
+
+
+def is_cost_table(table: Table) -> bool:
+    top, left = frame_of(table)
+    rows = range(top, min(table.shape[0], top + _SAMPLE))
+    cells = [cell for row in rows for cell in table.row(row)[left : left + _SAMPLE]]
+    return bool(cells) and 4 * sum(_is_cost(table, cell) for cell in cells) >= 3 * len(cells)
+
+
+def margins(table: Table) -> tuple[list[str], list[str]]:
+    """The cells that label the rows and the columns; empty where there are none."""
+    top, left = frame_of(table)
+    header = table.row(top - 1) if top and not _is_title(table, top - 1) else []
+    lacks_corner = left and top and table.lengths[top - 1] == table.shape[1] - 1  # As R writes.
+    return (
+        table.column(0, slice(top, None)) if left else [],
+        header if lacks_corner and header and header[0] else header[left:],
+    )
+
+
+def read_cost_table(source: Source) -> tuple[Floats, Labels | None, Labels | None]:
+    table = source.table()
+    top, left = frame_of(table)
+    rows, columns = margins(table)
+    lines, width = table.lines[top:], table.shape[1] - left
+    if (short := table.lengths[top:] < table.shape[1]).any():
+        raise InputError(
+            f"the row has fewer than {width} costs",
+            "Write inf for a forbidden pair; if the file was cut short, copy it again.",
+            line=int(lines[short.argmax()]),
+        )
+    if columns and len(columns) != width:
+        cause = f"{len(columns)} labels stand above {width} columns of costs"
+        raise InputError(cause, "Give each column one.", line=int(table.lines[top - 1]))
+    if not top and (left or not table.row(0)[0]):
+        source.warn(
+            "The first row was read as costs. If it holds labels, give the rows labels that are "
+            "words and leave the corner empty."
+        )
+    costs = table.numbers(slice(top, None), range(left, left + width), empty=np.inf, infinite=True)
+    header_lines = np.full(width, table.lines[top - 1], np.int32)
+    for label in rows[-1:] + columns[-1:]:
+        if label.casefold() in ("total", "sum", "grand total"):
+            source.warn(f"{label!r} is assigned like any other label: delete it if it holds sums.")
+    return (
+        costs,
+        table_labels(source, rows, lines) if rows else None,
+        table_labels(source, columns, header_lines) if columns else None,
+    )
+
+
+def _is_cost(table: Table, cell: str) -> bool:
+    return cell in ("", "-") or table.is_number(cell)
+
+
+def _are_names(table: Table, cells: list[str]) -> bool:
+    return 2 * sum(not _is_cost(table, cell) for cell in cells) > len(cells)
+
+
+def _are_counted(cells: list[str]) -> bool:
+    counts = ([str(start + k) for k in range(len(cells))] for start in (0, 1))
+    return len(cells) > 1 and cells in counts
+
+
+def _is_title(table: Table, index: int) -> bool:
+    cells = table.row(index)
+    return len(cells) < table.shape[1] - 1 and _are_names(table, cells)

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+import facetd
+from facetd.api import Duals, InputError, InvalidSolutionError
+
+INF = np.inf
+
+
+def solve(costs, **options):
+    return facetd.solve(facetd.model("assignment", costs, **options))
+
+
+def test_forbidden_pairs():
+    assert solve([[INF, 11, 8], [8, INF, 7]]).objective == 16
+
+
+def test_the_smaller_side_is_assigned_when_all_is_negative():
+    result = solve([[-1, -5], [-4, -9], [-3, -2]])
+    assert (result.objective, result.solution["pairs"]) == (-12, [[2, 2], [3, 1]])
+
+
+@pytest.mark.parametrize(
+    ("costs", "reason"),
+    [
+        ([[1, 2], [INF, INF]], "row 2 has no allowed column"),
+        ([[1, INF, INF], [1, 2, 3], [4, INF, INF]], "2 rows 1, 3 compete for only 1 column: 1"),
+        ([[1, 1], [INF, INF], [INF, INF]], "2 columns 1, 2 compete for only 1 row: 1"),
+    ],
+)
+def test_infeasibility_names_a_hall_set(costs, reason):
+    result = solve(costs)
+    assert result.status == "infeasible"
+    assert reason in result.reason
+
+
+@pytest.mark.parametrize("costs", [[[np.nan]], [[-INF]], [1, 2], [[]], [[1], [1, 2]], [["a"]]])
+def test_bad_arrays_are_refused(costs):
+    with pytest.raises(InputError):
+        facetd.model("assignment", costs)
+
+
+def test_totals_beyond_exact_range_are_refused():
+    with pytest.raises(InputError, match=r"2\^53"):
+        facetd.model("assignment", np.full((3, 3), 2**52))
+
+
+def test_arrays_are_not_copied():
+    wide = np.random.default_rng(0).random((4, 6))
+    for costs in (wide, wide.T, np.asfortranarray(wide[:, :4])):
+        assert np.shares_memory(facetd.model("assignment", costs).costs.matrix, costs)
+
+
+def test_any_prices_give_a_valid_bound_or_are_refused():
+    model = facetd.model("assignment", [[INF, 11, 8], [8, INF, 7]])
+    for prices in np.random.default_rng(0).random((50, 3)) * 4:
+        assert model.dual_bound(prices) <= 16
+    with pytest.raises(InvalidSolutionError):
+        model.dual_bound(np.array([0.0, -5.0, 0.0]))
+
+
+@pytest.mark.parametrize("solution", [[0, 2], [2, 2], [1, -1], [1]])
+def test_verify_refuses(solution):
+    with pytest.raises(InvalidSolutionError):
+        facetd.model("assignment", [[INF, 11, 8], [8, INF, 7]]).verify(np.array(solution))
+
+
+def test_screening_finds_the_pairs_below_a_threshold():
+    model = facetd.model("assignment", [[INF, 11, 8], [8, INF, 7]], maximise=True)
+    duals = Duals(-1.0, np.array([-9.0, 0, 0, 0, -7]), [], np.empty(0))
+    assert np.concatenate(list(model.screen(duals, -1.0))).tolist() == [1, 3]
+
+
+def test_solutions_are_written_in_labels_and_read_back():
+    model = facetd.model("assignment", [[5, 1], [9, 9], [2, 7]], row_labels="abc")
+    solution = model.interpret(facetd.solve(model).solution)
+    assert model.files(solution) == {"assignment.csv": "row,column,cost\na,2,1\nc,1,2\n"}

@@ -1,0 +1,81 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import facetd
+from facetd.api import InputError
+
+SAMPLES = Path(__file__).parents[2] / "instances"
+DIMACS = "c two by three\np asn 5 4\nn 1\nn 2\na 1 4 11\na 1 5 8\na 2 3 8\na 2 5 7\n"
+
+
+def solve(folder, text, strategy=None):
+    (folder / "costs.txt").write_text(text)
+    return facetd.solve(folder / "costs.txt", strategy)
+
+
+def test_samples():
+    assert facetd.solve(SAMPLES / "assign-dorhout.txt").objective == 41
+    assert facetd.solve(SAMPLES / "vans.csv").objective == 22 + 36 + 39 + 26
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [("100.txt", 305), ("200.txt", 475), ("400.txt.gz", 804), ("800.txt.gz", 1552)],
+)
+def test_published_optima(shared_instances, name, optimum):
+    assert facetd.solve(shared_instances / "assignment" / f"assign{name}").objective == optimum
+
+
+@pytest.mark.parametrize(
+    ("text", "pairs"),
+    [
+        (DIMACS, [[1, 5], [2, 3]]),
+        ("inf,11,8,20,20\n8,inf,7,20,20\n", [[1, 3], [2, 1]]),
+        (",p,q,r\na,,11,8\nb,8,,7\n", [["a", "r"], ["b", "p"]]),
+        ("van;p;q;r\na;-;11,5;8\nb;8;inf;7\n", [["a", "r"], ["b", "p"]]),
+        ("p q r\na inf 11 8\nb 8 inf 7\n", [["a", "r"], ["b", "p"]]),
+    ],
+)
+def test_formats_are_detected(tmp_path, text, pairs):
+    result = solve(tmp_path, text)
+    assert (result.objective, result.solution["pairs"]) == (16, pairs)
+
+
+def test_numbers_as_labels(tmp_path):
+    result = solve(tmp_path, ",0,1,2\n0,,11,8\n1,8,,7\n", "assignment")
+    assert result.solution["pairs"] == [[0, 2], [1, 0]]
+
+
+def test_npy(tmp_path):
+    np.save(tmp_path / "costs.npy", [[np.inf, 11, 8], [8, np.inf, 7]])
+    assert facetd.solve(tmp_path / "costs.npy", "assignment").objective == 16
+
+
+@pytest.mark.parametrize("text", [DIMACS, ",p,q,r\na,,11,8\nb,8,,7\n", "2\n11 inf\n7 8\n"])
+def test_maximising(tmp_path, text):
+    result = solve(tmp_path, text, "assignment-max")
+    assert (result.sense, result.objective) == ("max", 19)
+
+
+@pytest.mark.parametrize("text", ["2\n1 2\n3 4\n", "0,1,2,3\n1,0,4,5\n2,4,0,6\n3,5,6,0\n"])
+def test_a_square_is_not_guessed_at(tmp_path, text):
+    with pytest.raises(InputError, match=r"assignment.*linear-ordering"):
+        solve(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("2\n1 2\n3\n", 3),
+        (DIMACS.replace("a 2 3", "a 3 2"), 7),
+        (DIMACS.replace("a 2 5 7\n", ""), 7),
+        (",p,q,r\na,1,2,3\nb,4,5,6\nc,7\n", 4),
+        (",p,q,r\na,1,2,3\nb,4,NaN,6\n", 3),
+    ],
+)
+def test_errors_name_the_line(tmp_path, text, line):
+    with pytest.raises(InputError) as caught:
+        solve(tmp_path, text, "assignment")
+    assert caught.value.line == line
