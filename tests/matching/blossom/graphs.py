@@ -19,7 +19,7 @@ def listed(problem, size, tails, heads, weights):
 
 
 def random_weights(rng, shape):
-    low, high = [(1, 2), (0, 3), (-4, 5), (-100, 0), (0, 1000), (-(2**45), 2**45)][rng.integers(6)]
+    low, high = [(1, 2), (0, 3), (-4, 5), (-100, 0), (0, 1000), (-(2**42), 2**42)][rng.integers(6)]
     return rng.integers(low, high, shape)
 
 

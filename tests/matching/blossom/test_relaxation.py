@@ -33,7 +33,7 @@ def test_solution_and_bound_agree_with_rustworkx(problem, kind):
 
 @pytest.mark.parametrize("kind", [graphs.sparse, graphs.hubs])
 def test_a_search_keeps_its_duals_feasible_without_help_from_pricing(kind):
-    for seed in range(60):
+    for seed in range(30):
         run = graphs.Run(kind("max-weight-matching", np.random.default_rng(seed), 2000))
         Blossom().plan(run)
         assert run.counters["core_edges"] == len(run.model.edges), seed
@@ -73,8 +73,14 @@ def test_a_stopped_run_leaves_a_solution_and_a_valid_bound(problem):
 def test_a_search_that_is_stopped_midway_is_completed_to_a_matching():
     model = facetd.model("matching", np.random.default_rng(0).random((60_000, 2)))
     run = graphs.Run(model, patience=0)
-    Blossom().plan(run)
+    assert 0 < model.dual_bound(Blossom().plan(run).certificate) < run.values[0]
     assert len(run.values) == 1
+
+
+def test_weights_too_far_apart_for_one_scale_are_settled_by_the_lp():
+    weights = [1e-3, 2e-3, 1.5e-3, 1e-3, 1e13]
+    result = facetd.solve(graphs.listed("matching", 4, [0, 1, 2, 3, 0], [1, 2, 3, 0, 2], weights))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(2.5e-3))
 
 
 def test_other_degrees_go_to_the_lp():

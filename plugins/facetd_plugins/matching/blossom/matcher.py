@@ -36,8 +36,9 @@ class Matcher:
         graph = adjacency(len(forest.vertices), *edge_ends(self.keys), self._costs, self.perfect)
         if is_first:
             match_greedily(forest.vertices, forest.nodes, graph)
-        else:
-            admit_edges(forest, *edge_ends(keys), costs)
+            # None is violated, but the call lets any instance warm the kernel up.
+            keys, costs = keys[:0], costs[:0]
+        admit_edges(forest, *edge_ends(keys), costs)
         plant_trees(forest)
         while (outcome := search(forest, graph)) == PAUSED and not should_stop():
             pass

@@ -4,10 +4,8 @@ This is the scheme of Derigs and Metz (1991) and Applegate and Cook (1993). The 
 check does the pricing, so the round that finds no violated edge is also the proof.
 """
 
-from __future__ import annotations
-
+import itertools
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 from pydantic import PositiveInt
@@ -20,31 +18,31 @@ from facetd_plugins.graphs.neighbours import nearest_neighbours, neighbour_keys
 from facetd_plugins.matching.blossom.certificate import audit
 from facetd_plugins.matching.blossom.matcher import Matcher
 from facetd_plugins.matching.blossom.trees import OVERFLOWED, PAUSED, STUCK
-
-if TYPE_CHECKING:
-    from facetd_plugins.matching.model import MatchingModel
+from facetd_plugins.matching.model import PROBLEMS, MatchingModel
+from facetd_plugins.matching.relaxation import CandidateCore
 
 _COST_BITS = 54
 _NAMED_NODES = 10
+_GRACE_SLICES = 8
+"""Pricing goes on for so long after a stop, since only a whole pass gives a bound."""
 
 
 class Blossom(Relaxation):
-    """Edmonds' weighted blossom algorithm, whose dual solution proves the optimum without an LP."""
+    """Edmonds' weighted blossom algorithm, whose dual solution proves the optimum without an LP.
+
+    With side constraints, or degrees other than one, it starts the LP as `simplex` does.
+    """
 
     name = "blossom"
-    problems = ("matching", "max-weight-matching")
+    problems = PROBLEMS
 
     neighbours: PositiveInt = 8
     """The edges at each node in the first core of a complete graph."""
-    otherwise: Relaxation | None = None
-    """Starts the LP when there are side constraints or degrees other than one."""
 
     def plan(self, context: Context) -> RootPlan:
         model: MatchingModel = context.model
         if not model.is_plain:
-            if self.otherwise is not None:
-                return self.otherwise.plan(context)
-            return RootPlan(core=self._core(context))
+            return CandidateCore().plan(context)
         core = self._core(context)
         # Duals can reach the length of an alternating path, but seldom come near it.
         bits = _COST_BITS
@@ -82,6 +80,11 @@ def _solve(context: Context, keys: Keys, scale: float) -> RootPlan | None:
     """None if the duals outgrow 64 bits at this scale."""
     model: MatchingModel = context.model
     matcher, certificate = Matcher(model.size, model.sign * scale, model.is_perfect), None
+    late_slices = itertools.count()
+
+    def gives_up() -> bool:
+        return context.should_stop() and next(late_slices) >= _GRACE_SLICES
+
     while True:
         outcome = matcher.extend(keys, model.weights_of(keys), context.should_stop)
         context.count("blossom_searches")
@@ -90,7 +93,7 @@ def _solve(context: Context, keys: Keys, scale: float) -> RootPlan | None:
         if outcome == STUCK:
             raise InfeasibleError(_obstacle(model, *matcher.tutte_set()))
         _submit(context, matcher.mates())
-        if (found := audit(model, matcher.certificate(), context.should_stop)) is None:
+        if (found := audit(model, matcher.certificate(), gives_up)) is None:
             break
         certificate, keys = found.mended, edge_keys(found.tails, found.heads)
         if outcome == PAUSED or len(keys) == 0 or context.should_stop():
