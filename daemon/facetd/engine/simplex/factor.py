@@ -53,6 +53,7 @@ class Factor(NamedTuple):
         return [part.copy() for part in (*self[:-2], self.indices[:filled], self.values[:filled])]
 
     def load(self, contents: list[NDArray[Any]]) -> None:
+        part: Any
         for part, saved in zip(self, contents, strict=True):
             part[: len(saved)] = saved
 
