@@ -9,10 +9,13 @@ separators:
   - padberg_rao
 branching: reliability
 loop:
-  # Every cut that is found enters the LP, and pricing waits for an integral solution.
+  # Every cut that is found enters the LP, and the root goes on until there is none.
   max_cuts: 50000
   max_parallelism: 2
   cut_age: 20
-  price_every: 1000000
   tailing_root: 0
   fixing: false
+  sparsify: true
+  # The paper prices only at integral solutions. On grids that wastes hundreds of LPs on a core
+  # that holds no good matching.
+  price_every: 10

@@ -15,10 +15,10 @@ class Detector:
         self._answers: dict[type[Reader], Reader | None] = {}
         self._failures: list[Exception] = []
 
-    def problem(self, forced: Reader | None) -> str:
+    def problem(self, forced: list[Reader]) -> str:
         suggested: set[str] = set()
         served: set[str] = set()
-        for reader in [forced] if forced else self._recognising(None):
+        for reader in forced or self._recognising(None):
             with blaming(self._registry.entry_of(reader)):
                 suggested.update(reader.suggests(self._source))
             served.update(reader.problems)

@@ -120,7 +120,7 @@ class Job:
                 intake = builder.section(IntakeOptions, draft.root, "input")
                 with self._timed("read"):
                     source, detector = self._open(path, intake)
-                    problem = detector.problem(builder.one(Reader, draft.root.get("read")))
+                    problem = detector.problem(builder.namesakes(Reader, draft.root.get("read")))
             strategy = self._build(self._resolve(sidecar, problem))
             with self._timed("read"):
                 if source is None or detector is None or strategy.intake != intake:

@@ -121,6 +121,17 @@ class Builder:
         except Exception as error:
             raise ComponentError(f"{entry} raised {describe_exception(error)}") from error
 
+    def namesakes(self, kind: type[Component], node: Node | None) -> list[Any]:
+        """Each problem's component of that name, for when the problem is not known yet."""
+        if node is None:
+            return []
+        use = node.spelt_out().get("use")
+        entries = [
+            entry for entry in self.registry.entries(kind) if use and entry.name == use.value
+        ]
+        problems = [next(iter(entry.problems), None) for entry in entries] or [None]
+        return [Builder(self.registry, problem).one(kind, node) for problem in problems]
+
     def section(self, model: type[M], root: Node, key: str) -> M:
         return self._options(model, root.get(key) or root.holding({}), key)
 

@@ -107,7 +107,12 @@ def merge(base: Node | None, top: Node) -> Node:
     old, new = base.get("use"), top.get("use")
     if old and new and old.value != new.value:
         return top
-    merged = {key: merge(base.value.get(key), node) for key, node in top.value.items()}
+    entries = dict(top.value)
+    # Naming the problem again keeps its options, because they are part of the instance.
+    problem = base.get("problem")
+    if problem and isinstance(problem.value, dict) and "problem" in entries:
+        entries["problem"] = entries["problem"].spelt_out()
+    merged = {key: merge(base.value.get(key), node) for key, node in entries.items()}
     return top.holding(base.value | merged)
 
 

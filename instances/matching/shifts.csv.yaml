@@ -1,0 +1,1 @@
+problem: {use: matching, at_most: {hours: 12}}
