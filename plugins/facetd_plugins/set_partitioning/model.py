@@ -96,7 +96,14 @@ class SetModel(Model):
     def row_bounds(self) -> tuple[Floats, Floats]:
         lower = np.where(self.kinds == PACKING, -math.inf, 1.0)
         upper = np.where(self.kinds == COVERING, math.inf, 1.0)
-        return np.concatenate([lower, self.side.lower]), np.concatenate([upper, self.side.upper])
+        least, most = self.side.lower - self._side_doubt, self.side.upper + self._side_doubt
+        return np.concatenate([lower, least]), np.concatenate([upper, most])
+
+    @functools.cached_property
+    def _side_doubt(self) -> Floats:
+        """In binary 1.1 + 2.2 exceeds 3.3, and no bound may rest on that."""
+        terms = self.side.coefficients
+        return 1e-15 * np.abs(terms).sum(axis=0) * (terms != np.rint(terms)).any(axis=0)
 
     def columns(self, keys: Keys) -> Sparse:
         return _columns(self.by_column, self.side.coefficients, self.row_count, keys)
