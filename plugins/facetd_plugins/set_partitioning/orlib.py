@@ -88,6 +88,13 @@ def read_orlib(source: Source) -> OrLibrary:
     raise _refusal(source, numbers, by_row, ("row", rows), ("column", columns))
 
 
+def small_sample() -> OrLibrary:
+    """Three columns over two rows, which take the way of a file's through the kernels."""
+    numbers = np.array([2, 3, 5, 1, 1, 4, 1, 2, 8, 2, 1, 2], np.float64)
+    columns = _Walk(*_walk(numbers, 2, 1, 3, 2)).lists
+    return OrLibrary(*_gather(numbers, 2, 1, columns), 2, False)
+
+
 def _fits(source: Source) -> bool:
     try:
         read_orlib(source)

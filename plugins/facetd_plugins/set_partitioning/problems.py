@@ -15,6 +15,7 @@ from facetd_plugins.set_partitioning.building import (
     uniform_model,
 )
 from facetd_plugins.set_partitioning.model import SetModel, SideRows
+from facetd_plugins.set_partitioning.orlib import small_sample
 
 
 class _MatrixProblem(Problem):
@@ -51,12 +52,22 @@ class _MatrixProblem(Problem):
 
     def samples(self) -> Iterable[Model]:
         """Random columns at nearly equal cost a row, which leave a gap; many, and then few."""
+        file = small_sample()
+        yield uniform_model(self.name, file.costs, file.by_column, file.row_count)
         rng = np.random.default_rng(1)
         for rows, columns, density in ((12, 3000, 0.3), (30, 150, 0.14)):
             matrix = np.hstack([rng.random((rows, columns)) < density, np.eye(rows, dtype=bool)])
             costs = 100 * matrix.sum(axis=0) + rng.integers(0, 60, columns + rows)
             costs[columns:] = 10 if self.name == "set-packing" else 300
             yield self.build(matrix, costs)
+        if self.name == "set-partitioning":
+            # Enumeration proves nothing beside a side row, so cuts and branching get their turn.
+            yield self.build(matrix, costs, side_matrix=[matrix.sum(axis=0)], side_upper=2 * rows)
+            # Enough rows for Lagrangian ascent, in an interval matrix, whose LP is integral.
+            firsts, places = rng.integers(0, 160, 800), np.arange(160)[:, None]
+            spans = (places >= firsts) & (places < firsts + rng.integers(2, 9, 800))
+            matrix = np.hstack([spans, np.eye(160, dtype=bool)])
+            yield self.build(matrix, rng.integers(50, 100, 960))
 
 
 class SetPartitioning(_MatrixProblem):
