@@ -34,6 +34,13 @@ def hubs(problem, rng, size):
     return listed(problem, size, tails, heads, random_weights(rng, 6 * size))
 
 
+def dense(problem, rng, size):
+    """With a few nodes of low degree, which a sample of the edges may miss."""
+    tails, heads = np.triu_indices(size, 1)
+    kept = rng.random(len(tails)) < np.where(tails < 2, 0.1, 0.9)
+    return listed(problem, size, tails[kept], heads[kept], random_weights(rng, kept.sum()))
+
+
 def matrix(problem, rng, size):
     weights = np.triu(random_weights(rng, (size, size)))
     return MatchingModel(problem, Instance(matrix_metric(weights + weights.T)))

@@ -11,7 +11,14 @@ from facetd_plugins.matching.instance import Instance
 from facetd_plugins.matching.model import PROBLEMS, MatchingModel
 from tests.matching.blossom import graphs
 
-KINDS = [graphs.sparse, graphs.hubs, graphs.matrix, graphs.coincident, graphs.clustered]
+KINDS = [
+    graphs.sparse,
+    graphs.hubs,
+    graphs.dense,
+    graphs.matrix,
+    graphs.coincident,
+    graphs.clustered,
+]
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

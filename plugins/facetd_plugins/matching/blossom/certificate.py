@@ -28,8 +28,8 @@ from facetd_plugins.graphs.edges import edge_ends
 from facetd_plugins.matching.blossom.slacks import (
     LIMIT,
     Nesting,
-    listed_slacks,
     nesting_of,
+    worst_edges,
     worst_pairs,
 )
 
@@ -87,14 +87,13 @@ def audit(
     if model.metric is None:
         tails, heads = edge_ends(model.edges)
         costs = np.floor(factor * model.weights).astype(np.int64)
-        slacks = listed_slacks(nesting, potentials, tails, heads, costs)
+        tails, heads, slacks = worst_edges(nesting, potentials, tails, heads, costs)
     elif pairs := worst_pairs(model.metric, factor, nesting, potentials, should_stop):
         tails, heads, slacks = pairs
     else:
         return None
-    violated = slacks < 0
-    tails, heads, drops = tails[violated], heads[violated], np.zeros(model.size, np.int64)
-    np.minimum.at(drops, tails, slacks[violated])
+    drops = np.zeros(model.size, np.int64)
+    np.minimum.at(drops, tails, slacks)
     mended = Certificate(
         certificate.scale, potentials + drops, certificate.parents, certificate.blossom_duals
     )

@@ -22,6 +22,8 @@ from facetd_plugins.matching.model import PROBLEMS, MatchingModel
 from facetd_plugins.matching.relaxation import CandidateCore
 
 _COST_BITS = 54
+_DENSE = 8
+"""A list of edges is priced if it is so many times as long as a core."""
 _NAMED_NODES = 10
 _GRACE_SLICES = 8
 """Pricing goes on for so long after a stop, since only a whole pass gives a bound."""
@@ -37,7 +39,7 @@ class Blossom(Relaxation):
     problems = PROBLEMS
 
     neighbours: PositiveInt = 8
-    """The edges at each node in the first core of a complete graph."""
+    """The edges at each node in the first core of a complete or dense graph."""
 
     def plan(self, context: Context) -> RootPlan:
         model: MatchingModel = context.model
@@ -51,10 +53,13 @@ class Blossom(Relaxation):
         return plan
 
     def _core(self, context: Context) -> Keys:
-        """Good edges, and a path through all nodes, which holds a perfect matching."""
+        """The first edges. Those of a complete graph hold a path through all nodes."""
         model: MatchingModel = context.model
         if (metric := model.metric) is None:
-            return model.edges
+            count, sampled = len(model.edges), self.neighbours * model.size
+            if count <= _DENSE * sampled:
+                return model.edges
+            return model.edges[np.unique(context.rng.integers(count, size=sampled))]
         order = build_tree(metric).order
         onward = np.empty_like(order)
         onward[order] = np.append(order[1:], order[-2])
@@ -90,6 +95,9 @@ def _solve(context: Context, keys: Keys, scale: float) -> RootPlan | None:
         context.count("blossom_searches")
         if outcome == OVERFLOWED:
             return None
+        if outcome == STUCK and len(matcher.keys) < len(model.edges):
+            # Only the whole list can show that it has no perfect matching.
+            return _solve(context, model.edges, scale)
         if outcome == STUCK:
             raise InfeasibleError(_obstacle(model, *matcher.tutte_set()))
         _submit(context, matcher.mates())

@@ -83,14 +83,43 @@ def _shared(minima: Keys, levels: Indices, first: int, last: int) -> int:
     return int(min(minima[level, low], minima[level, high - (1 << level)]))
 
 
-def listed_slacks(
+@kernel(allocates=False)
+def _keep(heads: Indices, slacks: Keys, row: int, head: int, slack: int) -> int:
+    """Put a pair among the worst of its row, in place of the last. Returns the new last slack."""
+    rank = _PAIRS_PER_NODE - 1
+    while rank and slacks[row, rank - 1] > slack:
+        slacks[row, rank], heads[row, rank] = slacks[row, rank - 1], heads[row, rank - 1]
+        rank -= 1
+    slacks[row, rank], heads[row, rank] = slack, head
+    return int(slacks[row, _PAIRS_PER_NODE - 1])
+
+
+def worst_edges(
     nesting: Nesting, potentials: Keys, tails: Indices, heads: Indices, costs: Keys
-) -> Keys:
-    first, last = nesting.positions[tails], nesting.positions[heads]
-    low, high = np.minimum(first, last), np.maximum(first, last)
-    level = nesting.levels[high - low]
-    shared = np.minimum(nesting.minima[level, low], nesting.minima[level, high - (1 << level)])
-    return np.asarray(costs - potentials[tails] - potentials[heads] + 2 * shared)
+) -> tuple[Indices, Indices, Keys]:
+    """The tails, heads and slacks of each tail's few edges with the most negative slacks."""
+    shape = len(potentials), _PAIRS_PER_NODE
+    worst, slacks = np.zeros(shape, np.int32), np.zeros(shape, np.int64)
+    _price_list(nesting, np.array(potentials), (tails, heads, costs), worst, slacks)
+    rows, ranks = np.nonzero(slacks)
+    return rows.astype(np.int32), worst[rows, ranks], slacks[rows, ranks]
+
+
+@kernel(allocates=False)
+def _price_list(
+    nesting: Nesting,
+    potentials: Keys,
+    edges: tuple[Indices, Indices, Keys],
+    worst: Indices,
+    slacks: Keys,
+) -> None:
+    (tails, heads, costs), positions = edges, nesting.positions
+    for edge in range(len(costs)):
+        tail, head = wide(tails[edge]), wide(heads[edge])
+        slack = costs[edge] - potentials[tail] - potentials[head]
+        slack += 2 * _shared(nesting.minima, nesting.levels, positions[tail], positions[head])
+        if slack < slacks[tail, _PAIRS_PER_NODE - 1]:
+            _keep(worst, slacks, tail, head, slack)
 
 
 def worst_pairs(
@@ -167,14 +196,7 @@ def _price(metric: Metric, tree: KdTree, nesting: Nesting, query: _Query, place:
                 slack = int(np.floor(factor * length)) - own - potentials[other]
                 if slack < threshold:
                     slack += 2 * _shared(minima, levels, position, positions[other])
-                if slack >= threshold:
-                    continue
-                rank = _PAIRS_PER_NODE - 1
-                while rank and slacks[place, rank - 1] > slack:
-                    slacks[place, rank] = slacks[place, rank - 1]
-                    heads[place, rank] = heads[place, rank - 1]
-                    rank -= 1
-                slacks[place, rank], heads[place, rank] = slack, order[other]
-                threshold = slacks[place, _PAIRS_PER_NODE - 1]
+                if slack < threshold:
+                    threshold = _keep(heads, slacks, place, wide(order[other]), slack)
         place += 1
     return place
