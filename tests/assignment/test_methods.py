@@ -92,3 +92,15 @@ def test_a_stopped_run_is_valid(strategy, looks):
     result = facetd.solve(model, strategy, cancelled=lambda: next(answers, True))
     assert result.bound <= optimum + 1e-9
     assert result.objective is None or result.objective >= optimum - 1e-9
+
+
+@pytest.mark.parametrize("sparse", [False, True])
+@pytest.mark.parametrize("scale", [1, 10**12])
+def test_forbidden_pairs_that_prolong_an_auction(sparse, scale):
+    costs = CLASSES["euclidean"](np.random.default_rng(6), 500) * scale
+    costs = np.where(np.tri(500) > 0, np.rint(costs) if scale > 1 else costs, np.inf)
+    result = facetd.solve(
+        facetd.model("assignment", coo_array(np.tril(costs)) if sparse else costs)
+    )
+    assert (result.status, result.nodes) == ("optimal", 0)
+    assert result.objective == pytest.approx(np.trace(costs))

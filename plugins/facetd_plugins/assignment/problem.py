@@ -48,7 +48,7 @@ class Assignment(Problem):
             values = costs.data.astype(np.float64)
             oriented = SparseCosts(costs.shape, costs.row, costs.col, values, sign)
         elif np.ma.isMaskedArray(costs):
-            oriented = DenseCosts(costs.astype(np.float64).filled(np.inf), sign)
+            oriented = DenseCosts(np.ma.filled(costs.astype(np.float64), np.inf), sign)
         else:
             oriented = DenseCosts(costs, sign)
         return AssignmentModel(oriented, labels[::-1] if transposed else labels, transposed)

@@ -18,7 +18,7 @@ class Hungarian(TableauMethod):
         minima = (matrix + state.prices).min(axis=1)
         while state.column_of.min() < 0:
             _grow_forest(matrix, state, minima)
-            yield
+            yield None
 
 
 @kernel

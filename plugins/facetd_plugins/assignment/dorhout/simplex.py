@@ -34,7 +34,7 @@ class TransportationSimplex(TableauMethod):
             for first in range(0, size, _ROWS_PER_STEP):
                 last = min(first + _ROWS_PER_STEP, size)
                 pivots += _sweep(matrix, state, parents, first, last, noise)
-                yield
+                yield None
 
 
 @kernel

@@ -21,7 +21,7 @@ class Tabourier(TableauMethod):
             changed = np.ones(len(matrix), np.bool_)
             while changed.any():
                 _correct_labels(matrix, state.row_of, distances, parents, changed, noise)
-                yield
+                yield None
             lengths = np.where(state.row_of < 0, distances + reduction, np.inf)
             flip(state, parents, int(lengths.argmin()))
             state.prices[:] = distances.max() - distances

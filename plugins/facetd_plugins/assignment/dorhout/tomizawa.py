@@ -30,7 +30,7 @@ class Tomizawa(TableauMethod):
             dense_path(matrix, 1.0, Partial(prices[: k + 1], column_of, row_of), k)
             state.prices[columns] = prices
             state.column_of[rows[: k + 1]] = columns[column_of[: k + 1]]
-            yield
+            yield None
 
 
 class RevisedTomizawa(TableauMethod):
