@@ -29,7 +29,7 @@ def screen_edges(model: MatchingModel, duals: Duals, threshold: float) -> Iterat
     handles, weights, listed = [], [], [np.empty(0, np.int64)]
     for cut, weight in zip(duals.cuts, duals.weights.tolist(), strict=True):
         if isinstance(cut, Blossom) and has_coefficients_of(cut, Blossom):
-            handles.append(cut.handle)
+            handles.append(cut.handle.astype(np.int32))
             weights.append(weight)
             listed.append(cut.teeth)
         elif isinstance(cut, LinearCut) and has_coefficients_of(cut, LinearCut):

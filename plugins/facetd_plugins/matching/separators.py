@@ -7,6 +7,7 @@ needs to be a tooth, and weighs x. Some cut of the Gomory-Hu tree is the handle 
 blossom (Padberg and Rao, 1982; with teeth, Letchford, Reinelt and Theis, 2008).
 """
 
+from collections.abc import Iterable
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -41,8 +42,7 @@ class OddComponents(Separator):
         graph = point.derived(_support).weighed
         strong = graph.only(graph.weights > max(self.epsilon - _ZERO, _ZERO))
         cuts = _blossoms(point, NodeSets.from_labels(components(strong)[1]))
-        context.count("C", len(cuts))
-        context.count("HC", len(cuts))
+        context.count("HC", _count_new(cuts, point, context))
         return cuts
 
 
@@ -66,8 +66,21 @@ class PadbergRao(Separator):
             cuts |= dict.fromkeys(_blossoms(point, NodeSets(starts, members - 1)))
             if (cuts and self.early_exit) or context.should_stop():
                 break
-        context.count("C", len(cuts))
+        _count_new(cuts, point, context)
         return list(cuts)
+
+
+def _count_new(cuts: Iterable[Cut], point: Point, context: Context) -> int:
+    """Several tiers may find the same cut at one point."""
+    found = point.derived(_found)
+    new = set(cuts) - found
+    found |= new
+    context.count("C", len(new))
+    return len(new)
+
+
+def _found(point: Point) -> set[Cut]:
+    return set()
 
 
 class _Support(NamedTuple):
