@@ -161,7 +161,7 @@ class Method:
         variables, progress, shortlist = self._variables, self._progress, self._program.shortlist
         matrix = shortlist.of(self._matrix, variables)
         partial, before, pivots = matrix is not self._matrix, self.objective(), self.pivots
-        basis = variables.weights, variables.directions, variables.is_basic
+        basis: list[Any] = [variables.weights, variables.directions, variables.is_basic]
         saved = [part.copy() for part in basis] if partial else []
         outcome = dual_pivots(matrix, variables, self._factor, self._work, trigger, end)
         if outcome == NO_PIVOT and self._bound(np.zeros(len(variables.costs))) > 0:
