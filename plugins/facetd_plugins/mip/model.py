@@ -1,0 +1,178 @@
+"""A mixed-integer linear program. A solution is the array of every variable's value."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from facetd.api import Floats, InvalidSolutionError, Keys, Model, Sparse, Variables
+from facetd_plugins.generic.program import Program
+
+FEASIBILITY = 1e-6
+"""How far a row with continuous variables may be missed; less if all its entries are below 1."""
+ROUNDING = 1e-9
+"""The same for other rows and for bounds. Integer data cannot miss by so little."""
+_SUMMATION = 1e-14
+_DECIMALS = 4
+
+
+class MipModel(Model):
+    """Keys are the positions of the program's columns."""
+
+    problem = "mip"
+
+    def __init__(self, program: Program) -> None:
+        integer = program.integer
+        self.program = program = program._replace(
+            lower=np.where(integer, np.ceil(program.lower - ROUNDING), program.lower) + 0.0,
+            upper=np.where(integer, np.floor(program.upper + ROUNDING), program.upper) + 0.0,
+        )
+        self.sense, self.offset = program.sense, program.offset
+        self.granularity = _granularity(program)
+        self._keys = np.arange(len(integer), dtype=np.int64)
+        starts, rows, values = program.columns
+        self.entry_columns = np.repeat(self._keys, np.diff(starts))
+        """The column of each entry of `program.columns`."""
+        mixed = self.row_sums(~integer[self.entry_columns]) > 0
+        self.whole_rows = ~mixed & (self.row_sums(values != np.rint(values)) == 0)
+        """Those with integer variables and integer entries only."""
+        largest = np.zeros(len(mixed))
+        np.maximum.at(largest, rows, np.abs(values))
+        scales = np.where(largest > 0, np.minimum(largest, 1.0), 1.0)
+        self._tolerances = np.where(mixed, FEASIBILITY, ROUNDING) * scales
+
+    def row_sums(self, entries: Any) -> Floats:
+        """Add up, by row, a number for each entry of `program.columns`."""
+        program = self.program
+        sums = np.bincount(program.columns.indices, entries, len(program.row_lower))
+        return sums.astype(np.float64, copy=False)
+
+    def keys(self) -> Keys:
+        return self._keys
+
+    def variables(self, keys: Keys) -> Variables:
+        program = self.program
+        return Variables(
+            program.costs[keys], program.lower[keys], program.upper[keys], program.integer[keys]
+        )
+
+    def row_bounds(self) -> tuple[Floats, Floats]:
+        return self.program.row_lower, self.program.row_upper
+
+    def columns(self, keys: Keys) -> Sparse:
+        starts, rows, values = self.program.columns
+        lengths = starts[keys + 1] - starts[keys]
+        new_starts = np.concatenate([[0], np.cumsum(lengths)])
+        entries = np.repeat(starts[keys] - new_starts[:-1], lengths) + np.arange(new_starts[-1])
+        return Sparse(new_starts, rows[entries], values[entries])
+
+    def decode(self, keys: Keys, values: Floats) -> Floats:
+        solution = np.zeros(len(self._keys))
+        solution[keys] = values
+        return self.mended(solution)
+
+    def mended(self, solution: Floats) -> Floats:
+        """With new continuous values if it misses a row.
+
+        Beside a large coefficient, rounding an integer by 1e-7 can move a row by whole units.
+        """
+        program = self.program
+        solution = np.clip(solution, program.lower, program.upper)
+        free = np.flatnonzero(~program.integer & (program.lower < program.upper))
+        if not len(free) or not self._excess(solution).any():
+            return solution
+        from scipy import optimize, sparse
+
+        solution_without = solution.copy()
+        solution_without[free] = 0.0
+        used = self.row_sums(program.columns.values * solution_without[self.entry_columns])
+        starts, rows, values = self.columns(free)
+        matrix = sparse.csc_array((values, rows, starts), (len(used), len(free)))
+        linear_program = optimize.milp(
+            program.costs[free] * (1 if self.sense == "min" else -1),
+            constraints=(matrix, program.row_lower - used, program.row_upper - used),
+            bounds=(program.lower[free], program.upper[free]),
+        )
+        if linear_program.x is not None:
+            solution[free] = np.clip(linear_program.x, program.lower[free], program.upper[free])
+        return solution
+
+    def encode(self, solution: Floats) -> tuple[Keys, Floats]:
+        keys = np.flatnonzero(solution)
+        return keys, solution[keys]
+
+    def _excess(self, solution: Floats) -> Floats:
+        """By how much each row is missed, or zero if that is within its tolerance."""
+        program = self.program
+        terms = program.columns.values * solution[self.entry_columns]
+        sums, sizes = self.row_sums(terms), self.row_sums(np.abs(terms))
+        excess = np.maximum(program.row_lower - sums, sums - program.row_upper)
+        exact = self.whole_rows & (sizes < 2.0**53)
+        return np.where(excess > self._tolerances + _SUMMATION * sizes * ~exact, excess, 0.0)
+
+    def verify(self, solution: Floats) -> float:
+        program, solution = self.program, np.asarray(solution, np.float64)
+        if solution.shape != self._keys.shape or not np.isfinite(solution).all():
+            raise InvalidSolutionError(f"it must be an array of {len(self._keys)} finite values")
+        outside = (solution < program.lower - ROUNDING) | (solution > program.upper + ROUNDING)
+        fractional = program.integer & (solution != np.rint(solution))
+        for wrong, fault in ((outside, "outside its bounds"), (fractional, "not an integer")):
+            if wrong.any():
+                name, value = program.column_names[wrong.argmax()], solution[wrong.argmax()]
+                raise InvalidSolutionError(f"{name} is {value}, which is {fault}")
+        if (excess := self._excess(solution)).any():
+            name = program.row_names[excess.argmax()]
+            raise InvalidSolutionError(f"it misses row {name} by {excess.max():g}")
+        terms = program.costs * solution
+        return math.fsum([self.offset, *terms[terms != 0].tolist()])
+
+    def describe(self, solution: Floats) -> dict[str, Any]:
+        keys, values = self.encode(solution)
+        names = self.program.column_names
+        pairs = zip(keys.tolist(), values.tolist(), strict=True)
+        return {"values": {names[key]: _plain(value) for key, value in pairs}}
+
+    def interpret(self, description: Mapping[str, Any]) -> Floats:
+        values, names = description["values"], self.program.column_names
+        if unknown := set(values).difference(names):
+            raise InvalidSolutionError(f"there is no variable {min(unknown)}")
+        return np.array([values.get(name, 0.0) for name in names], np.float64)
+
+    def files(self, solution: Floats) -> dict[str, str]:
+        lines = [("=obj=", _plain(self.verify(solution)))]
+        lines += self.describe(solution)["values"].items()
+        return {"solution.sol": "".join(f"{name} {value}\n" for name, value in lines)}
+
+    def quick_bound(self) -> float | None:
+        """Each variable at its better limit."""
+        program, sign = self.program, 1 if self.sense == "min" else -1
+        costed = program.costs != 0
+        limits = np.where(sign * program.costs > 0, program.lower, program.upper)
+        terms = program.costs[costed] * limits[costed]
+        if not np.isfinite(terms).all():
+            return None
+        error = _SUMMATION * (float(np.abs(terms).sum()) + abs(self.offset))
+        return math.fsum([self.offset, *terms.tolist()]) - sign * error
+
+
+def _plain(value: float) -> float:
+    return int(value) if value.is_integer() and abs(value) < 2.0**53 else value
+
+
+def _granularity(program: Program) -> float:
+    """The costs' greatest common divisor, if they are short decimals on integer variables."""
+    costed = program.costs != 0
+    if not costed.any():
+        return 1.0
+    if not program.integer[costed].all():
+        return 0.0
+    reach = np.maximum(np.abs(program.lower), np.abs(program.upper))[costed]
+    reach = np.where(np.isfinite(reach), np.maximum(reach, 1.0), 1.0)
+    for digits in range(_DECIMALS + 1):
+        scale, costs = 10.0**digits, program.costs[costed]
+        whole = np.rint(costs * scale)
+        total = np.abs(whole) @ reach + abs(program.offset) * scale
+        if total < (1e11 if digits else 2.0**53) and (whole / scale == costs).all():
+            return float(np.gcd.reduce(np.abs(whole).astype(np.int64))) / scale
+    return 0.0

@@ -1,0 +1,123 @@
+"""Mixed-integer programs from MPS and LP files, or from arrays."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from facetd.api import Floats, InfeasibleError, InputError, Model, Problem, Reader, Source, Sparse
+from facetd_plugins.generic.program import Program, read_program
+from facetd_plugins.generic.program_text import program_format
+from facetd_plugins.mip.model import MipModel
+from facetd_plugins.set_partitioning.building import checked_labels, real_array
+from facetd_plugins.set_partitioning.programs import is_set_partitioning
+
+_INFINITE = 1e20
+
+
+class Mip(Problem):
+    """A linear objective and linear constraints, over integer and continuous variables."""
+
+    name = "mip"
+
+    def build(
+        self,
+        costs: ArrayLike,
+        matrix: Any,
+        *,
+        row_lower: ArrayLike = -np.inf,
+        row_upper: ArrayLike = np.inf,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        integer: ArrayLike = True,
+        sense: Literal["min", "max"] = "min",
+        offset: float = 0.0,
+        names: Sequence[str] | None = None,
+    ) -> MipModel:
+        """Optimise `offset + costs @ x` with `row_lower ≤ matrix @ x ≤ row_upper`.
+
+        `matrix` is from NumPy or SciPy. Limits and `integer` are arrays, or one value for all.
+        """
+        if sense not in ("min", "max"):
+            raise InputError(f"the sense is {sense!r}", "Give 'min' or 'max'.")
+        costs = real_array(costs, "costs", (None,))
+        count = len(costs)
+        columns, row_count = _columns(matrix, count)
+        flags = _each(integer, "integer", count)
+        if not np.isin(flags, (0, 1)).all():
+            raise InputError("integer has entries other than 0 and 1", "Give True or False.")
+        labels = checked_labels(names, count, "variables") or [f"x{j + 1}" for j in range(count)]
+        program = Program(
+            sense,
+            float(real_array(offset, "offset", ())),
+            costs,
+            _each(lower, "lower", count),
+            _each(upper, "upper", count),
+            flags == 1,
+            columns,
+            _each(row_lower, "row_lower", row_count),
+            _each(row_upper, "row_upper", row_count),
+            list(map(str, labels)),
+            list(map(str, range(1, row_count + 1))),
+        )
+        return _checked_model(program)
+
+    def samples(self) -> Iterable[Model]:
+        """Knapsack rows over binaries, and then over variables of every kind."""
+        rng = np.random.default_rng(1)
+        weights = rng.integers(5, 60, (5, 24))
+        profits = weights.sum(axis=0) + rng.integers(0, 40, 24)
+        room = weights.sum(axis=1) // 3
+        yield self.build(profits, weights, row_upper=room, upper=1, sense="max")
+        kinds = np.arange(24) % 6
+        yield self.build(profits, weights, row_lower=room, upper=1 + (kinds < 2), integer=kinds > 0)
+
+
+class ProgramReader(Reader):
+    """MPS and LP files."""
+
+    name = "program"
+    problems = ("mip",)
+
+    def recognises(self, source: Source) -> bool:
+        return program_format(source) is not None
+
+    def suggests(self, source: Source) -> tuple[str, ...]:
+        """Set partitioning is left to its own reader; without that, `mip` is the only choice."""
+        return () if is_set_partitioning(read_program(source)) else self.problems
+
+    def read(self, source: Source, problem: str) -> MipModel:
+        return _checked_model(read_program(source))
+
+
+def _checked_model(program: Program) -> MipModel:
+    model = MipModel(program)
+    for lower, upper, names, kind in (
+        (model.program.lower, model.program.upper, program.column_names, "the bounds of"),
+        (program.row_lower, program.row_upper, program.row_names, "the limits of row"),
+    ):
+        if (empty := (lower > upper) | np.isposinf(lower) | np.isneginf(upper)).any():
+            raise InfeasibleError(f"no value lies within {kind} {names[empty.argmax()]}")
+    return model
+
+
+def _each(given: Any, name: str, count: int) -> Floats:
+    """As in MPS files, 1e20 stands for infinity."""
+    listed = np.full(count, given) if np.isscalar(given) else given
+    values = real_array(listed, name, (count,), infinite=True)
+    return np.where(np.abs(values) >= _INFINITE, np.copysign(np.inf, values), values)
+
+
+def _columns(matrix: Any, count: int) -> tuple[Sparse, int]:
+    """And the number of rows."""
+    if not hasattr(matrix, "tocsc"):
+        dense = real_array(matrix, "matrix", (None, count))
+        return Sparse.from_dense(dense.T), len(dense)
+    if matrix.ndim != 2 or matrix.shape[1] != count:
+        raise InputError(f"matrix has the shape {matrix.shape}", f"Give it {count} columns.")
+    stored = matrix.tocsc(copy=True)
+    stored.sum_duplicates()
+    stored.eliminate_zeros()
+    starts, rows = stored.indptr.astype(np.int64), stored.indices.astype(np.int32)
+    return Sparse(starts, rows, real_array(stored.data, "matrix", (None,))), matrix.shape[0]
