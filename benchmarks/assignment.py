@@ -60,7 +60,7 @@ def main() -> None:
     parser.add_argument("--size", type=int)
     options = parser.parse_intermixed_args()
     peers = options.table == "peers"
-    size = options.size or (4000 if peers else 500)
+    size = options.size or (4000 if peers else 1000)
     strategies = ["assignment", *(f"assignment-{name}" for name in METHODS if not peers)]
     for strategy in strategies:
         facetd.solve(facetd.model("assignment", np.outer(range(40), range(40))), strategy)

@@ -69,6 +69,7 @@ def test_a_square_is_not_guessed_at(tmp_path, text):
     ("text", "line"),
     [
         ("2\n1 2\n3\n", 3),
+        (",p,q,r\na,1,2,3\nb,4,5,6\nTotal,5,7,9\n", 4),
         (DIMACS.replace("a 2 3", "a 3 2"), 7),
         (DIMACS.replace("a 2 5 7\n", ""), 7),
         (",p,q,r\na,1,2,3\nb,4,5,6\nc,7\n", 4),

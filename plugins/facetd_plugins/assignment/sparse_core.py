@@ -3,6 +3,8 @@
 Where the paths turn out long, an auction with ε-scaling first brings the prices near their optimum.
 """
 
+import copy
+
 import numpy as np
 from pydantic import Field
 
@@ -37,7 +39,7 @@ class SparseCore(Relaxation):
         _tighten(core, state, context)
         # An auction would leave prices on the columns that stay free, so it needs a square.
         if is_square and not context.should_stop() and not _try_paths(core, state, context):
-            estimate = Partial(*(array.copy() for array in state))
+            estimate = copy.deepcopy(state)
             if _estimate_prices(core, estimate, context):
                 state = estimate
             elif len(core.matrix):

@@ -76,9 +76,10 @@ def read_cost_table(source: Source) -> tuple[Floats, Labels | None, Labels | Non
         )
     costs = table.numbers(slice(top, None), range(left, left + width), empty=np.inf, infinite=True)
     header_lines = np.full(width, table.lines[top - 1], np.int32)
-    for label in rows[-1:] + columns[-1:]:
-        if label.casefold() in ("total", "sum", "grand total"):
-            source.warn(f"{label!r} is assigned like any other label: delete it if it holds sums.")
+    for side, places in ((rows, lines), (columns, header_lines)):
+        if side and side[-1].casefold() in ("total", "sum", "grand total"):
+            cause = f"{side[-1]!r} looks like a summary of the costs"
+            raise InputError(cause, "Remove it, or give it another name.", line=int(places[-1]))
     return (
         costs,
         table_labels(source, rows, lines) if rows else None,
