@@ -24,7 +24,7 @@ class SubtourBrancher(Brancher):
     """
 
     name = "subtour_sets"
-    problems = ("tsp",)
+    problems = ("tsp", "atsp")
 
     def propose(self, point: Point, context: Context, count: int) -> list[Branching]:
         size = point.model.size

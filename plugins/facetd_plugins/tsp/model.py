@@ -1,14 +1,13 @@
 """The symmetric travelling salesman problem: a variable for each edge, degree 2 at each city."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from facetd.api import (
-    Cut,
     Duals,
     Floats,
     Indices,
@@ -16,21 +15,16 @@ from facetd.api import (
     InputError,
     InvalidSolutionError,
     Keys,
-    Model,
-    Point,
-    Sparse,
     Variables,
     find_keys,
 )
-from facetd_plugins.generic.spreadsheet import as_text, csv_text
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.metric import Metric, distance_limit, distances, is_integral
 from facetd_plugins.graphs.neighbours import nearest_distance_bounds
+from facetd_plugins.tsp.round_trip import RoundTrip, checked_labels
 
-_EXACT_TOTAL = 2.0**53
 
-
-class TspModel(Model):
+class TspModel(RoundTrip):
     """A solution is the array of the cities, counted from 0, in the order of the tour.
 
     `labels` are the cities' names in results. Every tour must use the `fixed_edges`, pairs of
@@ -52,18 +46,11 @@ class TspModel(Model):
         self.size = metric.size
         self.name = name
         self.display = display
-        if self.size == 0:
-            raise InputError("there are no cities", "Give at least one.")
-        self.labels = _checked_labels(labels, self.size)
+        self.labels = checked_labels(labels, self.size)
         self.fixed_keys = _fixed_keys(fixed_edges, self.size)
         self.fixed_edges = np.column_stack(edge_ends(self.fixed_keys))
         self.longest = distance_limit(metric)
-        if not self.longest * self.size <= _EXACT_TOTAL:
-            raise InputError(
-                f"with distances of up to {self.longest:.4g}, a tour of {self.size} cities could "
-                "be longer than 2^53 (9.007e15), beyond which sums are not exact",
-                f"Scale the data so that distances stay within ±{_EXACT_TOTAL / self.size:.4g}.",
-            )
+        self.check_range(self.longest)
         self.granularity = 1.0 if is_integral(metric) else 0.0
 
     def keys(self) -> None:
@@ -74,18 +61,6 @@ class TspModel(Model):
         if len(self.fixed_keys):
             variables.lower[find_keys(self.fixed_keys, keys)[1]] = 1.0
         return variables
-
-    def row_bounds(self) -> tuple[Floats, Floats]:
-        return np.full(self.size, 2.0), np.full(self.size, 2.0)
-
-    def columns(self, keys: Keys) -> Sparse:
-        ends = np.column_stack(edge_ends(keys)).ravel()
-        return Sparse(np.arange(0, len(ends) + 1, 2), ends, np.ones(len(ends)))
-
-    def enforce(self, point: Point) -> Iterable[Cut]:
-        from facetd_plugins.tsp.separators.subtours import component_cuts
-
-        return component_cuts(point)
 
     def screen(self, duals: Duals, threshold: float) -> Iterable[Keys]:
         from facetd_plugins.tsp.pricing import screen_edges
@@ -116,25 +91,16 @@ class TspModel(Model):
         return np.sort(edge_keys(solution, np.roll(solution, -1))), np.ones(self.size)
 
     def verify(self, solution: Indices) -> float:
-        tour = np.asarray(solution)
-        if tour.shape != (self.size,) or tour.dtype.kind not in "iu":
-            raise InvalidSolutionError(
-                f"a tour is an array of {self.size} integers, "
-                f"not one of {tour.dtype} with the shape {tour.shape}"
-            )
-        if tour.min() < 0 or tour.max() >= self.size:
-            raise InvalidSolutionError(f"a tour's cities count from 0 to {self.size - 1}")
-        visits = np.bincount(tour.astype(np.int64), minlength=self.size)
-        if not visits.all():
-            raise InvalidSolutionError(f"the tour misses city {self.labels[int(visits.argmin())]}")
+        tour = self.checked_tour(solution)
         if len(self.fixed_keys):
             used = find_keys(self.encode(tour)[0], self.fixed_keys)[1]
             if not used.all():
                 ends = self._named(self.fixed_edges[used.argmin()])
                 raise InvalidSolutionError(f"the tour lacks the fixed edge between {ends}")
-        if self.size == 1:
-            return 0.0
-        return float(distances(self.metric, tour, np.roll(tour, -1)).sum())
+        return float(self.legs(tour).sum())
+
+    def legs(self, tour: Indices) -> Floats:
+        return distances(self.metric, tour, np.roll(tour, -1)) if self.size > 1 else np.zeros(1)
 
     def evident_solution(self) -> Indices | None:
         self.check_fixed_edges()
@@ -158,49 +124,8 @@ class TspModel(Model):
                 )
             other_end[first], other_end[last] = last, first
 
-    def describe(self, solution: Indices) -> dict[str, Any]:
-        return {"tour": [self.labels[city] for city in _from_first_city(solution)]}
-
-    def interpret(self, description: Mapping[str, Any]) -> Indices:
-        cities = {str(label): city for city, label in enumerate(self.labels)}
-        try:
-            return np.array([cities[str(label)] for label in description["tour"]], np.int32)
-        except KeyError as error:
-            raise InvalidSolutionError(f"the solution has no tour, or no city {error}") from None
-
-    def files(self, solution: Indices) -> dict[str, str]:
-        tour = _from_first_city(solution)
-        labels = [self.labels[city] for city in tour]
-        # TSPLIB knows cities only by positive numbers.
-        numbered = all(isinstance(label, int) and label > 0 for label in labels)
-        tsplib = [
-            f"NAME : {' '.join(self.name.split()) or 'solution'}.tour",
-            f"COMMENT : Length {self.verify(solution):.16g}",
-            "TYPE : TOUR",
-            f"DIMENSION : {self.size}",
-            "TOUR_SECTION",
-            *map(str, labels if numbered else (city + 1 for city in tour)),
-            "-1",
-            "EOF\n",
-        ]
-        legs = distances(self.metric, tour, np.roll(tour, -1)) * (self.size > 1)
-        stops = (
-            (stop, as_text(label), f"{leg:.16g}")
-            for stop, (label, leg) in enumerate(zip(labels, legs.tolist(), strict=True), 1)
-        )
-        table = csv_text(["stop", "city", "distance_to_next"], stops)
-        return {"solution.tour": "\n".join(tsplib), "tour.csv": table}
-
     def _named(self, ends: Iterable[int]) -> str:
         return " and ".join(str(self.labels[city]) for city in ends)
-
-
-def _checked_labels(labels: Sequence[Any] | None, size: int) -> Sequence[Any]:
-    if labels is None:
-        return range(1, size + 1)
-    if len(labels) != size:
-        raise InputError(f"there are {len(labels)} labels for {size} cities", "Give one for each.")
-    return [label.item() if isinstance(label, np.generic) else label for label in labels]
 
 
 def _fixed_keys(fixed_edges: ArrayLike | None, size: int) -> Keys:
@@ -214,7 +139,3 @@ def _fixed_keys(fixed_edges: ArrayLike | None, size: int) -> Keys:
     if wrong.any():
         raise InputError(f"there is no edge {pairs[wrong.argmax()].tolist()} to fix", remedy)
     return np.unique(edge_keys(pairs[:, 0], pairs[:, 1]))
-
-
-def _from_first_city(tour: Indices) -> list[int]:
-    return np.roll(tour, -int(np.argmin(tour))).tolist()

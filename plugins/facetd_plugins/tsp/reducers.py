@@ -15,7 +15,7 @@ class DegreeImplications(Reducer):
     """
 
     name = "degree_implications"
-    problems = ("tsp",)
+    problems = ("tsp", "atsp")
 
     def tighten(self, domain: Domain, context: Context) -> Bounds | None:
         size = context.model.size
@@ -25,8 +25,9 @@ class DegreeImplications(Reducer):
         keys = np.require(domain.keys, np.int64, ["C", "W"])
         city = _propagate(keys, states, size, bool(domain.complete))
         if city >= 0:
+            labels = context.model.labels  # The asymmetric model has two nodes for each.
             raise InfeasibleError(
-                f"no tour passes through city {context.model.labels[city]} on the edges left"
+                f"no tour passes through city {labels[city % len(labels)]} on the edges left"
             )
         implied = np.flatnonzero(states >= _IMPLIED_ZERO)
         if len(implied) == 0:

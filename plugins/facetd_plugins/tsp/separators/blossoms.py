@@ -25,7 +25,7 @@ from facetd_plugins.tsp.support import TIGHT, ZERO, support_graph
 class CombFamilySeparator(Separator):
     """What the separators of blossoms and combs have in common."""
 
-    problems = ("tsp",)
+    problems = ("tsp", "atsp")
 
     max_cuts: PositiveInt = 250
     """The most cuts from one point."""

@@ -15,7 +15,7 @@ class ComponentSeparator(Separator):
     """Subtour cuts from the components of the support graph."""
 
     name = "components"
-    problems = ("tsp",)
+    problems = ("tsp", "atsp")
 
     def separate(self, point: Point, context: Context) -> list[Cut]:
         return component_cuts(point)
@@ -25,7 +25,7 @@ class ShrinkingSeparator(Separator):
     """Subtour cuts from the sets that grow when edges of value 1 are shrunk."""
 
     name = "subtour_shrinking"
-    problems = ("tsp",)
+    problems = ("tsp", "atsp")
 
     def separate(self, point: Point, context: Context) -> list[Cut]:
         shrunk = point.derived(subtour_graph)
@@ -39,7 +39,7 @@ class MinimumCutSeparator(Separator):
     """Subtour cuts by maximum flows in the shrunk graph. It finds one if any is violated."""
 
     name = "subtour_mincut"
-    problems = ("tsp",)
+    problems = ("tsp", "atsp")
 
     max_cuts: PositiveInt = 500
     """The most cuts from one point."""

@@ -1,0 +1,51 @@
+"""Square tables that need not be symmetric, whose rows and columns are the same things."""
+
+import numpy as np
+
+from facetd.api import Floats, InputError, Source
+from facetd_plugins.assignment.model import Labels
+from facetd_plugins.assignment.readers import OrLibraryReader
+from facetd_plugins.assignment.tables import frame_of, is_cost_table, read_cost_table
+from facetd_plugins.graphs.distance_table import is_distance_table
+from facetd_plugins.graphs.point_table import has_point_header
+from facetd_plugins.graphs.tsplib_layout import is_tsplib
+
+
+def is_square_table(source: Source) -> bool:
+    table = None if is_tsplib(source) or OrLibraryReader().recognises(source) else source.preview()
+    if table is None or has_point_header(table):
+        return False
+    top, left = frame_of(table)
+    is_square = table.shape[0] - top == table.shape[1] - left
+    return is_distance_table(table) or (is_square and is_cost_table(table))
+
+
+def read_directed_square(source: Source, *, empty: float) -> tuple[Floats, Labels | None]:
+    """The columns come in the order of the rows. Empty cells become `empty`."""
+    if (array := source.array()) is not None:
+        return array, None
+    matrix, rows, columns = read_cost_table(source)
+    table = source.table()
+    top, left = frame_of(table)
+    if matrix.shape[0] != matrix.shape[1]:
+        raise InputError(
+            f"the numbers fill {matrix.shape[0]} rows and {matrix.shape[1]} columns",
+            "Make the table square; if the file was cut short, copy it again.",
+            line=int(table.lines[-1]),
+        )
+    if np.isfinite(empty) and np.isinf(matrix).any():
+        matrix = table.numbers(slice(top, None), slice(left, None), empty=empty, infinite=True)
+    if rows is None or columns is None:
+        return matrix, columns if rows is None else rows
+    # Letter case counts only where it tells labels apart.
+    distinct = len({str(label).casefold() for label in columns}) == len(columns)
+    spell = str.casefold if distinct else str
+    unused = {spell(str(label)): column for column, label in enumerate(columns)}
+    order = [unused.pop(spell(str(label)), -1) for label in rows]
+    if -1 in order:
+        raise InputError(
+            f"no column has the label of the row {rows[order.index(-1)]!r}",
+            "Use the same labels for the rows and the columns.",
+            line=int(table.lines[top + order.index(-1)]),
+        )
+    return matrix[:, order], rows

@@ -1,0 +1,134 @@
+"""3-dicycle inequalities: of "a before b", "b before c" and "c before a", at most two hold.
+
+They are separated exactly, by looking at all triples.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Self
+
+import numpy as np
+from pydantic import PositiveInt
+
+from facetd.api import (
+    Context,
+    Cut,
+    Floats,
+    Indices,
+    Keys,
+    Point,
+    Separator,
+    Sparse,
+    find_keys,
+    kernel,
+    pack_cuts,
+)
+
+_DEPTHS = (0.9, 0.6, 0.4, 0.25, 0.1, 1e-5)
+"""Each sweep takes the cuts that are violated by more than one of these."""
+_SLICE = 100_000_000
+
+
+class Dicycle(Cut):
+    """`data` is the three items in the order of the cycle, the lowest first."""
+
+    __slots__ = ()
+    family = "dicycle"
+
+    @classmethod
+    def many(cls, cycles: Indices) -> list[Self]:
+        """One cut for each row of three different items."""
+        turns = (cycles.argmin(axis=1)[:, None] + np.arange(3)) % 3
+        turned = np.take_along_axis(cycles, turns, axis=1).astype(np.int32)
+        # Each arc that descends is one minus a variable, and the last arc always does.
+        return list(map(cls, turned, (turned[:, 1] < turned[:, 2]).tolist()))
+
+    @classmethod
+    def matrix(cls, model: Any, cuts: Sequence[Self], keys: Keys) -> Sparse:
+        if len(cuts) == 0:
+            return Sparse.empty()
+        tails = pack_cuts(cuts)[1].astype(np.int64)
+        heads = tails.reshape(-1, 3)[:, [1, 2, 0]].ravel()
+        pairs = np.minimum(tails, heads) * model.size + np.maximum(tails, heads)
+        positions, found = find_keys(keys, pairs)
+        kept = np.flatnonzero(found)
+        starts = kept.searchsorted(np.arange(0, len(tails) + 1, 3))
+        signs = np.where(tails < heads, 1.0, -1.0)
+        return Sparse(starts, positions[kept].astype(np.int32), signs[kept])
+
+
+class DicycleSeparator(Separator):
+    """The most violated 3-dicycle inequalities, spread over the pairs. It finds one if any is."""
+
+    name = "dicycles"
+    problems = ("linear-ordering",)
+
+    max_cuts: PositiveInt = 2000
+    """The most cuts from one point."""
+    overlap: PositiveInt = 1
+    """The most cuts from one point that share a pair of items."""
+
+    def separate(self, point: Point, context: Context) -> list[Cut]:
+        items = context.rng.permutation(point.model.size)
+        return violated_dicycles(point, items, self.max_cuts, self.overlap, context.should_stop)
+
+
+def precedences(point: Point) -> Floats:
+    """For every i and j, how far the point puts i before j."""
+    size = point.model.size
+    upper = np.zeros((size, size))
+    upper.ravel()[point.keys] = point.values
+    return upper + np.tril(1 - upper.T, -1)
+
+
+def violated_dicycles(
+    point: Point,
+    items: Keys,
+    most: int,
+    overlap: int,
+    should_stop: Callable[[], bool] = lambda: False,
+) -> list[Cut]:
+    """Triples are tried in the order of `items`."""
+    size = len(items)
+    before = np.ascontiguousarray(point.derived(precedences)[np.ix_(items, items)])
+    room = np.full((size, size), min(overlap, size), np.int32)
+    cycles = np.empty((min(most, min(overlap, size) * size * size // 6), 3), np.int32)
+    count, ceiling, step = 0, np.inf, max(1, _SLICE // size**2)
+    for depth in _DEPTHS:
+        for first in range(0, size, step):
+            if count < len(cycles) and not (count and should_stop()):
+                rows = first, min(size, first + step)
+                count = _sweep(before, room, rows, (depth, ceiling), cycles, count)
+        ceiling = depth
+    return [*Dicycle.many(items[cycles[:count]])]
+
+
+@kernel(allocates=False)
+def _sweep(
+    before: Floats,
+    room: Indices,
+    rows: tuple[int, int],
+    depths: tuple[float, float],
+    cycles: Indices,
+    count: int,
+) -> int:
+    """Append the cycles that start in `rows` and whose violation is between the `depths`."""
+    size = len(before)
+    for a in range(rows[0], rows[1]):
+        for b in range(a + 1, size):
+            if room[a, b] == 0:
+                continue
+            for c in range(b + 1, size):
+                forward = before[a, b] + before[b, c] - before[a, c]
+                violation = abs(forward - 0.5) - 0.5
+                if depths[0] < violation <= depths[1] and room[a, c] and room[b, c]:
+                    cycles[count, 0] = a
+                    cycles[count, 1], cycles[count, 2] = (b, c) if forward > 0.5 else (c, b)
+                    count += 1
+                    if count == len(cycles):
+                        return count
+                    room[a, b] -= 1
+                    room[a, c] -= 1
+                    room[b, c] -= 1
+                    if room[a, b] == 0:
+                        break
+    return count

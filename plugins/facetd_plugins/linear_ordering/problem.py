@@ -1,0 +1,28 @@
+"""The linear ordering problem, built from arrays."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from facetd.api import Model, Problem
+from facetd_plugins.graphs.arrays import distinct_labels, real_array
+from facetd_plugins.linear_ordering.model import OrderingModel
+
+
+class LinearOrdering(Problem):
+    """The order of items that earns most, such as the ranking that agrees with most votes."""
+
+    name = "linear-ordering"
+
+    def build(self, weights: ArrayLike, *, labels: Sequence[Any] | None = None) -> OrderingModel:
+        """`weights[i, j]` is earned if i comes anywhere before j. The diagonal is ignored.
+
+        `labels` name the items in results.
+        """
+        return OrderingModel(real_array(weights, "weights"), distinct_labels(labels))
+
+    def samples(self) -> Iterable[Model]:
+        """Random weights, which leave the LP fractional."""
+        yield self.build(np.random.default_rng(1).integers(0, 100, (26, 26)))
