@@ -81,6 +81,14 @@ def parse_spans(
     return values
 
 
+def load_kernel() -> None:
+    """Only large files use it, so no problem's samples reach it."""
+    from facetd.intake.conversion import convert_plain_numbers
+
+    starts = np.zeros(1, np.int64)
+    convert_plain_numbers(np.frombuffer(b"1", np.uint8), starts, starts + 1, ord("."), np.empty(1))
+
+
 def refusal(word: str, mark: str, line: int, place: str = "") -> InputError:
     """Why a word was not accepted. `place` says more, such as ' in column 3'."""
     shown = repr(word if len(word) <= 40 else f"{word[:40]}…") + place

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from facetd.api import Problem
+from facetd.intake import numerals
 from facetd.registry import Registry
 from facetd.run.blame import blaming
 from facetd.run.job import Job
@@ -19,6 +20,7 @@ def warm_up(
     if problems is None:
         problems = sorted({entry.name for entry in registry.entries(Problem)})
     failures = []
+    numerals.load_kernel()
     for problem in problems:
         if should_stop and should_stop():
             break
