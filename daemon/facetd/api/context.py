@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from facetd.api.arrays import Bools, Floats, Keys, find_keys
+from facetd.api.arrays import Bools, Floats, Keys, Sparse, find_keys
 from facetd.api.branching import Bounds, Branching
 from facetd.api.cuts import Cut
 from facetd.api.model import Model, Solution
@@ -86,6 +86,20 @@ class LpSolution(NamedTuple):
     """Of `keys`: the variables of the domain. Those that are fixed to zero may be given 0."""
 
 
+class LpRows(NamedTuple):
+    """`lower ≤ matrix·x ≤ upper` at every node: the base rows, then the cuts of the LP."""
+
+    keys: Keys
+    """Those of the domain, whether they are columns of the LP or not."""
+    matrix: Sparse
+    """One line for each row, indexed by position in `keys`."""
+    lower: Floats
+    upper: Floats
+    basic_columns: Bools
+    basic_rows: Bools
+    """The flags make a square basis unless a row from branching, which is left out, is tight."""
+
+
 class ScratchLp(Protocol):
     """An LP that a heuristic may change at will. Each solve starts from the basis of the last."""
 
@@ -129,6 +143,9 @@ class LinearProgram(Protocol):
 
     def cuts(self) -> Sequence[Cut]:
         """The cuts that are rows now."""
+
+    def rows(self) -> LpRows:
+        """The rows that hold at every node, written out over the whole domain, and the basis."""
 
     def violated_pool_cuts(self) -> Sequence[Cut]:
         """The cuts that have left the LP and that its solution violates."""
@@ -187,6 +204,13 @@ class Context(Protocol):
 
         The search uses this strategy, and its objective values must be comparable with ours. The
         solution is not submitted. Within such a search this returns None at once.
+        """
+
+    def solve(self, model: Model) -> Solution | None:
+        """A proven optimum of an independent part of the problem, by a search with this strategy.
+
+        It is None if the part has no solution, or if a limit of the run comes before the proof.
+        The part must be smaller than `self.model`, since its search may ask for parts in turn.
         """
 
     def derived(self, compute: Callable[[Any], T]) -> T:

@@ -112,6 +112,11 @@ class Run:
 
         return None if self.is_nested else search_within(self, model, nodes)
 
+    def solve(self, model: Model) -> Solution | None:
+        from facetd.engine.search import solve_part
+
+        return solve_part(self, model)
+
     def warn(self, message: str) -> None:
         self.ledger.warn(message)
 

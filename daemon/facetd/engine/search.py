@@ -57,6 +57,19 @@ def search_within(outer: Run, model: Model, nodes: int) -> Solution | None:
     return run.best
 
 
+def solve_part(outer: Run, model: Model) -> Solution | None:
+    """A nested search to the end, for a reducer."""
+    limits = dataclasses.replace(outer.pipeline.limits, time=outer.budget.remaining())
+    # The errors of the parts add to that of the whole, so they must be far smaller.
+    loop = outer.pipeline.loop.model_copy(update={"tolerance": outer.pipeline.loop.tolerance / 100})
+    pipeline = dataclasses.replace(outer.pipeline, limits=limits, loop=loop)
+    run = Run(model, pipeline, int(outer.rng.integers(2**62)), None, outer.should_stop)
+    run.is_nested = outer.is_nested
+    _finish(run)
+    outer.count("nested_nodes", run.nodes + run.ledger.counters["nested_nodes"])
+    return run.best if run.bound > run.cutoff else None
+
+
 def _finish(run: Run) -> str | None:
     """Run until the end or a limit. Returns the reason if a component finds infeasibility."""
     try:

@@ -1,0 +1,1 @@
+"""Maximum cut, on edge variables with cycle inequalities."""

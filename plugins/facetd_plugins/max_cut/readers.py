@@ -1,0 +1,127 @@
+"""The files that hold a graph to cut."""
+
+import re
+
+import numpy as np
+
+from facetd.api import InputError, Reader, Source
+from facetd_plugins.graphs.dimacs import is_dimacs_graph, read_dimacs_graph
+from facetd_plugins.graphs.edge_list import EdgeList
+from facetd_plugins.graphs.edge_table import edge_layout, read_edge_table
+from facetd_plugins.graphs.edges import edge_keys
+from facetd_plugins.max_cut.model import CutModel
+
+_COUNTS = re.compile(r"(?:\s*+[#%].*+)*+\s*+([0-9]{1,18})[ \t]+([0-9]{1,18})[ \t]*(?:\n|\Z)")
+_EDGE = re.compile(r"\s*([0-9]{1,18})\s+([0-9]{1,18})\s+[-+.0-9eE]+\s*")
+
+
+class RudyReader(Reader):
+    """`n m`, then `i j weight` for each edge, as in the G set and the Biq Mac library."""
+
+    name = "rudy"
+    problems = ("max-cut",)
+
+    def recognises(self, source: Source) -> bool:
+        counts = _COUNTS.match(source.head)
+        if counts is None:
+            return False
+        lines = _first_lines(source, counts.end())
+        return len(lines[0].split()) == 3 if lines else int(counts[2]) == 0
+
+    def suggests(self, source: Source) -> tuple[str, ...]:
+        """Other formats also start with two counts, so the next lines must look like edges."""
+        counts = _COUNTS.match(source.head)
+        if counts is None:
+            return self.problems
+        edges = [_EDGE.fullmatch(line) for line in _first_lines(source, counts.end())]
+        fits = (edge and 1 <= int(edge[end]) <= int(counts[1]) for edge in edges for end in (1, 2))
+        return self.problems if 0 < len(edges) <= int(counts[2]) and all(fits) else ()
+
+    def read(self, source: Source, problem: str) -> CutModel:
+        counts = _COUNTS.match(source.text)
+        if counts is None:
+            raise InputError(
+                "the first line is not the numbers of nodes and edges", "Write `n m`.", line=1
+            )
+        size, stated = int(counts[1]), int(counts[2])
+        source.check_dimension(size, "the number of nodes", source.line_at(counts.start(1)))
+        numbers = source.numbers(counts.end())
+        lines, widths = np.unique(source.number_lines(counts.end()), return_counts=True)
+        if (wrong := widths != 3).any():
+            raise InputError(
+                f"an edge needs 3 numbers, not {widths[wrong.argmax()]}",
+                "Write `i j weight`, or copy the file again if it was cut short.",
+                line=int(lines[wrong.argmax()]),
+            )
+        if len(lines) != stated:
+            raise InputError(
+                f"the file has {len(lines)} edges, and its first line says {stated}",
+                "Copy the file again if it was cut short, or else correct the first line.",
+                line=source.line_at(len(source.text.rstrip())),
+            )
+        ends, weights = numbers.reshape(-1, 3)[:, :2], numbers[2::3].copy()
+        if (wrong := (ends < 1) | (ends > size) | (ends != np.rint(ends))).any():
+            raise InputError(
+                f"there is no node {ends[wrong][0]:.16g}",
+                f"Count nodes from 1 to {size}, or correct the first line.",
+                line=int(lines[wrong.any(axis=1).argmax()]),
+            )
+        if not source.text[-1].isspace():
+            source.warn("The last line has no line break: check that its weight is whole.")
+        tails, heads = (ends[:, end].astype(np.int32) - 1 for end in (0, 1))
+        return _model(source, EdgeList(range(1, size + 1), tails, heads, weights))
+
+
+class DimacsReader(Reader):
+    """DIMACS graphs, with optional edge weights."""
+
+    name = "dimacs"
+    problems = ("max-cut",)
+
+    def recognises(self, source: Source) -> bool:
+        return is_dimacs_graph(source)
+
+    def suggests(self, source: Source) -> tuple[str, ...]:
+        return ()
+
+    def read(self, source: Source, problem: str) -> CutModel:
+        graph = read_dimacs_graph(source)
+        if graph.node_weights is not None:
+            source.warn("The weights of the nodes play no part in max-cut.")
+        return _model(source, graph)
+
+
+class EdgeTableReader(Reader):
+    """A table with the two ends of an edge in each row, and perhaps its weight."""
+
+    name = "edge_table"
+    problems = ("max-cut",)
+
+    def recognises(self, source: Source) -> bool:
+        if is_dimacs_graph(source) or RudyReader().recognises(source):
+            return False
+        table = source.preview()
+        return table is not None and edge_layout(table) is not None
+
+    def suggests(self, source: Source) -> tuple[str, ...]:
+        return ()
+
+    def read(self, source: Source, problem: str) -> CutModel:
+        graph = read_edge_table(source)
+        if graph.weights is None and source.table().shape[1] > 2:
+            source.warn("No column is called weight, so each edge weighs 1.")
+        return _model(source, graph)
+
+
+def _first_lines(source: Source, start: int) -> list[str]:
+    return [line for line in source.head[start:].split("\n") if line.strip()][:20]
+
+
+def _model(source: Source, graph: EdgeList) -> CutModel:
+    proper = graph.tails != graph.heads
+    if loops := np.count_nonzero(~proper):
+        source.warn(f"Edges from a node to itself are in no cut, and were left out ({loops}).")
+    pairs = edge_keys(graph.tails[proper], graph.heads[proper])
+    if repeats := len(pairs) - len(np.unique(pairs)):
+        source.warn(f"Some edges repeat a pair ({repeats}). Their weights add up.")
+    return CutModel.of(graph)
