@@ -13,20 +13,26 @@ from facetd.api import (
     Domain,
     Floats,
     Keys,
+    LpRows,
     LpSolution,
     Point,
     Pseudocosts,
     ScratchLp,
+    Sparse,
     find_keys,
 )
+from facetd.engine.families import cut_matrix
 from facetd.engine.lp import Lp
 from facetd.engine.lp_solver import NO_LIMIT, LpStatus
+from facetd.engine.matrices import transpose
 from facetd.engine.pool import Pool
 from facetd.engine.pricing import Pricer, Prices
 from facetd.engine.pseudocosts import PseudocostTable
 from facetd.engine.run import Run
 
 _ZERO = 1e-9
+_WIDE = 1e3
+_STEEPEST_LEAN = 1e-6
 
 
 class NodeLp:
@@ -72,6 +78,27 @@ class NodeLp:
         lp = self._lp
         self.objective, self.duals = self._offset, np.zeros(len(lp.row_lower))
         return LpStatus.INFEASIBLE if self._empty_rows_ray().any() else LpStatus.OPTIMAL
+
+    def leaning_duals(self, margin: float) -> Floats | None:
+        """Duals under costs that lean each wide variable away from its nearer limit.
+
+        The error of a reduced cost counts against a safe bound times the distance to the farther
+        limit. Leaning gives it the harmless sign (Jansson, 2004), for a part of `margin`.
+        """
+        lp, solver = self._lp, self._lp.solver
+        if not (wide := lp.upper - lp.lower > _WIDE).any():
+            return None
+        below, above = lp.values - lp.lower, lp.upper - lp.values
+        shares = 0.5 * margin * lp.scale / wide.sum() / (np.abs(np.minimum(below, above)) + 1)
+        leans = np.minimum(shares, _STEEPEST_LEAN) * np.where(below <= above, 1, -1) * wide
+        costs = lp.catalogue.costs[lp.positions] * lp.scale
+        self._saved_basis = solver.saved_basis()
+        solver.set_costs(costs - leans)
+        solved = solver.solve(self._run.budget.remaining()) is LpStatus.OPTIMAL
+        duals = lp.given_duals(solver.solution()[1] / lp.scale) if solved else None
+        solver.set_costs(costs)
+        self.end_probing()
+        return duals
 
     def price_ray(self) -> Prices | None:
         """For an infeasible LP: prices that prove it for all variables, or name some to add."""
@@ -149,6 +176,16 @@ class NodeLp:
 
     def cuts(self) -> Sequence[Cut]:
         return [row for row in self._lp.rows if isinstance(row, Cut)]
+
+    def rows(self) -> LpRows:
+        lp, catalogue = self._lp, self._lp.catalogue
+        kept = np.array([True] * lp.base_count + [isinstance(row, Cut) for row in lp.rows], bool)
+        base = transpose(catalogue.base, lp.base_count)
+        matrix = Sparse.stack([base, cut_matrix(catalogue.model, self.cuts(), catalogue.keys)])
+        basic = np.zeros(len(catalogue.keys), np.bool_)
+        basic[lp.positions] = lp.basic_columns
+        lower, upper = lp.row_lower[kept], lp.row_upper[kept]
+        return LpRows(catalogue.keys, matrix, lower, upper, basic, lp.basic_rows[kept])
 
     def violated_pool_cuts(self) -> Sequence[Cut]:
         assert self._point is not None

@@ -1,11 +1,19 @@
 """The hooks of the problem-independent components."""
 
-from facetd.api import Brancher, Heuristic, NodeSelector, Relaxation, Separator, hookimpl
+from facetd.api import Brancher, Heuristic, NodeSelector, Reducer, Relaxation, Separator, hookimpl
 from facetd_plugins.generic import selectors, variable_rules
+from facetd_plugins.generic.cuts.cliques import Cliques
+from facetd_plugins.generic.cuts.covers import LiftedCovers
+from facetd_plugins.generic.cuts.gomory import Gomory
+from facetd_plugins.generic.cuts.mir import Mir
+from facetd_plugins.generic.cuts.zero_half import ZeroHalf
 from facetd_plugins.generic.diving import Diving
 from facetd_plugins.generic.pool import PoolSeparator
+from facetd_plugins.generic.propagation import Propagation
+from facetd_plugins.generic.pump import FeasibilityPump
 from facetd_plugins.generic.relaxations import Barrier, Simplex
 from facetd_plugins.generic.reliability import Reliability
+from facetd_plugins.generic.rounding import Rounding
 from facetd_plugins.generic.strong import Strong
 
 
@@ -16,7 +24,7 @@ def facetd_relaxations() -> list[type[Relaxation]]:
 
 @hookimpl
 def facetd_separators() -> list[type[Separator]]:
-    return [PoolSeparator]
+    return [PoolSeparator, LiftedCovers, Cliques, ZeroHalf, Mir, Gomory]
 
 
 @hookimpl
@@ -39,4 +47,9 @@ def facetd_node_selectors() -> list[type[NodeSelector]]:
 
 @hookimpl
 def facetd_heuristics() -> list[type[Heuristic]]:
-    return [Diving]
+    return [Diving, Rounding, FeasibilityPump]
+
+
+@hookimpl
+def facetd_reducers() -> list[type[Reducer]]:
+    return [Propagation]
