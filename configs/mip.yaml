@@ -1,4 +1,5 @@
 description: Branch and cut for general mixed-integer programs.
 problem: mip
-heuristic: [diving]
+reduce: [presolve, propagation]
+heuristic: [rounding, diving, feasibility_pump, neighbourhoods]
 branching: {use: reliability, select: diving}

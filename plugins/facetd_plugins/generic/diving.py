@@ -90,7 +90,7 @@ class Diving(Heuristic):
                 path.append(first)
                 continue
             if solution is not None:
-                _submit(solution.point, context)
+                submit_rounded(solution.point, context)
             if not backtracks or not untried:
                 break
             path, backtracks = untried.pop(), backtracks - 1
@@ -126,15 +126,16 @@ def _too_costly(solution: LpSolution, context: Context) -> Bounds:
     return Bounds.of(keys, upper=0.0)
 
 
-def _submit(point: Point, context: Context) -> None:
+def submit_rounded(point: Point, context: Context) -> bool:
+    """Offer an integral point, if it is a solution. Whether it has become the incumbent."""
     model = context.model
     values = np.where(model.variables(point.keys).integer, np.rint(point.values), point.values)
     exact = Point(model, point.keys[values != 0], values[values != 0], point.objective)
     if next(iter(model.enforce(exact)), None) is not None:
-        return
+        return False
     try:
         solution = model.decode(exact.keys, exact.values)
         model.verify(solution)
     except InvalidSolutionError:  # Rounding within the LP's tolerance has broken a row.
-        return
-    context.submit(solution)
+        return False
+    return context.submit(solution)

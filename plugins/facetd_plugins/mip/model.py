@@ -89,6 +89,7 @@ class MipModel(Model):
         used = self.row_sums(program.columns.values * solution_without[self.entry_columns])
         starts, rows, values = self.columns(free)
         matrix = sparse.csc_array((values, rows, starts), (len(used), len(free)))
+        # With no integrality this is an LP; `linprog` would not take rows with two limits.
         linear_program = optimize.milp(
             program.costs[free] * (1 if self.sense == "min" else -1),
             constraints=(matrix, program.row_lower - used, program.row_upper - used),

@@ -1,6 +1,8 @@
 """The hooks of mixed-integer programs."""
 
-from facetd.api import Problem, Reader, hookimpl
+from facetd.api import Heuristic, Problem, Reader, Reducer, hookimpl
+from facetd_plugins.mip.neighbourhoods import Neighbourhoods
+from facetd_plugins.mip.presolve import Presolve
 from facetd_plugins.mip.problem import Mip, ProgramReader
 
 
@@ -12,3 +14,13 @@ def facetd_problems() -> list[type[Problem]]:
 @hookimpl
 def facetd_readers() -> list[type[Reader]]:
     return [ProgramReader]
+
+
+@hookimpl
+def facetd_reducers() -> list[type[Reducer]]:
+    return [Presolve]
+
+
+@hookimpl
+def facetd_heuristics() -> list[type[Heuristic]]:
+    return [Neighbourhoods]
