@@ -3,11 +3,13 @@
 from pathlib import Path
 
 from benchmarks.peers import PEERS
+from benchmarks.peers.max_cut import Linearisation
 from benchmarks.records import instance_name, tsv_rows
 from facetd.api import Model
 from facetd.registry import load_registry
 from facetd.run.job import Job
 from facetd.strategy.library import Library
+from facetd_plugins.max_cut.model import CutModel
 
 TIME_LIMIT = 60.0
 BETTER = "the better of them (live)"
@@ -34,6 +36,8 @@ class LiveTimes:
         name = instance_name(file)
         if missing := [peer for peer in self._peers if (peer, name) not in self._known]:
             model = read_model(file, self._problem)
+            if isinstance(model, CutModel):
+                model = Linearisation(model)
             if model.keys() is None or type(model).enforce is not Model.enforce:
                 raise SystemExit(f"{self._problem} does not list all its variables and rows")
             for peer in missing:
