@@ -13,7 +13,7 @@ from facetd.engine.lp import Lp
 from facetd.engine.lp_solver import LpStatus
 from facetd.engine.node import Node
 from facetd.engine.node_lp import NodeLp
-from facetd.engine.outcome import ComponentError
+from facetd.engine.outcome import UnboundedLpError
 from facetd.engine.pool import Pool
 from facetd.engine.pricing import Pricer, Prices
 from facetd.engine.run import Run
@@ -88,7 +88,7 @@ class Bounding:
                 self._accept(point)
             if self._price_out():
                 continue
-            if self._fathomable():
+            if self._fathomable() or self._fathomable_by_leaning(point):
                 return Verdict.FATHOMED
             if self._node.depth == 0 and self._root_found_better(point):
                 continue
@@ -103,6 +103,13 @@ class Bounding:
 
     def _fathomable(self) -> bool:
         return self._node.bound > self._run.cutoff or self._node.bound == math.inf
+
+    def _fathomable_by_leaning(self, point: Point) -> bool:
+        """A second try where the LP's value passes the cutoff, and its safe bound does not."""
+        margin = point.objective - self._run.cutoff
+        if margin > 0 and (duals := self.node_lp.leaning_duals(margin)) is not None:
+            self._price(duals)
+        return self._fathomable()
 
     def _root_has_shrunk(self) -> bool:
         """Whether so many variables are fixed that a reducer should make a new model."""
@@ -146,8 +153,8 @@ class Bounding:
             elif status is LpStatus.BEYOND_CUTOFF:
                 self._learn_pseudocost()
                 use_cutoff = self._add_variables(self._price(self.node_lp.duals))
-            elif status is LpStatus.UNBOUNDED:
-                raise ComponentError(f"the LP of model '{self._run.model.problem}' is unbounded")
+            elif status is LpStatus.UNBOUNDED and self._may_be_unbounded():
+                raise UnboundedLpError
             elif status is LpStatus.INFEASIBLE and self._repair():
                 afresh = False
             elif afresh:
@@ -156,10 +163,17 @@ class Bounding:
                 afresh = True
         return False
 
+    def _may_be_unbounded(self) -> bool:
+        """Otherwise the solver's claim is a numerical failure."""
+        node = self._node
+        return node.depth == 0 and node.bound == -math.inf and not self._run.seeks_any_solution
+
     def _price(self, duals: Floats, stop: Callable[[], bool] | None = None) -> Prices:
         with self._run.ledger.timing("engine", "pricing"):
             prices = self._pricer.price(duals, stop=stop)
         node = self._node
+        if not prices.rigorous:
+            self._run.doubtful_bound = max(self._run.doubtful_bound, prices.bound)
         node.bound = max(node.bound, prices.bound)
         if node.depth == 0:
             self._run.root_bound = max(self._run.root_bound, node.bound)
@@ -199,6 +213,8 @@ class Bounding:
             return False
         if prices.bound > 0:
             self._node.bound = math.inf
+            if not prices.rigorous:
+                self._run.doubtful_bound = math.inf
             return True
         return self._add_variables(prices)
 

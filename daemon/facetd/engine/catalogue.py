@@ -15,8 +15,9 @@ class Catalogue:
     Once the catalogue is `complete`, every variable that it lacks is fixed to zero.
     """
 
-    def __init__(self, model: Model, keys: Keys, complete: bool) -> None:
+    def __init__(self, model: Model, keys: Keys, complete: bool, costless: bool = False) -> None:
         self.model = model
+        self._cost_factor = 0.0 if costless else sign_of(model)
         self.complete = complete
         self.version = 0
         """Changes whenever positions do."""
@@ -25,7 +26,7 @@ class Catalogue:
     def _load(self, keys: Keys) -> None:
         variables = self.model.variables(keys)
         self.keys = keys
-        self.costs: Floats = np.asarray(variables.costs, np.float64) * sign_of(self.model)
+        self.costs: Floats = np.asarray(variables.costs, np.float64) * self._cost_factor
         self.integer = np.asarray(variables.integer, np.bool_)
         self.global_lower = np.where(self.integer, np.ceil(variables.lower), variables.lower) + 0.0
         self.global_upper = np.where(self.integer, np.floor(variables.upper), variables.upper) + 0.0

@@ -78,6 +78,8 @@ class Fixer:
             chosen = np.flatnonzero(sizes * (prices.upper - prices.lower) > slack)
         positions, listed = find_keys(self._catalogue.keys, prices.keys[chosen])
         chosen = chosen[listed][self._catalogue.integer[positions[listed]]]
+        if len(chosen) and not prices.rigorous:
+            self._run.doubtful_bound = math.inf
         lower, upper = prices.lower[chosen], prices.upper[chosen]
         steps, rising = np.floor(slack / sizes[chosen]), prices.reduced_costs[chosen] > 0
         return Bounds(

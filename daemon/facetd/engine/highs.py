@@ -89,7 +89,10 @@ class Highs:
             solver="ipx" if method == "barrier" else "simplex",
             simplex_strategy=_PRIMAL if method == "primal" else _DUAL,
         )
-        self._highs.run()
+        if self._highs.run() == highspy.HighsStatus.kError:
+            # HiGHS refuses to run if another user in this process has chosen more threads.
+            self._set(threads=0)
+            self._highs.run()
         self.iterations += max(0, self._highs.getInfoValue("simplex_iteration_count")[1])
         status = _STATUSES.get(self._highs.getModelStatus(), LpStatus.FAILED)
         if method == "barrier" and status is not LpStatus.INTERRUPTED:

@@ -53,7 +53,12 @@ class OpenNodes:
         heapq.heappush(self._by_bound, (node.bound, self._tickets))
 
     def pop(self) -> Node:
-        return self._nodes.pop(heapq.heappop(self._by_priority)[1])
+        while (ticket := heapq.heappop(self._by_priority)[1]) not in self._nodes:
+            pass
+        return self._nodes.pop(ticket)
+
+    def pop_oldest(self) -> Node:
+        return self._nodes.pop(next(iter(self._nodes)))
 
     def lowest_bound(self) -> float:
         while self._by_bound and self._by_bound[0][1] not in self._nodes:

@@ -21,6 +21,10 @@ class ComponentError(Exception):
     """A component raised, or broke its contract. The message names it."""
 
 
+class UnboundedLpError(Exception):
+    """The root LP has no optimum, so the model is unbounded or infeasible."""
+
+
 @dataclass
 class ComponentStatistics:
     """`found` counts cuts, solutions or bounds; `used`, those that entered the LP or improved."""

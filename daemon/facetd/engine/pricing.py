@@ -34,27 +34,25 @@ class Prices:
     upper: Floats
     entering: Keys
     """The variables that should join the LP."""
+    rigorous: bool = True
+    """False if a tiny reduced cost beside an infinite limit has been taken for zero."""
 
 
 class Pricer:
     def __init__(self, run: Run, lp: Lp) -> None:
         self._run, self._lp, self._catalogue = run, lp, lp.catalogue
         self._reserve_passes = _RESERVE_PASSES
+        self._rigorous = True
 
     def over_columns(self, duals: Floats, is_ray: bool = False) -> tuple[float, Floats]:
         """The bound if the LP's columns were the only variables, and their reduced costs."""
         lp, model = self._lp, self._catalogue.model
         costs = np.zeros(len(lp.keys)) if is_ray else self._catalogue.costs[lp.positions]
-        bound, reduced_costs, rigorous = safe.lagrangian_bound(
+        bound, reduced_costs, self._rigorous = safe.lagrangian_bound(
             safe.Columns(costs, lp.lower, lp.upper, lp.base),
             safe.Rows(duals, lp.row_lower, lp.row_upper, lp.row_matrix),
             0.0 if is_ray else self._run.objective.sign * model.offset,
         )
-        if not rigorous:
-            self._run.warn(
-                "some variables have no finite bounds, so their reduced costs count as zero "
-                "when they are within 1e-9 of it"
-            )
         return bound, reduced_costs
 
     def price(
@@ -104,7 +102,9 @@ class Pricer:
             wanted = values < 0
         entering = self._best(keys[wanted], values[wanted], is_ray)
         lower, upper = catalogue.lower.copy(), catalogue.upper.copy()
-        return Prices(duals, bound, catalogue.keys, reduced_costs, lower, upper, entering)
+        return Prices(
+            duals, bound, catalogue.keys, reduced_costs, lower, upper, entering, self._rigorous
+        )
 
     def _public(self, row_duals: Floats, is_ray: bool) -> Duals:
         lp = self._lp

@@ -32,7 +32,7 @@ def first_lp(run: Run, plan: RootPlan) -> Lp:
         listed = run.model.keys()
         core = _merged(plan.core, run.incumbent_point[0] if run.incumbent_point else None)
         keys = _merged(core, plan.reserve) if listed is None else np.asarray(listed, np.int64)
-        catalogue = Catalogue(run.model, keys, complete=listed is not None)
+        catalogue = Catalogue(run.model, keys, listed is not None, run.seeks_any_solution)
         if (catalogue.lower > catalogue.upper).any():
             raise InfeasibleError("a variable has no value within its bounds")
         if not run.objective.unit:

@@ -59,6 +59,10 @@ class Run:
         self.open_nodes = 0
         self.history: list[tuple[float, float | None, float | None]] = []
 
+        self.seeks_any_solution = False
+        """Set once the LP is known to be unbounded: any solution then shows that the model is."""
+        self.doubtful_bound = -math.inf
+        """The highest bound that took a tiny reduced cost beside an infinite limit for zero."""
         self.is_nested = False
         self.on_solution: Callable[[Solution], None] | None = None
         self.certificate: Any = None
@@ -141,6 +145,8 @@ class Run:
                 lifted = lift(lifted)
         value = self.objective.sign * float(self.original.verify(lifted))
         self.ledger.counters["solutions"] += 1
+        if self.seeks_any_solution:
+            self.budget.stop("unbounded")
         if not value < self.value:
             return False
         # Debug mode must see the search keep the optimum, which it need not once it has one.
@@ -160,7 +166,7 @@ class Run:
             self.incumbent_point = np.asarray(keys, np.int64), np.asarray(values, np.float64)
 
     def raise_bound(self, bound: float) -> None:
-        if bound > self.bound:
+        if bound > self.bound and (bound == math.inf or not self.seeks_any_solution):
             visible = self.objective.rounded(bound) > self.objective.rounded(self.bound)
             self.bound = bound
             if visible:

@@ -15,7 +15,7 @@ from facetd.api import (
 )
 from facetd.engine.budget import StoppedError
 from facetd.engine.heuristics import Heuristics
-from facetd.engine.outcome import ComponentError, Outcome, Status
+from facetd.engine.outcome import ComponentError, Outcome, Status, UnboundedLpError
 from facetd.engine.pipeline import Limits, Pipeline
 from facetd.engine.reduction import reduce
 from facetd.engine.root import first_lp, plan_root
@@ -120,12 +120,30 @@ def _branch_and_cut(run: Run, plan: RootPlan, heuristics: Heuristics) -> bool:
     tree.bounding.node_lp.next_method = "barrier" if plan.method == "barrier" else "dual"
     try:
         return tree.search()
+    except UnboundedLpError:
+        _seek_any_solution(run, lp.catalogue.complete)
+        return False
     finally:
         run.count("lp_iterations", lp.solver.iterations)
         run.current_lp = None
 
 
+def _seek_any_solution(run: Run, listed: bool) -> None:
+    """With rational data, an unbounded LP and one solution make a program unbounded (Meyer, 1974).
+
+    Constraints that the LP lacks could still bound it.
+    """
+    if not listed or type(run.model).enforce is not Model.enforce:
+        raise ComponentError(f"the LP of model '{run.model.problem}' is unbounded")
+    run.seeks_any_solution = True
+    if run.value < math.inf:
+        run.budget.stop("unbounded")
+        raise StoppedError
+
+
 def _status(run: Run) -> Status:
+    if run.seeks_any_solution and run.best is not None:
+        return "unbounded"
     if run.bound > run.cutoff or run.bound == math.inf:
         return "infeasible" if run.best is None else "optimal"
     if run.budget.stopped is not None:
@@ -138,6 +156,13 @@ def _status(run: Run) -> Status:
 
 def _outcome(run: Run, reason: str | None) -> Outcome:
     status, shown = _status(run), run.objective.shown
+    if run.seeks_any_solution:
+        run.best, run.value, run.root_bound = None, math.inf, -math.inf
+    if run.doubtful_bound > -math.inf and (status != "optimal" or run.doubtful_bound > run.cutoff):
+        run.warn(
+            "some variables have no finite bounds, so their reduced costs count as zero "
+            "when they are within 1e-9 of it"
+        )
     return Outcome(
         status=status,
         solution=run.best,

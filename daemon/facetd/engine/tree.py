@@ -12,6 +12,10 @@ from facetd.engine.reduction import restart
 from facetd.engine.run import Run
 from facetd.engine.splitting import choose_branching
 
+_ENDLESS_RANGE = 1e6
+_FAIR_TURN = 32
+"""Where a path may never end, every so-manyth node is the oldest, so that none waits for ever."""
+
 
 class Tree:
     def __init__(self, run: Run, lp: Lp, heuristics: Heuristics) -> None:
@@ -117,15 +121,21 @@ class Tree:
             self._pruned_at = run.cutoff
             self._open.prune(run.cutoff)
         children = [child for child in children if child.bound <= run.cutoff]
-        chosen = next(filter(self._dives_into, children), None)
+        fair = run.nodes % _FAIR_TURN == 0 and self._may_be_endless()
+        chosen = None if fair else next(filter(self._dives_into, children), None)
         for child in children:
             if child is not chosen:
                 self._open.push(child)
         if chosen is None and len(self._open):
-            chosen = self._open.pop()
+            chosen = self._open.pop_oldest() if fair else self._open.pop()
         run.open_nodes = len(self._open) + (chosen is not None)
         run.raise_bound(min(self._lowest_other(), chosen.bound if chosen else math.inf))
         return chosen
+
+    def _may_be_endless(self) -> bool:
+        catalogue = self._lp.catalogue
+        ranges = catalogue.global_upper - catalogue.global_lower
+        return bool((catalogue.integer & (ranges > _ENDLESS_RANGE)).any())
 
     def _dives_into(self, child: Node) -> bool:
         if self._selector is None:
