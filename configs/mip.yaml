@@ -1,5 +1,16 @@
 description: Branch and cut for general mixed-integer programs.
 problem: mip
 reduce: [presolve, propagation]
-heuristic: [rounding, diving, feasibility_pump, neighbourhoods]
+heuristic:
+  - rounding
+  - {use: diving, pivots_per_lp: 3}
+  - feasibility_pump
+  - neighbourhoods
+separators:
+  - - {use: lifted_covers, max_depth: 0}
+    - {use: cliques, max_depth: 0}
+    - {use: zero_half, max_depth: 0}
+    - {use: mir, max_depth: 0}
+    - {use: gomory, max_depth: 0}
 branching: {use: reliability, select: diving}
+loop: {max_cuts: 100, max_parallelism: 0.9, tailing_rounds: 3, tailing_root: 0.05, restart: 0.2}

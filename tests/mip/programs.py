@@ -1,5 +1,7 @@
 """Random small programs, and what HiGHS makes of them."""
 
+import itertools
+
 import highspy
 import numpy as np
 
@@ -79,3 +81,13 @@ def truth(model):
         return "unbounded", None
     status, values = _run_highs(program, costs, program.integer)
     return ("optimal", program.costs @ values + program.offset) if status == "kOptimal" else None
+
+
+def binary_solutions(model):
+    """All of them, by enumeration."""
+    program, count = model.program, len(model.keys())
+    matrix = np.zeros((count, len(program.row_lower)))
+    matrix[model.entry_columns, program.columns.indices] = program.columns.values
+    points = np.array(list(itertools.product((0.0, 1.0), repeat=count)))
+    sums = points @ matrix
+    return points[((sums >= program.row_lower - 1e-9) & (sums <= program.row_upper + 1e-9)).all(1)]

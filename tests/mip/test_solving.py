@@ -1,0 +1,79 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import facetd
+from facetd.engine.pipeline import Limits, Pipeline
+from facetd.engine.search import solve
+from tests.mip.programs import KINDS, random_model, truth
+
+SAMPLE = Path(__file__).parents[2] / "instances" / "depots.lp"
+BARE = Pipeline(limits=Limits(nodes=20_000))
+
+
+@pytest.fixture(params=["default", "bare"])
+def run(request):
+    if request.param == "bare":
+        return lambda model: solve(model, BARE)
+    return lambda model: facetd.solve(model, "mip")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_random_programs_agree_with_highs(run, kind):
+    for seed in range(25):
+        model = random_model(seed, kind)
+        status, optimum = truth(model)
+        result = run(model)
+        assert result.status == status, seed
+        assert result.objective == pytest.approx(optimum, rel=1e-6, abs=1e-5), seed
+
+
+def test_an_unbounded_program_has_no_objective_and_no_bound(run):
+    result = run(facetd.model("mip", [-1, 0], [[3, -7]], row_lower=1, row_upper=1))
+    assert (result.status, result.objective, result.bound) == ("unbounded", None, None)
+
+
+def test_an_unbounded_lp_without_integer_points_is_infeasible(run):
+    rows = [[0, 1, 1, 0], [0, 0, 1, 1], [0, 1, 0, 1]]
+    upper = [np.inf, 1, 1, 1]
+    model = facetd.model("mip", [-1, 0, 0, 0], rows, row_lower=1, row_upper=1, upper=upper)
+    assert run(model).status == "infeasible"
+
+
+@pytest.mark.parametrize("big", [1e6, 1e8, 1e10])
+def test_a_switch_cannot_be_nearly_off(run, big):
+    model = facetd.model(
+        "mip",
+        [1, 2, 100, 90],
+        [[1, 1, 0, 0], [-1, 0, big, 0], [0, -1, 0, big]],
+        row_lower=[0.5, 0, 0],
+        upper=[np.inf, np.inf, 1, 1],
+        integer=[0, 0, 1, 1],
+    )
+    result = run(model)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(91))
+
+
+def test_far_limits_do_not_keep_an_optimum_from_being_proven(run):
+    rng = np.random.default_rng(0)
+    matrix, costs = rng.uniform(0.1, 1, (6, 9)), rng.uniform(1, 2, 9)
+    near, far = (
+        run(facetd.model("mip", costs, matrix, row_lower=1, upper=upper, integer=False))
+        for upper in (10, 1e13)
+    )
+    assert (far.status, far.objective) == ("optimal", pytest.approx(near.objective))
+
+
+def test_the_sample_is_detected_and_solved():
+    result = facetd.solve(SAMPLE)
+    assert (result.problem, result.status) == ("mip", "optimal")
+    assert result.objective == pytest.approx(2071.5)
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("p0033", 3089), ("egout", 568.1007), ("flugpl", 1201500)]
+)
+def test_published_optima(shared_instances, name, optimum):
+    result = facetd.solve(shared_instances / "mip" / f"{name}.mps")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
