@@ -60,9 +60,9 @@ def _tableau_multipliers(system: System, rows: LpRows, most: int) -> Floats:
         factor = splu(to_scipy(rows.matrix, len(rows.keys))[tight][:, basic].T.tocsc())
     except RuntimeError:  # The basis is singular.
         return multipliers[:0]
-    units = np.zeros((len(basic), len(chosen)))
-    units[chosen, np.arange(len(chosen))] = 1
-    multipliers[:, tight] = factor.solve(units).T
+    # With all sides at once SuperLU calls a threaded BLAS, which crawls on a busy machine.
+    for line, column in enumerate(chosen):
+        multipliers[line, tight] = factor.solve((np.arange(len(basic)) == column) * 1.0)
     sizes = np.abs(multipliers)
     multipliers[sizes < 1e-11 * sizes.max(axis=1, keepdims=True)] = 0
     return multipliers[np.isfinite(sizes).all(axis=1)]
