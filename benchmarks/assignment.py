@@ -1,6 +1,6 @@
 """Assignment in CPU seconds: the default beside SciPy and lap, or Dorhout's table 3.1.
 
-python -m benchmarks.assignment peers|dorhout [--size N] [CLASS ...]
+python -m benchmarks.assignment peers|dorhout [--size N] [--rows M] [CLASS ...]
 """
 
 import argparse
@@ -24,6 +24,12 @@ def _schedule(rng: np.random.Generator, n: int) -> Floats:
     return (rng.integers(40, size=n) - rng.integers(40, size=(n, 1))) % 40.0
 
 
+def _mostly_forbidden(rng: np.random.Generator, n: int) -> Floats:
+    allowed = rng.random((n, n)) < 0.01
+    allowed[np.arange(n), rng.permutation(n)] = True
+    return np.where(allowed, rng.random((n, n)), np.inf)
+
+
 CLASSES: dict[str, Callable[[np.random.Generator, int], Any]] = {
     "below-10": lambda rng, n: rng.integers(10, size=(n, n)),
     "below-50": lambda rng, n: rng.integers(50, size=(n, n)),
@@ -35,6 +41,13 @@ CLASSES: dict[str, Callable[[np.random.Generator, int], Any]] = {
     "euclidean": lambda rng, n: cdist(rng.random((n, 2)), rng.random((n, 2))),
     "equal": lambda rng, n: np.ones((n, n)),
     "product": lambda rng, n: np.outer(np.arange(n), np.arange(n)),
+    "negated-product": lambda rng, n: -np.outer(np.arange(n), np.arange(n)),
+    "sum": lambda rng, n: np.add.outer(np.arange(n), np.arange(n)),
+    "difference": lambda rng, n: abs(np.subtract.outer(np.arange(n), np.arange(n))),
+    "square": lambda rng, n: np.subtract.outer(np.arange(n), np.arange(n)) ** 2,
+    "maximum": lambda rng, n: np.maximum.outer(np.arange(n), np.arange(n)),
+    "two-valued": lambda rng, n: (rng.random((n, n)) > 1 / n).astype(np.int64),
+    "forbidden": _mostly_forbidden,
 }
 PAPER_CLASSES = list(CLASSES)[:6]
 
@@ -58,6 +71,7 @@ def main() -> None:
     parser.add_argument("table", choices=["peers", "dorhout"])
     parser.add_argument("classes", nargs="*")
     parser.add_argument("--size", type=int)
+    parser.add_argument("--rows", type=int, help="keep only so many, for a rectangle")
     options = parser.parse_intermixed_args()
     peers = options.table == "peers"
     size = options.size or (4000 if peers else 1000)
@@ -66,14 +80,14 @@ def main() -> None:
         facetd.solve(facetd.model("assignment", np.outer(range(40), range(40))), strategy)
     print("class", *strategies, "scipy", *["lap"] * peers, sep="\t")
     for name in options.classes or (CLASSES if peers else PAPER_CLASSES):
-        costs = CLASSES[name](np.random.default_rng(0), size).astype(np.float64)
+        costs = CLASSES[name](np.random.default_rng(0), size)[: options.rows]
         scipy_seconds, pairs = timed(linear_sum_assignment, costs)
         seconds = [ours(costs, strategy, costs[pairs].sum()) for strategy in strategies]
         seconds.append(scipy_seconds)
         if peers:
             from lap import lapjv
 
-            seconds.append(timed(lapjv, costs)[0])
+            seconds.append(timed(lapjv, costs, len(costs) < size)[0])
         print(name, *(f"{value:.3f}" for value in seconds), sep="\t", flush=True)
 
 

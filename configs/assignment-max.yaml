@@ -1,3 +1,3 @@
 description: The assignment of greatest total, for a file of profits.
 extends: assignment
-read: {use: assignment_file, maximise: true}
+problem: {use: assignment, maximise: true}

@@ -72,9 +72,28 @@ def test_the_default_beyond_its_core(name):
     check(costs)
     check(costs, maximise=True)
     check(costs[:280])
+    check(costs[:, :120], maximise=True)
     costs[rng.random(costs.shape) < 0.9] = np.inf
     check(costs)
     check(costs, sparse=True)
+
+
+@pytest.mark.parametrize("maximise", [False, True])
+def test_a_hard_rectangle_is_squared_for_an_auction(maximise):
+    costs = CLASSES["product"](None, 300)[:270] + 0.0
+    costs[np.random.default_rng(7).random(costs.shape) < 0.2] = np.inf
+    check(costs, maximise=maximise)
+    check(costs / 7, maximise=maximise)
+    result = facetd.solve(facetd.model("assignment", costs, maximise=maximise))
+    assert result.counters["auction_phases"] > 0
+
+
+@pytest.mark.parametrize("dtype", [np.int64, np.float32])
+def test_other_types_are_solved_in_double_precision(dtype):
+    costs = np.random.default_rng(8).integers(-(2**40), 2**40, (60, 60)).astype(dtype)
+    result = facetd.solve(facetd.model("assignment", costs))
+    assert (result.status, result.nodes) == ("optimal", 0)
+    assert result.objective == costs[linear_sum_assignment(costs)].sum(dtype=np.float64)
 
 
 def test_good_columns_that_share_a_lane():

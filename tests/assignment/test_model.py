@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.sparse import coo_array
 
 import facetd
 from facetd.api import Duals, InputError, InvalidSolutionError
@@ -45,10 +46,29 @@ def test_totals_beyond_exact_range_are_refused():
         facetd.model("assignment", np.full((3, 3), 2**52))
 
 
-def test_arrays_are_not_copied():
-    wide = np.random.default_rng(0).random((4, 6))
-    for costs in (wide, wide.T, np.asfortranarray(wide[:, :4])):
-        assert np.shares_memory(facetd.model("assignment", costs).costs.matrix, costs)
+def test_an_integer_that_a_double_cannot_hold_is_refused():
+    with pytest.raises(InputError, match=r"2\^53"):
+        facetd.model("assignment", [[2**53 + 1, 2**53]])
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32, np.int64, np.int32])
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("shape", [(4, 4), (4, 6), (6, 4)])
+def test_arrays_are_not_copied(dtype, order, shape):
+    costs = np.ones(shape, dtype, order)
+    costs.flags.writeable = False
+    assert np.shares_memory(facetd.model("assignment", costs).costs.matrix, costs)
+
+
+def test_the_strategy_sets_the_sense_of_a_model_from_arrays():
+    costs = [[INF, 11, 8], [8, INF, 7]]
+    assert facetd.solve(facetd.model("assignment", costs), "assignment-max").objective == 19
+    assert solve(costs, maximise=True).objective == 19
+
+
+def test_repeated_sparse_entries_add_up_as_in_scipy():
+    costs = coo_array(([2.0, 2.0, 3.0], ([0, 0, 0], [0, 0, 1])))
+    assert (solve(costs).objective, costs.nnz) == (3, 3)
 
 
 def test_any_prices_give_a_valid_bound_or_are_refused():

@@ -8,6 +8,7 @@ from facetd.api import InputError
 
 SAMPLES = Path(__file__).parents[2] / "instances"
 DIMACS = "c two by three\np asn 5 4\nn 1\nn 2\na 1 4 11\na 1 5 8\na 2 3 8\na 2 5 7\n"
+LIST = "a,q,11\na,r,8\nb,p,8\nb,r,7\n"
 
 
 def solve(folder, text, strategy=None):
@@ -35,6 +36,10 @@ def test_published_optima(shared_instances, name, optimum):
         ("inf,11,8,20,20\n8,inf,7,20,20\n", [[1, 3], [2, 1]]),
         (",p,q,r\na,,11,8\nb,8,,7\n", [["a", "r"], ["b", "p"]]),
         ("van;p;q;r\na;-;11,5;8\nb;8;inf;7\n", [["a", "r"], ["b", "p"]]),
+        ("worker,job,cost\n" + LIST, [["a", "r"], ["b", "p"]]),
+        ("van,depot,km\n" + LIST, [["a", "r"], ["b", "p"]]),
+        (LIST, [["a", "r"], ["b", "p"]]),
+        ("Worker;Task;Hours\n1;2;11,5\n1;3;8\n2;1;8\n2;3;7\n", [[1, 3], [2, 1]]),
         ("p q r\na inf 11 8\nb 8 inf 7\n", [["a", "r"], ["b", "p"]]),
     ],
 )
@@ -48,12 +53,33 @@ def test_numbers_as_labels(tmp_path):
     assert result.solution["pairs"] == [[0, 2], [1, 0]]
 
 
+@pytest.mark.parametrize("header", ["worker,job,profit", "from,to,cost"])
+def test_a_list_that_may_mean_something_else_needs_a_strategy(tmp_path, header):
+    with pytest.raises(InputError, match="which problem"):
+        solve(tmp_path, f"{header}\n{LIST}")
+    assert solve(tmp_path, f"{header}\n{LIST}", "assignment").objective == 16
+
+
+def test_numbered_pairs_are_not_taken_for_a_matrix(tmp_path):
+    text = "1 2 11\n1 3 8\n2 1 8\n2 3 7\n"
+    with pytest.raises(InputError, match="cost_list or cost_table"):
+        solve(tmp_path, text, "assignment")
+    assert solve(tmp_path, text, {"extends": "assignment", "read": "cost_list"}).objective == 16
+
+
+def test_minus_infinity_is_no_cost(tmp_path):
+    with pytest.raises(InputError, match="-inf"):
+        solve(tmp_path, ",p,q,r\na,-inf,11,8\nb,8,,7\n")
+
+
 def test_npy(tmp_path):
     np.save(tmp_path / "costs.npy", [[np.inf, 11, 8], [8, np.inf, 7]])
     assert facetd.solve(tmp_path / "costs.npy", "assignment").objective == 16
 
 
-@pytest.mark.parametrize("text", [DIMACS, ",p,q,r\na,,11,8\nb,8,,7\n", "2\n11 inf\n7 8\n"])
+@pytest.mark.parametrize(
+    "text", [DIMACS, ",p,q,r\na,-inf,11,8\nb,8,,7\n", "2\n11 inf\n7 8\n", LIST + "a,q,1\n"]
+)
 def test_maximising(tmp_path, text):
     result = solve(tmp_path, text, "assignment-max")
     assert (result.sense, result.objective) == ("max", 19)
@@ -69,6 +95,8 @@ def test_a_square_is_not_guessed_at(tmp_path, text):
     ("text", "line"),
     [
         ("2\n1 2\n3\n", 3),
+        (LIST + "c,p\n", 5),
+        (LIST + "Total,,34\n", 5),
         (",p,q,r\na,1,2,3\nb,4,5,6\nTotal,5,7,9\n", 4),
         (DIMACS.replace("a 2 3", "a 3 2"), 7),
         (DIMACS.replace("a 2 5 7\n", ""), 7),

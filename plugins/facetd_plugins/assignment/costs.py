@@ -1,11 +1,27 @@
 """Costs as the methods see them: with no more rows than columns, and minimised."""
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Keys, Sparse, find_keys
-from facetd_plugins.assignment.scanning import LANES, Core, read_only, row_minima, survey
+from facetd_plugins.assignment.scanning import (
+    LANES,
+    Core,
+    Matrix,
+    extremes,
+    in_place,
+    read_only,
+    row_minima,
+    survey,
+)
+
+
+class Pairs(NamedTuple):
+    rows: Indices | Keys
+    columns: Indices | Keys
+    costs: Floats
 
 
 class Costs(ABC):
@@ -14,8 +30,15 @@ class Costs(ABC):
     shape: tuple[int, int]
     sign: float
     column_minima: Floats
+    """Of a square only."""
     largest: float
     integral: bool
+    has_minus_infinity: bool
+    """Matters when minimising, where it is refused. Any infinity counts as forbidden here."""
+
+    @abstractmethod
+    def opposite(self) -> "Costs":
+        """The same numbers with the other sign."""
 
     @abstractmethod
     def at(self, keys: Keys) -> Floats:
@@ -38,30 +61,49 @@ class Costs(ABC):
 
 
 class DenseCosts(Costs):
-    def __init__(self, matrix: Floats, sign: float) -> None:
-        self.matrix, self.sign = read_only(matrix), sign
-        self.shape = (matrix.shape[0], width := matrix.shape[1])
+    def __init__(self, matrix: Matrix, sign: float) -> None:
+        self._given = self.matrix = in_place(matrix)
+        self.shape, self.sign = (matrix.shape[0], matrix.shape[1]), sign
+        self.has_minus_infinity = False
+        # Column minima matter only in a square, and a square comes with its rows contiguous.
+        lines = self.matrix.T if np.isfortran(self.matrix) else self.matrix
+        if lines.dtype.kind == "i":
+            low, high = lines[0].copy(), lines[0].copy()
+            extremes(lines, low, high)
+            self.column_minima = sign * (low if sign > 0 else high)
+            self.largest, self.integral = max(-float(low.min()), float(high.max())), True
+        else:
+            self._survey(lines)
+
+    def _survey(self, lines: Matrix) -> None:
+        width = lines.shape[1]
         self.column_minima, largest = np.full(width, np.inf), np.zeros(width)
         flaws = np.zeros(width, np.int64)
-        survey(self.matrix, sign, self.column_minima, largest, flaws)
+        survey(lines, self.sign, self.column_minima, largest, flaws)
         found = int(np.bitwise_or.reduce(flaws))
         if found & 2:
             raise InputError("the costs hold NaN", "Write inf to forbid a pair.")
         if (self.column_minima == -np.inf).any():
-            if sign > 0:
-                raise InputError("a cost is -inf", "Write inf to forbid a pair.")
-            self.matrix = read_only(np.where(np.isinf(matrix), -np.inf, matrix))
-            self.column_minima = -self.matrix.max(axis=0)
+            self.has_minus_infinity = self.sign > 0
+            self.matrix = read_only(
+                np.where(np.isinf(self.matrix), self.sign * np.inf, self.matrix)
+            )
+            self.column_minima = (
+                self.matrix.min(axis=0) if self.sign > 0 else -self.matrix.max(axis=0)
+            )
         self.largest, self.integral = float(largest.max()), not found & 1
 
+    def opposite(self) -> "DenseCosts":
+        return DenseCosts(self._given, -self.sign)
+
     def at(self, keys: Keys) -> Floats:
-        return self.sign * self.matrix.ravel()[keys]
+        return self.sign * self.matrix[np.divmod(keys, self.shape[1])].astype(np.float64)
 
     def allowed(self) -> Keys:
         return np.flatnonzero(np.isfinite(self.matrix))
 
     def dense(self) -> Floats:
-        return self.sign * self.matrix
+        return np.multiply(self.sign, self.matrix, dtype=np.float64, order="C")
 
     def row_minima(self, prices: Floats) -> Floats:
         minima = np.empty(self.shape[0])
@@ -69,22 +111,17 @@ class DenseCosts(Costs):
         return minima
 
     def core(self, candidates: int) -> Core:
-        rows = self.shape[0]
-        starts = np.arange(rows + 1) * candidates
-        lists = np.empty(starts[-1], np.int32), np.empty(starts[-1])
-        scratch = np.empty(LANES), np.empty(LANES // 2)
-        floors = np.full(rows, -np.inf)
-        return Core(self.matrix, self.sign, starts, starts[:-1].copy(), *lists, floors, *scratch)
+        return Core.over(self.matrix, self.sign, self.shape[0], candidates)
 
 
 class SparseCosts(Costs):
     """Of a pair that is given twice the better cost counts."""
 
-    def __init__(
-        self, shape: tuple[int, int], rows: Indices, columns: Indices, costs: Floats, sign: float
-    ) -> None:
-        if np.isnan(costs).any() or (sign > 0 and (costs == -np.inf).any()):
-            raise InputError("the costs hold NaN or -inf", "Leave a pair out to forbid it.")
+    def __init__(self, shape: tuple[int, int], pairs: Pairs, sign: float) -> None:
+        rows, columns, costs = self._given = pairs
+        if np.isnan(costs).any():
+            raise InputError("the costs hold NaN", "Leave a pair out to forbid it.")
+        self.has_minus_infinity = bool((costs == -np.inf).any())
         finite = np.isfinite(costs)
         keys, costs = (rows.astype(np.int64) * shape[1] + columns)[finite], sign * costs[finite]
         order = np.lexsort((costs, keys))
@@ -96,6 +133,9 @@ class SparseCosts(Costs):
         np.minimum.at(self.column_minima, self._lines.indices, self._lines.values)
         self.largest = float(np.abs(costs).max(initial=0))
         self.integral = bool((costs == np.rint(costs)).all())
+
+    def opposite(self) -> "SparseCosts":
+        return SparseCosts(self.shape, self._given, -self.sign)
 
     def at(self, keys: Keys) -> Floats:
         positions, found = find_keys(self._keys, keys)

@@ -45,11 +45,11 @@ class AssignmentModel(Model):
         self.sense = "min" if costs.sign > 0 else "max"
         self.granularity = float(costs.integral)
         self._checked: tuple[Floats, Floats] = (np.empty(0), np.empty(0))
-        if costs.largest * self.height > _EXACT_LIMIT:
+        if costs.largest * self.height >= _EXACT_LIMIT:
             raise InputError(
-                f"{self.height} costs of up to {costs.largest:.6g} could add up to more than 2^53, "
+                f"{self.height} costs of up to {costs.largest:.6g} could add up to 2^53, "
                 "beyond which sums are not exact",
-                f"Keep costs within ±{_EXACT_LIMIT // self.height:.0f}; inf forbids a pair.",
+                f"Keep costs within ±{(_EXACT_LIMIT - 1) // self.height:.0f}; inf forbids a pair.",
             )
 
     def keys(self) -> Keys | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, Indices, Keys, kernel
-from facetd_plugins.assignment.scanning import Core, refill
+from facetd_plugins.assignment.scanning import Core, Matrix, refill, signed
 
 
 class Partial(NamedTuple):
@@ -58,7 +58,7 @@ def flip(state: Partial, parents: Indices, column: int) -> None:
 
 
 @kernel
-def dense_path(matrix: Floats, sign: float, state: Partial, row: int) -> int:
+def dense_path(matrix: Matrix, sign: float, state: Partial, row: int) -> int:
     """Assign a free row, among as many columns as have prices. Returns the entries read."""
     prices, width = state.prices, len(state.prices)
     labels, final = np.empty(width), np.empty(width)
@@ -67,14 +67,16 @@ def dense_path(matrix: Floats, sign: float, state: Partial, row: int) -> int:
         labels[j], final[j] = np.inf, np.inf
     # Non-negative floats are in the order of their bits, and an integer minimum is vectorised.
     bits = labels.view(np.int64)
+    last = len(matrix) - 1
+    line, factor = matrix[min(row, last)], sign * (row <= last)
     offset, reach, work = np.inf, 0.0, 0
     for j in range(width):
-        offset = min(offset, sign * matrix[row, j] + prices[j])
+        offset = min(offset, signed(factor, line[j]) + prices[j])
     offset = -offset
     while True:
-        line, work = matrix[row], work + width
+        work += width
         for j in range(width):
-            distance = sign * line[j] + prices[j] + offset
+            distance = signed(factor, line[j]) + prices[j] + offset
             distance = distance if distance > reach else reach
             better = (distance < labels[j]) & (final[j] == np.inf)
             labels[j] = distance if better else labels[j]
@@ -82,16 +84,19 @@ def dense_path(matrix: Floats, sign: float, state: Partial, row: int) -> int:
         least = bits[0]
         for j in range(width):
             least = min(least, bits[j])
-        choice = 2 * width
+        # Among equals a free column comes first. The others are taken from a place that moves,
+        # or every search would start with the same rows, which the last one found useless.
+        choice, start = 4 * width, (row * 7919 + work // width * 611) % width
         for j in range(width):
-            rank = j + width * (state.row_of[j] >= 0)
-            choice = min(choice, rank if bits[j] == least else 2 * width)
+            rank = j + (width if j < start else 0) + (2 * width if state.row_of[j] >= 0 else 0)
+            choice = min(choice, rank if bits[j] == least else 4 * width)
         column = choice % width
         reach, row = labels[column], state.row_of[column]
         if row < 0:
             break
         final[column], labels[column] = reach, np.inf
-        offset = reach - (sign * matrix[row, column] + prices[column])
+        line, factor = matrix[min(row, last)], sign * (row <= last)
+        offset = reach - (signed(factor, line[column]) + prices[column])
     for j in range(width):
         prices[j] += max(reach - final[j], 0.0)
     flip(state, parents, column)
@@ -157,14 +162,14 @@ def _core_path(core: Core, state: Partial, search: Search, row: int, least: floa
     """
     prices, width, distances = state.prices, len(state.prices), search.distances
     search.counts[0] = search.counts[1] = 0
-    search.offsets[row] = -least
+    search.offsets[row], last = -least, len(core.matrix) - 1
     nearest, work, allowance, in_full, reach = np.inf, 0, 32, False, 0.0
     while allowance > 0:
         offset = search.offsets[row]
         if in_full:
-            line = core.matrix[row]
+            line, sign = core.matrix[min(row, last)], core.sign * (row <= last)
             for j in range(width):
-                distance = core.sign * line[j] + prices[j] + offset
+                distance = signed(sign, line[j]) + prices[j] + offset
                 if distance < min(nearest, distances[j]):
                     nearest = _label(search, state, row, j, distance, nearest)
             work, allowance = work + width, allowance - 8
@@ -211,7 +216,7 @@ def _cost(core: Core, row: int, column: int) -> float:
     for k in range(core.starts[row], core.ends[row]):
         if core.columns[k] == column:
             return core.costs[k]
-    return core.sign * core.matrix[row, column]
+    return core.sign * core.matrix[row, column] if row < len(core.matrix) else 0.0
 
 
 @kernel(allocates=False)

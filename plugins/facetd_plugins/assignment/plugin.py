@@ -8,7 +8,7 @@ from facetd_plugins.assignment.dorhout.tabourier import Tabourier
 from facetd_plugins.assignment.dorhout.tomizawa import RevisedTomizawa, Tomizawa
 from facetd_plugins.assignment.problem import Assignment
 from facetd_plugins.assignment.readers import (
-    AnyFormatReader,
+    CostListReader,
     CostTableReader,
     DimacsReader,
     OrLibraryReader,
@@ -28,7 +28,7 @@ def facetd_relaxations() -> list[type[Relaxation]]:
 
 @hookimpl
 def facetd_readers() -> list[type[Reader]]:
-    return [OrLibraryReader, DimacsReader, CostTableReader, AnyFormatReader]
+    return [OrLibraryReader, DimacsReader, CostTableReader, CostListReader]
 
 
 @hookimpl

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from facetd.api import InputError, Problem
-from facetd_plugins.assignment.costs import Costs, DenseCosts, SparseCosts
+from facetd_plugins.assignment.costs import DenseCosts, Pairs, SparseCosts
 from facetd_plugins.assignment.model import AssignmentModel, Labels
 
 
@@ -15,6 +15,9 @@ class Assignment(Problem):
     """Pair each row with a column of its own, or the other way round if columns are fewer."""
 
     name = "assignment"
+
+    maximise: bool = False
+    """Whether the numbers are profits. If not set, a model from arrays keeps its own sense."""
 
     def build(
         self,
@@ -26,38 +29,79 @@ class Assignment(Problem):
     ) -> AssignmentModel:
         """`costs` is a matrix in which inf forbids a pair, or a SciPy one of the allowed pairs.
 
-        A contiguous float64 matrix is not copied if it is square or its longer side is the
-        contiguous one. Leave it unchanged while the model is in use.
+        The model keeps a matrix of float64, float32, int64 or int32 and makes no copy of it.
+        Leave it unchanged while the model is in use.
         """
         sparse = sys.modules.get("scipy.sparse")
-        is_sparse = sparse is not None and sparse.issparse(costs)
-        try:
-            costs = costs.tocoo() if is_sparse else np.asanyarray(costs)
-        except ValueError:
-            raise InputError("the rows of the costs differ in length") from None
-        if costs.ndim != 2 or 0 in costs.shape or costs.dtype.kind not in "biuf":
-            cause = f"the costs have the shape {costs.shape} and the type {costs.dtype}"
-            raise InputError(cause, "Give a matrix of numbers.")
-        height, width = costs.shape
-        labels = _labels(row_labels, height, "row"), _labels(column_labels, width, "column")
-        by_column = not is_sparse and np.isfortran(costs)
-        transposed = height > width or (height == width and by_column)
-        costs, sign = costs.T if transposed else costs, -1.0 if maximise else 1.0
-        oriented: Costs
-        if is_sparse:
-            values = costs.data.astype(np.float64)
-            oriented = SparseCosts(costs.shape, costs.row, costs.col, values, sign)
-        elif np.ma.isMaskedArray(costs):
-            oriented = DenseCosts(np.ma.filled(costs.astype(np.float64), np.inf), sign)
-        else:
-            oriented = DenseCosts(costs, sign)
-        return AssignmentModel(oriented, labels[::-1] if transposed else labels, transposed)
+        if sparse is not None and sparse.issparse(costs):
+            _check_matrix(costs)
+            listed = costs.astype(np.float64).tocoo()
+            listed.sum_duplicates()  # As SciPy defines them.
+            pairs, labels = (
+                Pairs(listed.row, listed.col, listed.data),
+                _labels(costs, row_labels, column_labels),
+            )
+            return _bounded(pairs_model(pairs, *labels, maximise=maximise))
+        return _bounded(matrix_model(costs, row_labels, column_labels, maximise=maximise))
+
+    def configure(self, model: AssignmentModel) -> AssignmentModel:
+        if "maximise" in self.model_fields_set and self.maximise != (model.sense == "max"):
+            model = AssignmentModel(model.costs.opposite(), model.labels, model.transposed)
+        return _bounded(model)
 
     def samples(self) -> Iterable[AssignmentModel]:
         yield self.build(np.outer(np.arange(40.0), np.arange(40.0)))
 
 
-def _labels(given: Labels | None, size: int, side: str) -> Labels:
+def matrix_model(
+    costs: Any,
+    row_labels: Labels | None = None,
+    column_labels: Labels | None = None,
+    *,
+    maximise: bool = False,
+) -> AssignmentModel:
+    try:
+        costs = np.asanyarray(costs)
+    except ValueError:
+        raise InputError("the rows of the costs differ in length") from None
+    _check_matrix(costs)
+    if np.ma.is_masked(costs):
+        costs = np.ma.filled(costs.astype(np.float64), np.inf)
+    labels, (height, width) = _labels(costs, row_labels, column_labels), costs.shape
+    transposed = height > width or (height == width and costs.strides[0] < costs.strides[1])
+    oriented = DenseCosts(np.asarray(costs.T if transposed else costs), -1.0 if maximise else 1.0)
+    return AssignmentModel(oriented, labels[::-1] if transposed else labels, transposed)
+
+
+def pairs_model(
+    pairs: Pairs, rows: Labels, columns: Labels, *, maximise: bool = False
+) -> AssignmentModel:
+    if not len(rows) or not len(columns):
+        raise InputError("one side of the assignment is empty", "Give at least one pair.")
+    if transposed := len(rows) > len(columns):
+        pairs, rows, columns = Pairs(pairs.columns, pairs.rows, pairs.costs), columns, rows
+    costs = SparseCosts((len(rows), len(columns)), pairs, -1.0 if maximise else 1.0)
+    return AssignmentModel(costs, (rows, columns), transposed)
+
+
+def _bounded(model: AssignmentModel) -> AssignmentModel:
+    """A reader cannot know the sense, and among profits -inf is a natural way to forbid a pair."""
+    if model.sense == "min" and model.costs.has_minus_infinity:
+        raise InputError("a cost is -inf", "Write inf to forbid a pair.")
+    return model
+
+
+def _check_matrix(costs: Any) -> None:
+    if costs.ndim != 2 or 0 in costs.shape or costs.dtype.kind not in "biuf":
+        cause = f"the costs have the shape {costs.shape} and the type {costs.dtype}"
+        raise InputError(cause, "Give a matrix of numbers.")
+
+
+def _labels(costs: Any, rows: Labels | None, columns: Labels | None) -> tuple[Labels, Labels]:
+    return _side(rows, costs.shape[0], "row"), _side(columns, costs.shape[1], "column")
+
+
+def _side(given: Labels | None, size: int, side: str) -> Labels:
     if given is None:
         return range(1, size + 1)
     labels = [label.item() if isinstance(label, np.generic) else label for label in given]

@@ -4,14 +4,26 @@ import re
 
 import numpy as np
 
-from facetd.api import InputError, Reader, Source
+from facetd.api import InputError, Reader, Source, Table
+from facetd_plugins.assignment.costs import Pairs
+from facetd_plugins.assignment.lists import (
+    is_cost_list,
+    is_plainly_assignment,
+    may_be_cost_list,
+    read_cost_list,
+)
 from facetd_plugins.assignment.model import AssignmentModel
-from facetd_plugins.assignment.problem import Assignment
-from facetd_plugins.assignment.tables import frame_of, is_cost_table, margins, read_cost_table
-from facetd_plugins.graphs.dimacs import _nodes, _records
+from facetd_plugins.assignment.problem import matrix_model, pairs_model
+from facetd_plugins.assignment.tables import (
+    frame_of,
+    is_cost_table,
+    margins,
+    read_cost_table,
+    singles_out_costs,
+)
+from facetd_plugins.graphs.dimacs import node_indices, tagged_records
 from facetd_plugins.graphs.edge_table import edge_layout
 from facetd_plugins.graphs.point_table import has_point_header
-from facetd_plugins.set_partitioning.tables import has_set_header
 
 _SIZE_THEN_NUMBERS = re.compile(r"\s*(\d{1,9})[^\S\n]*\n(?:[-+.\de\s]|inf)+", re.IGNORECASE)
 _PROBLEM_LINE = re.compile(r"(?:\s*+[c%#].*+)*+\s*+(p[ \t]+asn\b)(.*)", re.IGNORECASE)
@@ -21,9 +33,6 @@ _MOST_COORDINATES = 3
 
 class _AssignmentReader(Reader):
     problems = ("assignment",)
-
-    maximise: bool = False
-    """Whether the numbers are profits."""
 
 
 class OrLibraryReader(_AssignmentReader):
@@ -52,7 +61,7 @@ class OrLibraryReader(_AssignmentReader):
                 "Correct the first line, or copy the file again if it was cut short.",
                 line=source.line_at(len(source.text.rstrip())),
             )
-        return Assignment().build(numbers[1:].reshape(size, size), maximise=self.maximise)
+        return matrix_model(numbers[1:].reshape(size, size))
 
 
 class DimacsReader(_AssignmentReader):
@@ -64,8 +73,6 @@ class DimacsReader(_AssignmentReader):
         return _PROBLEM_LINE.match(source.text) is not None
 
     def read(self, source: Source, problem: str) -> AssignmentModel:
-        from scipy.sparse import coo_array
-
         header = _PROBLEM_LINE.match(source.text)
         line = source.line_at(header.start(1)) if header else 1
         counts = header and re.fullmatch(r"\s+(\d{1,18})\s+(\d{1,18})\s*", header[2])
@@ -79,29 +86,25 @@ class DimacsReader(_AssignmentReader):
                 "Write `a i j cost`, `n i` or `c text`.",
                 line=source.line_at(stray.start(1)),
             )
-        (nodes, node_lines), (arcs, lines) = _records(source, "n", 1), _records(source, "a", 3)
+        nodes, node_lines = tagged_records(source, "n", 1)
+        arcs, lines = tagged_records(source, "a", 3)
         if len(arcs) != stated:
             raise InputError(
                 f"the file has {len(arcs)} arcs, and its problem line says {stated}",
                 "Copy the file again if it was cut short, or else correct the problem line.",
                 line=source.line_at(len(source.text.rstrip())),
             )
-        tails, heads = (_nodes(arcs[:, end], lines, size) for end in (0, 1))
+        tails, heads = (node_indices(arcs[:, end], lines, size) for end in (0, 1))
         is_row = np.zeros(size, np.bool_)
-        is_row[_nodes(nodes[:, 0], node_lines, size) if len(nodes) else tails] = True
+        is_row[node_indices(nodes[:, 0], node_lines, size) if len(nodes) else tails] = True
         if (wrong := ~is_row[tails] | is_row[heads]).any():
             cause = "the arc does not go from a node with an `n` line to one without"
             raise InputError(cause, "Correct it.", line=int(lines[wrong.argmax()]))
         if not source.text[-1].isspace():
             source.warn("The file does not end with a line break: check its last number.")
         rows, columns = np.flatnonzero(is_row), np.flatnonzero(~is_row)
-        pairs = rows.searchsorted(tails), columns.searchsorted(heads)
-        return Assignment().build(
-            coo_array((arcs[:, 2], pairs), shape=(len(rows), len(columns))),
-            maximise=self.maximise,
-            row_labels=(rows + 1).tolist(),
-            column_labels=(columns + 1).tolist(),
-        )
+        pairs = Pairs(rows.searchsorted(tails), columns.searchsorted(heads), arcs[:, 2])
+        return pairs_model(pairs, (rows + 1).tolist(), (columns + 1).tolist())
 
 
 class CostTableReader(_AssignmentReader):
@@ -110,10 +113,8 @@ class CostTableReader(_AssignmentReader):
     name = "cost_table"
 
     def recognises(self, source: Source) -> bool:
-        if OrLibraryReader().recognises(source) or DimacsReader().recognises(source):
-            return False
-        table = source.preview()
-        if table is None or has_point_header(table) or has_set_header(table):
+        table = _preview(source)
+        if table is None or is_cost_list(table) or singles_out_costs(table):
             return False
         lengths = table.lengths[frame_of(table).top :][:2]
         return bool(lengths.min(initial=table.shape[1]) == table.shape[1]) and is_cost_table(table)
@@ -132,24 +133,30 @@ class CostTableReader(_AssignmentReader):
 
     def read(self, source: Source, problem: str) -> AssignmentModel:
         if (array := source.array()) is not None:
-            return Assignment().build(array, maximise=self.maximise)
-        costs, rows, columns = read_cost_table(source)
-        return Assignment().build(
-            costs, maximise=self.maximise, row_labels=rows, column_labels=columns
-        )
+            return matrix_model(array)
+        return matrix_model(*read_cost_table(source))
 
 
-class AnyFormatReader(_AssignmentReader):
-    """Whichever assignment format the file is in. Only a strategy chooses it, to set the sense."""
+class CostListReader(_AssignmentReader):
+    """A `worker,job,cost` row for each allowed pair."""
 
-    name = "assignment_file"
-
-    maximise: bool
-    """Whether the numbers are profits."""
+    name = "cost_list"
 
     def recognises(self, source: Source) -> bool:
-        return True
+        table = _preview(source)
+        if table is None or source.array() is not None:
+            return False
+        return is_cost_list(table) or may_be_cost_list(table)
+
+    def suggests(self, source: Source) -> tuple[str, ...]:
+        return self.problems if is_plainly_assignment(source.table()) else ()
 
     def read(self, source: Source, problem: str) -> AssignmentModel:
-        known = (kind for kind in (OrLibraryReader, DimacsReader) if kind().recognises(source))
-        return next(known, CostTableReader)(maximise=self.maximise).read(source, problem)
+        return pairs_model(*read_cost_list(source))
+
+
+def _preview(source: Source) -> Table | None:
+    if OrLibraryReader().recognises(source) or DimacsReader().recognises(source):
+        return None
+    table = source.preview()
+    return None if table is None or has_point_header(table) else table

@@ -1,15 +1,21 @@
 """Passes over a dense matrix of costs, written so that they compile to vector instructions.
 
 Every method minimises `sign · cost`. A row values a column at that plus the column's price.
+Rows below the last of the matrix cost nothing: they make a square of a rectangle.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from facetd.api import Floats, Indices, Keys, kernel
 
+Matrix = NDArray[Any]
+
 LANES = 128
+
+_KEPT_TYPES = (np.float64, np.float32, np.int64, np.int32)
 
 
 class Core(NamedTuple):
@@ -18,7 +24,7 @@ class Core(NamedTuple):
     No other column has a value below `floors[row]`, which stays true because prices only rise.
     """
 
-    matrix: Floats
+    matrix: Matrix
     sign: float
     starts: Keys
     ends: Keys
@@ -28,16 +34,48 @@ class Core(NamedTuple):
     lanes: Floats
     pairs: Floats
 
+    @staticmethod
+    def over(matrix: Matrix, sign: float, rows: int, candidates: int) -> "Core":
+        """With no candidates yet."""
+        starts = np.arange(rows + 1) * candidates
+        lists = np.empty(starts[-1], np.int32), np.empty(starts[-1])
+        scratch = np.empty(LANES), np.empty(LANES // 2)
+        return Core(
+            matrix, sign, starts, starts[:-1].copy(), *lists, np.full(rows, -np.inf), *scratch
+        )
 
-def read_only(matrix: Floats) -> Floats:
-    """A view of the one array type that the kernels are compiled for."""
-    view = np.ascontiguousarray(matrix, np.float64).view()
+
+def read_only(matrix: Matrix) -> Floats:
+    """A contiguous float64 view, which every file leads to, so its kernels are compiled anyway."""
+    return in_place(np.ascontiguousarray(matrix, np.float64))
+
+
+def in_place(matrix: Matrix) -> Matrix:
+    """A view for the kernels. They are compiled for each type and layout when it first occurs."""
+    if matrix.dtype not in _KEPT_TYPES or not matrix.flags.aligned:
+        matrix = matrix.astype(np.float64, order="C")
+    view = matrix.view()
     view.flags.writeable = False
     return view
 
 
+@kernel(allocates=False, inline=True)
+def signed(sign: float, cost: float) -> float:
+    """The sign is zero in an added row, and must then cancel an infinite cost too."""
+    return sign * cost if sign != 0 else 0.0
+
+
 @kernel(allocates=False)
-def survey(matrix: Floats, sign: float, lowest: Floats, largest: Floats, flaws: Keys) -> None:
+def extremes(matrix: Matrix, low: Matrix, high: Matrix) -> None:
+    """By column, in the type of the matrix: all that there is to find out about integers."""
+    for row in range(len(matrix)):
+        line = matrix[row]
+        for j in range(len(line)):
+            low[j], high[j] = min(low[j], line[j]), max(high[j], line[j])
+
+
+@kernel(allocates=False)
+def survey(matrix: Matrix, sign: float, lowest: Floats, largest: Floats, flaws: Keys) -> None:
     """By column: the lowest signed cost, the largest finite size, and bits for what occurs.
 
     The bits are 1 for a fraction and 2 for NaN.
@@ -54,19 +92,19 @@ def survey(matrix: Floats, sign: float, lowest: Floats, largest: Floats, flaws: 
 
 
 @kernel(allocates=False)
-def _lane_minima(line: Floats, sign: float, prices: Floats, lanes: Floats) -> None:
+def _lane_minima(line: Matrix, sign: float, prices: Floats, lanes: Floats) -> None:
     """Column j is in lane j mod LANES. Unlike one running minimum, this needs no reordering."""
     for lane in range(len(lanes)):
         lanes[lane] = np.inf
     for start in range(0, len(line), LANES):
         costs, charges = line[start : start + len(lanes)], prices[start:]
         for lane in range(len(costs)):
-            value, low = sign * costs[lane] + charges[lane], lanes[lane]
+            value, low = signed(sign, costs[lane]) + charges[lane], lanes[lane]
             lanes[lane] = value if value < low else low
 
 
 @kernel(allocates=False)
-def row_minima(matrix: Floats, sign: float, prices: Floats, lanes: Floats, minima: Floats) -> None:
+def row_minima(matrix: Matrix, sign: float, prices: Floats, lanes: Floats, minima: Floats) -> None:
     for row in range(len(matrix)):
         _lane_minima(matrix[row], sign, prices, lanes)
         low = np.inf
@@ -96,7 +134,8 @@ def _threshold(lanes: Floats, pairs: Floats, rank: int) -> float:
 @kernel(allocates=False)
 def refill(core: Core, prices: Floats, row: int) -> None:
     """Choose a row's candidates anew: its best columns at these prices."""
-    line, lanes, sign = core.matrix[row], core.lanes, core.sign
+    line, lanes = core.matrix[min(row, len(core.matrix) - 1)], core.lanes
+    sign = core.sign * (row < len(core.matrix))
     first = end = core.starts[row]
     limit = core.starts[row + 1]
     rank = (limit - first) * 5 // 8
@@ -106,7 +145,7 @@ def refill(core: Core, prices: Floats, row: int) -> None:
         if lanes[lane] >= floor:
             continue
         for j in range(lane, len(line), LANES):
-            cost = sign * line[j]
+            cost = signed(sign, line[j])
             if cost + prices[j] >= floor:
                 continue
             place = end
@@ -128,8 +167,8 @@ def refill(core: Core, prices: Floats, row: int) -> None:
         if lanes[lane] == floor:
             depth = (len(line) - lane + LANES - 1) // LANES
             j = lane + LANES * ((row // LANES + turn * (row + 1)) % depth)
-            while sign * line[j] + prices[j] != floor:
+            while signed(sign, line[j]) + prices[j] != floor:
                 j = j + LANES if j + LANES < len(line) else lane
-            core.columns[end], core.costs[end] = j, sign * line[j]
+            core.columns[end], core.costs[end] = j, signed(sign, line[j])
             end += 1
     core.ends[row], core.floors[row] = end, floor

@@ -3,8 +3,6 @@
 Where the paths turn out long, an auction with ε-scaling first brings the prices near their optimum.
 """
 
-import copy
-
 import numpy as np
 from pydantic import Field
 
@@ -12,14 +10,16 @@ from facetd.api import Context, Floats, Indices, Relaxation, RootPlan
 from facetd_plugins.assignment.auction import bid
 from facetd_plugins.assignment.model import AssignmentModel
 from facetd_plugins.assignment.paths import Partial, Search, augment, dense_path, tighten
-from facetd_plugins.assignment.scanning import Core
+from facetd_plugins.assignment.scanning import Core, in_place
 
 SLICE = 50_000_000
 """The work between two looks at the clock, in entries of the matrix."""
 
 _SCALING = 4.0
+_PROBE_PER_ROW = 2
 _BIDS_PER_ROW = 12
 _FINEST_STEP = 2.0**-12
+_WIDEST_SQUARED = 4
 
 
 class SparseCore(Relaxation):
@@ -34,19 +34,36 @@ class SparseCore(Relaxation):
     def plan(self, context: Context) -> RootPlan:
         model: AssignmentModel = context.model
         is_square = model.height == model.width
-        prices = -model.costs.column_minima if is_square else np.zeros(model.width)
+        # With two or three levels, reduction would make the worst columns best for every row.
+        reduces = is_square and len(np.unique(model.costs.column_minima)) > 3
+        prices = -model.costs.column_minima if reduces else np.zeros(model.width)
         core, state = model.costs.core(self.candidates), Partial.empty(model.height, prices)
         _tighten(core, state, context)
         # An auction would leave prices on the columns that stay free, so it needs a square.
-        if is_square and not context.should_stop() and not _try_paths(core, state, context):
-            estimate = copy.deepcopy(state)
-            if _estimate_prices(core, estimate, context):
-                state = estimate
-            elif len(core.matrix):
-                core.floors[:] = -np.inf
-            _tighten(core, state, context)
+        can_square = len(core.matrix) and model.width <= _WIDEST_SQUARED * model.height
+        if not context.should_stop() and not _try_paths(core, state, context):
+            if not core.matrix.flags.c_contiguous:
+                # Rows will be read many times over, which is several times slower with a stride.
+                core = core._replace(matrix=in_place(np.ascontiguousarray(core.matrix)))
+            if is_square or can_square:
+                core, state = self._after_auction(core, state, context)
         _augment(core, state, context, np.inf)
-        return conclude(context, state.column_of, state.prices)
+        return conclude(context, state.column_of[: model.height], state.prices)
+
+    def _after_auction(self, core: Core, state: Partial, context: Context) -> tuple[Core, Partial]:
+        """If it fails, the paths go on from where they were."""
+        height, width = len(state.column_of), len(state.prices)
+        square, estimate = core, Partial.empty(width, state.prices.copy())
+        estimate.column_of[:height], estimate.row_of[:] = state.column_of, state.row_of
+        if height < width:
+            square = Core.over(core.matrix, core.sign, width, self.candidates)
+            _tighten(square, estimate, context)
+        if _estimate_prices(square, estimate, context):
+            core, state = square, estimate
+        elif len(core.matrix):
+            core.floors[:] = -np.inf
+        _tighten(core, state, context)
+        return core, state
 
 
 def conclude(context: Context, column_of: Indices, prices: Floats) -> RootPlan:
@@ -71,10 +88,10 @@ def _try_paths(core: Core, state: Partial, context: Context) -> bool:
     """Whether paths alone finish the job, at a fraction of what an auction would cost."""
     if not len(core.matrix):
         return _augment(core, state, context, 100 * len(core.costs))
-    first = core.starts[:-1]
+    first, is_square = core.starts[:-1], len(state.prices) == len(core.matrix)
     tied = core.costs[first] + state.prices[core.columns[first]] == core.floors
     if tied.mean() < 0.5:
-        return _augment(core, state, context, 2 * core.matrix.size)
+        return _augment(core, state, context, (2 if is_square else 8) * core.matrix.size)
     # Rows have more best columns than the core holds, and whole rows find the free ones sooner.
     _augment(core, state, context, core.matrix.size / 8)
     budget = 20 * core.matrix.size
@@ -106,10 +123,20 @@ def _estimate_prices(core: Core, state: Partial, context: Context) -> bool:
     rows, integral = len(state.column_of), costs.integral
     epsilon = spread = _spread(core, state.prices)
     finest = max(spread * _FINEST_STEP, 2.0**-6 * integral)
-    while not _phase(core, state, context, epsilon, _BIDS_PER_ROW * rows):
-        if epsilon > costs.largest:
+    while True:
+        free = np.count_nonzero(state.column_of < 0)
+        if _phase(core, state, context, epsilon, _PROBE_PER_ROW * rows):
+            break
+        # A price war in which hardly a row gets placed shows early that ε is far too small.
+        stalled = np.count_nonzero(state.column_of < 0) > 0.75 * free > rows / 32
+        if stalled and epsilon * _SCALING**2 < costs.largest:
+            epsilon *= _SCALING**2
+        elif _phase(core, state, context, epsilon, _BIDS_PER_ROW * rows):
+            break
+        elif epsilon > costs.largest:
             return False
-        epsilon *= _SCALING
+        else:
+            epsilon *= _SCALING
     while epsilon > finest and not context.should_stop():
         epsilon /= _SCALING
         state.column_of[:] = state.row_of[:] = -1

@@ -1,5 +1,6 @@
 """Tables of costs, with labels above them, beside them, both or neither."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,11 @@ import numpy as np
 from facetd.api import Floats, InputError, Source, Table
 from facetd_plugins.assignment.model import Labels
 from facetd_plugins.graphs.point_table import table_labels
+
+AMOUNT = re.compile(
+    r"(?:\w+[ _])?(?:costs?|price|weight|value|profit)(?:[ _]?[(\[_].*)?", re.IGNORECASE
+)
+SUMMARY = ("total", "sum", "grand total")
 
 _SAMPLE = 30
 
@@ -30,7 +36,7 @@ def frame_of(table: Table) -> Frame:
         return Frame(top + 1, int(named_rows or not corner or _are_counted(beside)))
     if named_rows:
         return Frame(top + (not corner or _are_counted(above)), 1)
-    if not _is_cost(table, corner):
+    if not is_cost(table, corner):
         return Frame(top + 1, 1) if beside and above else Frame(top, 1)
     if not corner and _are_counted(above) and _are_counted(beside):
         return Frame(top + 1, 1)
@@ -41,7 +47,12 @@ def is_cost_table(table: Table) -> bool:
     top, left = frame_of(table)
     rows = range(top, min(table.shape[0], top + _SAMPLE))
     cells = [cell for row in rows for cell in table.row(row)[left : left + _SAMPLE]]
-    return bool(cells) and 4 * sum(_is_cost(table, cell) for cell in cells) >= 3 * len(cells)
+    return bool(cells) and 4 * sum(is_cost(table, cell) for cell in cells) >= 3 * len(cells)
+
+
+def singles_out_costs(table: Table) -> bool:
+    """Whether one row or column is called the costs, so that the others are something else."""
+    return any(sum(bool(AMOUNT.fullmatch(cell)) for cell in side) == 1 for side in margins(table))
 
 
 def margins(table: Table) -> tuple[list[str], list[str]]:
@@ -77,7 +88,7 @@ def read_cost_table(source: Source) -> tuple[Floats, Labels | None, Labels | Non
     costs = table.numbers(slice(top, None), range(left, left + width), empty=np.inf, infinite=True)
     header_lines = np.full(width, table.lines[top - 1], np.int32)
     for side, places in ((rows, lines), (columns, header_lines)):
-        if side and side[-1].casefold() in ("total", "sum", "grand total"):
+        if side and side[-1].casefold() in SUMMARY:
             cause = f"{side[-1]!r} looks like a summary of the costs"
             raise InputError(cause, "Remove it, or give it another name.", line=int(places[-1]))
     return (
@@ -87,12 +98,12 @@ def read_cost_table(source: Source) -> tuple[Floats, Labels | None, Labels | Non
     )
 
 
-def _is_cost(table: Table, cell: str) -> bool:
+def is_cost(table: Table, cell: str) -> bool:
     return cell in ("", "-") or table.is_number(cell)
 
 
 def _are_names(table: Table, cells: list[str]) -> bool:
-    return 2 * sum(not _is_cost(table, cell) for cell in cells) > len(cells)
+    return 2 * sum(not is_cost(table, cell) for cell in cells) > len(cells)
 
 
 def _are_counted(cells: list[str]) -> bool:

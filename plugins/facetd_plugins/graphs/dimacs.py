@@ -36,8 +36,8 @@ def read_dimacs_graph(source: Source) -> EdgeList:
             line=source.line_at(stray.start(1)),
         )
     weighted = has_edge_weights(source)
-    edges, lines = _records(source, "e", 2 + weighted)
-    tails, heads = (_nodes(edges[:, end], lines, size) for end in (0, 1))
+    edges, lines = tagged_records(source, "e", 2 + weighted)
+    tails, heads = (node_indices(edges[:, end], lines, size) for end in (0, 1))
     _check_count(source, tails, heads, stated)
     if not source.text[-1].isspace():
         source.warn("The file does not end with a line break: check that its last number is whole.")
@@ -45,7 +45,7 @@ def read_dimacs_graph(source: Source) -> EdgeList:
     return EdgeList(range(1, size + 1), tails, heads, weights, _node_weights(source, size))
 
 
-def _records(source: Source, tag: str, width: int) -> tuple[Floats, Indices]:
+def tagged_records(source: Source, tag: str, width: int) -> tuple[Floats, Indices]:
     """A row of numbers for each line with this tag, and the lines."""
     lines = source.number_lines(tag=tag)
     firsts = np.flatnonzero(np.diff(lines, prepend=0))
@@ -59,7 +59,7 @@ def _records(source: Source, tag: str, width: int) -> tuple[Floats, Indices]:
     return source.numbers(tag=tag).reshape(-1, width), lines[firsts]
 
 
-def _nodes(ids: Floats, lines: Indices, size: int) -> Indices:
+def node_indices(ids: Floats, lines: Indices, size: int) -> Indices:
     if (wrong := (ids < 1) | (ids > size) | (ids != np.rint(ids))).any():
         raise InputError(
             f"there is no node {ids[wrong.argmax()]:.16g}",
@@ -86,8 +86,8 @@ def _node_weights(source: Source, size: int) -> Floats | None:
     """A node without an `n` line weighs 1."""
     if not re.search(r"\n[^\S\n]*[nN]\s", source.text):
         return None
-    records, lines = _records(source, "n", 2)
-    nodes, weights = _nodes(records[:, 0], lines, size), np.ones(size)
+    records, lines = tagged_records(source, "n", 2)
+    nodes, weights = node_indices(records[:, 0], lines, size), np.ones(size)
     weights[nodes] = records[:, 1]
     if (wrong := weights[nodes] != records[:, 1]).any():
         cause = f"node {nodes[wrong.argmax()] + 1} is given another weight further on"

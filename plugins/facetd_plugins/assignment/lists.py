@@ -1,0 +1,117 @@
+"""Tables with a row for each allowed pair: `worker,job,cost`."""
+
+import itertools
+import re
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from facetd.api import Indices, InputError, Source, Table
+from facetd_plugins.assignment.costs import Pairs
+from facetd_plugins.assignment.model import Labels
+from facetd_plugins.assignment.tables import AMOUNT, SUMMARY, is_cost
+from facetd_plugins.generic.spelling import warn_of_similar_names
+from facetd_plugins.graphs.edge_table import edge_layout
+from facetd_plugins.graphs.point_table import table_labels
+
+_SIDE = re.compile(
+    r"(?:worker|agent|person|employee|staff|driver|student|machine|vehicle|resource|row"
+    r"|job|task|project|shift|col|column)s?(?:[ _]?(?:id|name))?",
+    re.IGNORECASE,
+)
+_GAIN = re.compile(r"profit|value|score|benefit|revenue|gain|utility|pref|rating|weight", re.I)
+_SAMPLE = 40
+
+
+class CostList(NamedTuple):
+    pairs: Pairs
+    row_labels: Labels
+    column_labels: Labels
+
+
+def is_cost_list(table: Table) -> bool:
+    """Whether the header, or names in the second column, rule out a matrix of costs."""
+    if table.shape[1] != 3 or table.lengths[0] != 3:
+        return False
+    body = slice(int(_has_header(table)), _SAMPLE)
+    names, costs = table.column(1, body), table.column(2, body)
+    if 2 * sum(is_cost(table, cell) for cell in costs) < len(costs):
+        return False
+    if 2 * sum(not is_cost(table, cell) for cell in names) > len(names):
+        return True
+    _, second, third = table.row(0)
+    names_amount = bool(AMOUNT.fullmatch(third)) and not AMOUNT.fullmatch(second)
+    return _has_header(table) and (names_amount or _names_sides(table) or _names_ends(table))
+
+
+def may_be_cost_list(table: Table) -> bool:
+    """Whether three columns without a header look like numbered pairs as much as like costs."""
+    if table.shape[1] != 3 or table.shape[0] < 4 or _has_header(table):
+        return False
+    rows, columns = (table.column(side, slice(_SAMPLE)) for side in (0, 1))
+    is_named = all(map(str.isdecimal, rows)) or not any(map(table.is_number, rows))
+    return (
+        is_named
+        and all(map(str.isdecimal, columns))
+        and len(set(zip(rows, columns, strict=True))) == len(rows) > len(set(rows))
+    )
+
+
+def is_plainly_assignment(table: Table) -> bool:
+    """Amounts that one may want more of need a strategy, which says so."""
+    has_header = _has_header(table)
+    if has_header and (_GAIN.search(table.row(0)[2]) or _names_ends(table)):
+        return False
+    if has_header and _names_sides(table):
+        return True
+    rows, columns = (set(table.column(side, slice(int(has_header), None))) for side in (0, 1))
+    repeat = max(len(rows), len(columns)) < table.shape[0] - has_header
+    return repeat and rows.isdisjoint(columns) and not any(map(table.is_number, rows | columns))
+
+
+def read_cost_list(source: Source) -> CostList:
+    """Rows and columns are numbered as they appear, each side by itself."""
+    table = source.table()
+    body = slice(int(_has_header(table)), None)
+    lines = table.lines[body]
+    if len(lines) == 0:
+        raise InputError("the table ends at its header", "Add rows.", line=int(table.lines[0]))
+    if (wrong := table.lengths[body] != 3).any():
+        raise InputError(
+            "the row is not two names and a cost",
+            "Write inf for a forbidden pair; if the file was cut short, copy it again.",
+            line=int(lines[wrong.argmax()]),
+        )
+    (rows, row_labels), (columns, column_labels) = (_side(source, body, side) for side in (0, 1))
+    costs = table.numbers(body, [2], empty=np.inf, infinite=True).ravel()
+    keys = np.sort(rows.astype(np.int64) << 32 | columns)
+    if repeats := np.count_nonzero(np.diff(keys) == 0):
+        source.warn(f"Some rows repeat a pair ({repeats}). The best of its costs counts.")
+    return CostList(Pairs(rows, columns, costs), row_labels, column_labels)
+
+
+def _side(source: Source, body: slice, side: int) -> tuple[Indices, Labels]:
+    table = source.table()
+    numbers: defaultdict[str, int] = defaultdict(itertools.count().__next__)
+    members = np.fromiter(map(numbers.__getitem__, table.column(side, body)), np.int32)
+    lines = table.lines[body][np.unique(members, return_index=True)[1]]
+    for name, line in zip(numbers, lines.tolist(), strict=True):
+        if not name or name.casefold() in SUMMARY:
+            cause = f"{name!r} looks like a summary of the costs" if name else "a name is missing"
+            raise InputError(cause, "Give each row two names and a cost.", line=line)
+    warn_of_similar_names(source, numbers, ("rows", "columns")[side])
+    return members, table_labels(source, list(numbers), lines)
+
+
+def _has_header(table: Table) -> bool:
+    return not is_cost(table, table.row(0)[-1])
+
+
+def _names_sides(table: Table) -> bool:
+    return all(map(_SIDE.fullmatch, table.row(0)[:2]))
+
+
+def _names_ends(table: Table) -> bool:
+    layout = edge_layout(table)
+    return layout is not None and layout.has_header
