@@ -6,13 +6,15 @@ heuristic:
   - {use: tree_rounding, every: 3}
 root_lp: simplex
 separators:
-  - [triangles, nearby_cycles]
-  - [exact_cycles]
+  - [triangles]
+  - [pool, nearby_cycles, exact_cycles]
 branching: {use: reliability, select: best_first}
 loop:
-  min_cuts: 50
+  min_cuts: 500
   max_cuts: 1000
   max_parallelism: 1
   cut_age: 2
-  pool_size: 0
-  restart: 0.6
+  # With weights of ±1 the bound can stand still for some rounds before it moves again.
+  tailing_rounds: 8
+  tailing_root: 0.001
+  restart: 0.4

@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from facetd.api import Bools, Context, Floats, Keys, Reducer, Reduction, kernel
+from facetd.api import Bools, Context, Floats, Indices, Keys, Reducer, Reduction, kernel
 from facetd_plugins.graphs.blocks import blocks
 from facetd_plugins.graphs.graph import Graph, widen
 from facetd_plugins.max_cut.heuristics import Annealing, flip
@@ -43,8 +43,9 @@ class Blocks(Reducer):
                 if not has_cut:  # One block may use up all the time.
                     Annealing().start(context)
                     has_cut = True
-                if (sides := context.solve(part)) is None:
+                if (solved := context.solve(part)) is None:
                     break
+                sides = solved
             settled[edges], is_cut[edges] = True, part.crossing(sides)
         return _without(model, settled, is_cut) if settled.any() else None
 
@@ -60,7 +61,7 @@ def _block_of_edges(graph: Graph) -> Keys:
     return np.minimum(owners[graph.tails], owners[graph.heads])
 
 
-def _subgraph(graph: Graph, edges: Keys, offset: float) -> tuple[CutModel, Keys]:
+def _subgraph(graph: Graph, edges: Keys, offset: float) -> tuple[CutModel, Indices]:
     """The model of some edges, which keep their order, and its nodes."""
     both = np.concatenate([graph.tails[edges], graph.heads[edges]])
     nodes, ends = np.unique(both, return_inverse=True)

@@ -57,7 +57,7 @@ class NearbyCycles(_CycleSeparator):
 
     name = "nearby_cycles"
 
-    reach: PositiveInt = 100
+    reach: PositiveInt = 50
     """The most nodes that one search settles."""
     each: PositiveInt = 4
     """The most cycles through one node."""
