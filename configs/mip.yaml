@@ -3,7 +3,8 @@ problem: mip
 reduce: [presolve, propagation]
 heuristic:
   - rounding
-  - {use: diving, pivots_per_lp: 3}
+  - fix_and_propagate
+  - {use: diving, rule: vector_length, pivots: 3000, pivots_per_lp: 2}
   - feasibility_pump
   - neighbourhoods
 separators:

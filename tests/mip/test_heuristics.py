@@ -3,6 +3,7 @@ import pytest
 
 from facetd.engine.pipeline import Limits, Pipeline
 from facetd.engine.search import solve
+from facetd_plugins.generic.fix_and_propagate import FixAndPropagate
 from facetd_plugins.generic.pump import FeasibilityPump
 from facetd_plugins.generic.rounding import Rounding
 from facetd_plugins.mip.neighbourhoods import Neighbourhoods
@@ -10,7 +11,9 @@ from facetd_plugins.mip.problem import Mip
 
 
 @pytest.mark.parametrize("upper", [1, 3])
-@pytest.mark.parametrize("heuristic", [Rounding(), FeasibilityPump(), Neighbourhoods(pause=1)])
+@pytest.mark.parametrize(
+    "heuristic", [Rounding(), FixAndPropagate(), FeasibilityPump(), Neighbourhoods(pause=1)]
+)
 def test_a_solution_is_found_at_the_root(heuristic, upper):
     rng = np.random.default_rng(0)
     weights = rng.integers(5, 60, (5, 40))

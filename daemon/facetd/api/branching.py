@@ -25,7 +25,9 @@ class Bounds(NamedTuple):
         """Bounds from arrays, or from one number for all the keys."""
         listed = np.array(keys, np.int64, ndmin=1)
         size = len(listed)
-        return Bounds(listed, np.full(size, lower, np.float64), np.full(size, upper, np.float64))
+        limits = np.empty((2, size))
+        limits[0], limits[1] = lower, upper
+        return Bounds(listed, limits[0], limits[1])
 
 
 class LocalRow(NamedTuple):

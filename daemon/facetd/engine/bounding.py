@@ -257,6 +257,8 @@ class Bounding:
         return self._fathomable() or self._price_out()
 
     def _separate(self, point: Point, tailing: TailingOff) -> bool:
+        if point.depth > self._separation.deepest:
+            return False
         if tailing.over or point.objective > self._run.cutoff:
             return False
         added = self._separation.separate(point, all_tiers=tailing.slowing)

@@ -100,7 +100,7 @@ class Pricer:
         wanted = values < -tolerance
         if column_bound > target >= bound and not wanted.any():
             wanted = values < 0
-        entering = self._best(keys[wanted], values[wanted], is_ray)
+        entering = self._best(keys[wanted], values[wanted], is_ray) if len(keys) else keys
         lower, upper = catalogue.lower.copy(), catalogue.upper.copy()
         return Prices(
             duals, bound, catalogue.keys, reduced_costs, lower, upper, entering, self._rigorous

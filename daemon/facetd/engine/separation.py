@@ -36,6 +36,8 @@ class Separation:
             for separator in tier
             if separator.uses_fixings
         }
+        depths = [s.max_depth for tier in run.pipeline.separators for s in tier]
+        self.deepest = max((math.inf if depth is None else depth for depth in depths), default=-1)
         self._turns: Counter[int] = Counter()
         self._last_elimination = -math.inf
 

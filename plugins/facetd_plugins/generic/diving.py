@@ -17,6 +17,7 @@ from facetd.api import (
     Model,
     Point,
     ScratchLp,
+    find_keys,
 )
 
 Rule = Literal["up", "nearest", "vector_length", "guided"]
@@ -75,25 +76,25 @@ class Diving(Heuristic):
 
     def _dive(self, lp: ScratchLp, context: Context) -> int:
         """Returns the pivots that it is charged."""
-        path: list[Bounds] = []
-        untried: list[list[Bounds]] = []
+        path = Bounds.of([])
+        untried: list[tuple[Bounds, Bounds]] = []
         backtracks, spent, solves = self.backtracks, 0, 0
         while spent <= self.pivots and not context.should_stop():
-            bounds = Bounds(*map(np.concatenate, zip(*path, strict=True))) if path else None
-            solution = lp.solve(bounds, pivots=self.pivots - spent)
+            solution = lp.solve(path, pivots=self.pivots - spent)
             solves += 1
             spent = lp.iterations + _SOLVE_PIVOTS * solves
             if solution is not None and solution.point.fractional().any():
                 first, second = self.roundings(solution, context)
-                path = [*path, _too_costly(solution, context)]
-                untried.append([*path, second])
-                path.append(first)
+                if context.cutoff < math.inf:
+                    path = _joined(path, _too_costly(solution, path, context))
+                untried = [*untried, (path, second)][-1 - backtracks :]
+                path = _joined(path, first)
                 continue
             if solution is not None:
                 submit_rounded(solution.point, context)
             if not backtracks or not untried:
                 break
-            path, backtracks = untried.pop(), backtracks - 1
+            path, backtracks = _joined(*untried.pop()), backtracks - 1
         priced = min(len(context.lp.domain().keys), self.reserve)
         return spent + solves * priced // _PRICED_PER_PIVOT
 
@@ -119,9 +120,16 @@ class Diving(Heuristic):
         return (raised, lowered) if up[best] else (lowered, raised)
 
 
-def _too_costly(solution: LpSolution, context: Context) -> Bounds:
+def _joined(one: Bounds, other: Bounds) -> Bounds:
+    return Bounds(*map(np.concatenate, zip(one, other, strict=True)))
+
+
+def _too_costly(solution: LpSolution, path: Bounds, context: Context) -> Bounds:
     """Hold at zero the integer variables whose reduced cost passes the gap."""
-    keys = solution.keys[solution.reduced_costs > context.cutoff - solution.point.objective + 1e-6]
+    costly = solution.reduced_costs > context.cutoff - solution.point.objective + 1e-6
+    places, listed = find_keys(solution.keys, path.keys[path.upper <= 0])
+    costly[places[listed]] = False
+    keys = solution.keys[costly]
     keys = keys[context.model.variables(keys).integer & (solution.point.values_of(keys) == 0)]
     return Bounds.of(keys, upper=0.0)
 

@@ -8,6 +8,7 @@ from facetd_plugins.generic.cuts.gomory import Gomory
 from facetd_plugins.generic.cuts.mir import Mir
 from facetd_plugins.generic.cuts.zero_half import ZeroHalf
 from facetd_plugins.generic.diving import Diving
+from facetd_plugins.generic.fix_and_propagate import FixAndPropagate
 from facetd_plugins.generic.pool import PoolSeparator
 from facetd_plugins.generic.propagation import Propagation
 from facetd_plugins.generic.pump import FeasibilityPump
@@ -47,7 +48,7 @@ def facetd_node_selectors() -> list[type[NodeSelector]]:
 
 @hookimpl
 def facetd_heuristics() -> list[type[Heuristic]]:
-    return [Diving, Rounding, FeasibilityPump]
+    return [Diving, Rounding, FixAndPropagate, FeasibilityPump]
 
 
 @hookimpl

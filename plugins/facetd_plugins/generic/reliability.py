@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import NonNegativeInt, PositiveInt
 
 from facetd.api import Brancher, Branching, Context, Point
-from facetd_plugins.generic.strong import probed, score_of
+from facetd_plugins.generic.strong import score_of
 
 
 class Reliability(Brancher):
@@ -34,20 +34,22 @@ class Reliability(Brancher):
         floor = 1e-6 * max(up.max(), down.max())
         order = np.argsort(-np.maximum(up, floor) * np.maximum(down, floor), kind="stable")
 
-        scored: list[tuple[float, Branching]] = []
-        best, probes, failures = -1.0, 0, 0
+        scored: list[tuple[float, int, tuple[float, ...]]] = []
+        best, probes, failures, cutoff = -1.0, 0, 0, context.cutoff
         for i in order.tolist():
-            branching = Branching.on_variable(keys[i], values[i])
             if costs.observations[i] < self.observations and not context.should_stop():
-                branching = probed(branching, context, self.iterations)
+                branching = Branching.on_variable(keys[i], values[i])
+                estimates = context.lp.probe(branching, self.iterations)
                 probes += 1
             else:
-                estimates = point.objective + up[i], point.objective + down[i]
-                branching = dataclasses.replace(branching, estimates=estimates)
-            score = score_of(branching.estimates or (), point, context.cutoff, "product")
-            scored.append((score, branching))
+                estimates = point.objective + up.item(i), point.objective + down.item(i)
+            score = score_of(estimates, point, cutoff, "product")
+            scored.append((score, i, estimates))
             best, failures = (score, 0) if score > best else (best, failures + 1)
             if len(scored) >= count and (failures >= self.lookahead or probes >= self.count):
                 break
-        scored.sort(key=lambda pair: -pair[0])
-        return [branching for _, branching in scored[:count]]
+        scored.sort(key=lambda entry: -entry[0])
+        return [
+            dataclasses.replace(Branching.on_variable(keys[i], values[i]), estimates=estimates)
+            for _, i, estimates in scored[:count]
+        ]

@@ -80,8 +80,14 @@ class MipModel(Model):
         program = self.program
         solution = np.clip(solution, program.lower, program.upper)
         free = np.flatnonzero(~program.integer & (program.lower < program.upper))
-        if not len(free) or not self._excess(solution).any():
+        if not len(free):
             return solution
+        # An LP gives 62.499999999993 where the user expects 62.5.
+        tidy = np.clip(solution.round(6), program.lower, program.upper) + 0.0
+        tidy = np.where(np.abs(tidy - solution) <= 1e-11 * (1 + np.abs(solution)), tidy, solution)
+        for candidate in (tidy, solution):
+            if not self._excess(candidate).any():
+                return candidate
         from scipy import optimize, sparse
 
         solution_without = solution.copy()

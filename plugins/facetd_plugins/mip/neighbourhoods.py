@@ -47,6 +47,7 @@ class Neighbourhoods(Heuristic):
             agreed = integer & (np.abs(values - incumbent) < 1e-6)
             lower[agreed] = upper[agreed] = incumbent[agreed]
         if np.mean((lower == upper)[integer]) < self.fixed_share:
+            account.points -= self.pause // 10
             return None
         reduction = within(model, lower, upper)
         found = context.search(reduction.model, self.nodes)

@@ -32,7 +32,7 @@ class Presolve(Reducer):
 
     rounds: PositiveInt = 20
     """The most times to go through the reductions."""
-    probing: NonNegativeInt = 20_000_000
+    probing: NonNegativeInt = 10_000_000
     """The matrix entries that probing may read, each time that the other reductions stall."""
 
     def reduce(self, context: Context) -> Reduction:
