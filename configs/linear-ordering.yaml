@@ -8,7 +8,7 @@ separators:
   - [dicycles]
 branching: {use: strong, candidates: [close_to_half], select: best_first}
 loop:
-  max_cuts: 2000
+  max_cuts: 4000
   max_parallelism: 1
-  cut_age: 2
+  cut_age: 1
   pool_size: 0

@@ -37,7 +37,8 @@ def _kept(model: AtspModel) -> list[Assignment]:
 def _solve(model: AtspModel, should_stop: Callable[[], bool]) -> Assignment:
     penalty = 2 * model.cities * (model.longest or 1.0)
     costs = np.minimum(model.costs, penalty)
-    state = Partial.empty(model.cities, -costs.min(axis=0))
+    prices = -costs.min(axis=0) if model.prices is None else model.prices.copy()
+    state = Partial.empty(model.cities, prices)
     matrix, work = read_only(costs), 0
     for city in range(model.cities):
         work += dense_path(matrix, 1.0, state, city)

@@ -49,15 +49,17 @@ class AtspModel(RoundTrip):
             )
         self.arcs = np.isfinite(self.costs)
         """Which arcs have a variable."""
+        self.prices: Floats | None = None
+        """The assignment duals that deleted the others, if any are deleted."""
         finite = self.costs[self.arcs]
         self.longest = float(np.abs(finite).max(initial=0))
         self.check_range(self.longest)
         self.granularity = float((finite == np.rint(finite)).all())
 
-    def only(self, arcs: Bools) -> Self:
+    def only(self, arcs: Bools, prices: Floats) -> Self:
         """The same instance with variables for only some of its arcs."""
         smaller = copy.copy(self)
-        smaller.arcs = arcs
+        smaller.arcs, smaller.prices = arcs, prices
         return smaller
 
     def arc_keys(self, tails: ArrayLike, heads: ArrayLike) -> Keys:

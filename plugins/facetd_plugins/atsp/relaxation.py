@@ -21,22 +21,21 @@ class AssignmentFixing(Reducer):
 
     def reduce(self, context: Context) -> Reduction | None:
         model = context.model
-        if model.evident_solution() is not None or not np.array_equal(
-            model.arcs, np.isfinite(model.costs)
-        ):
+        if model.evident_solution() is not None or model.prices is not None:
             return None
         if context.incumbent is None and (found := self.heuristic.start(context)) is not None:
             context.submit(found)
         if (tour := context.incumbent) is None:
             return None
-        reduced, bound = model.reduced_costs(assignment_of(context).prices)
+        prices = assignment_of(context).prices
+        reduced, bound = model.reduced_costs(prices)
         length = model.verify(tour)
         room = length - bound - model.granularity + (abs(length) + abs(bound)) * 2.0**-48
         arcs = reduced <= room
         arcs[tour, np.roll(tour, -1)] = True
         if room < 0 or arcs.sum() > _WORTHWHILE * model.arcs.sum():
             return None
-        return Reduction(model.only(arcs), np.copy, np.copy)
+        return Reduction(model.only(arcs, prices), np.copy, np.copy)
 
 
 class AssignmentCore(Relaxation):

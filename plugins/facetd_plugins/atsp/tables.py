@@ -6,7 +6,7 @@ from facetd.api import Floats, InputError, Source
 from facetd_plugins.assignment.model import Labels
 from facetd_plugins.assignment.readers import OrLibraryReader
 from facetd_plugins.assignment.tables import frame_of, is_cost_table, read_cost_table
-from facetd_plugins.graphs.distance_table import is_distance_table
+from facetd_plugins.graphs.distance_table import _folded, is_distance_table
 from facetd_plugins.graphs.point_table import has_point_header
 from facetd_plugins.graphs.tsplib_layout import is_tsplib
 
@@ -38,8 +38,8 @@ def read_directed_square(source: Source, *, empty: float) -> tuple[Floats, Label
     if rows is None or columns is None:
         return matrix, columns if rows is None else rows
     # Letter case counts only where it tells labels apart.
-    distinct = len({str(label).casefold() for label in columns}) == len(columns)
-    spell = str.casefold if distinct else str
+    distinct = len({_folded(str(label)) for label in columns}) == len(columns)
+    spell = _folded if distinct else str
     unused = {spell(str(label)): column for column, label in enumerate(columns)}
     order = [unused.pop(spell(str(label)), -1) for label in rows]
     if -1 in order:

@@ -23,7 +23,7 @@ from facetd.api import (
     pack_cuts,
 )
 
-_DEPTHS = (0.9, 0.6, 0.4, 0.25, 0.1, 1e-5)
+_DEPTHS = (0.45, 0.3, 0.2, 0.12, 0.05, 1e-5)
 """Each sweep takes the cuts that are violated by more than one of these."""
 _SLICE = 100_000_000
 
@@ -35,7 +35,7 @@ class Dicycle(Cut):
     family = "dicycle"
 
     @classmethod
-    def many(cls, cycles: Indices) -> list[Self]:
+    def many(cls, cycles: Indices | Keys) -> list[Self]:
         """One cut for each row of three different items."""
         turns = (cycles.argmin(axis=1)[:, None] + np.arange(3)) % 3
         turned = np.take_along_axis(cycles, turns, axis=1).astype(np.int32)
@@ -62,14 +62,25 @@ class DicycleSeparator(Separator):
     name = "dicycles"
     problems = ("linear-ordering",)
 
-    max_cuts: PositiveInt = 2000
+    max_cuts: PositiveInt = 4000
     """The most cuts from one point."""
-    overlap: PositiveInt = 1
+    overlap: PositiveInt = 4
     """The most cuts from one point that share a pair of items."""
+    enough_tight: PositiveInt = 20
+    """If so many violated cuts are tight at the incumbent, it returns no others. Only those are
+    needed to prove the incumbent optimal."""
 
     def separate(self, point: Point, context: Context) -> list[Cut]:
         items = context.rng.permutation(point.model.size)
-        return violated_dicycles(point, items, self.max_cuts, self.overlap, context.should_stop)
+        before = point.derived(precedences)
+        limits = self.max_cuts, self.overlap, context.should_stop
+        if context.incumbent is not None:
+            # Halfway to an order, a cut that has slack there is no longer violated.
+            places = np.argsort(context.incumbent)
+            cuts = violated_dicycles((before + (places[:, None] < places)) / 2, items, *limits)
+            if len(cuts) >= min(self.enough_tight, self.max_cuts):
+                return cuts
+        return violated_dicycles(before, items, *limits)
 
 
 def precedences(point: Point) -> Floats:
@@ -81,21 +92,22 @@ def precedences(point: Point) -> Floats:
 
 
 def violated_dicycles(
-    point: Point,
+    before: Floats,
     items: Keys,
     most: int,
     overlap: int,
     should_stop: Callable[[], bool] = lambda: False,
+    depths: Sequence[float] = _DEPTHS,
 ) -> list[Cut]:
     """Triples are tried in the order of `items`."""
     size = len(items)
-    before = np.ascontiguousarray(point.derived(precedences)[np.ix_(items, items)])
+    before = np.ascontiguousarray(before[np.ix_(items, items)])
     room = np.full((size, size), min(overlap, size), np.int32)
     cycles = np.empty((min(most, min(overlap, size) * size * size // 6), 3), np.int32)
     count, ceiling, step = 0, np.inf, max(1, _SLICE // size**2)
-    for depth in _DEPTHS:
+    for depth in depths:
         for first in range(0, size, step):
-            if count < len(cycles) and not (count and should_stop()):
+            if count < len(cycles) and not should_stop():
                 rows = first, min(size, first + step)
                 count = _sweep(before, room, rows, (depth, ceiling), cycles, count)
         ceiling = depth

@@ -24,6 +24,8 @@ from facetd.api import (
 from facetd_plugins.generic.spreadsheet import as_text, csv_text
 from facetd_plugins.linear_ordering.dicycles import precedences, violated_dicycles
 
+_MOST_ENFORCED = 4000
+
 
 class OrderingModel(Model):
     """A solution is the array of the items, counted from 0, from first to last.
@@ -81,10 +83,10 @@ class OrderingModel(Model):
 
     def enforce(self, point: Point) -> Iterable[Cut]:
         # A tournament is transitive if, and only if, no two items have equally many wins.
-        wins = np.rint(point.derived(precedences)).sum(axis=1)
-        if len(np.unique(wins)) == self.size:
+        before = np.rint(point.derived(precedences))
+        if len(np.unique(before.sum(axis=1))) == self.size:
             return []
-        return violated_dicycles(point, np.arange(self.size), most=self.size**2, overlap=1)
+        return violated_dicycles(before, np.arange(self.size), _MOST_ENFORCED, 1, depths=[0.5])
 
     def decode(self, keys: Keys, values: Floats) -> Indices:
         wins = precedences(Point(self, keys, values)).sum(axis=1)
