@@ -50,8 +50,8 @@ class MaxCut(Problem):
 
     def samples(self) -> Iterable[Model]:
         """A block that branches, and one to enumerate."""
-        weights = np.triu(np.random.default_rng(1).integers(1, 9, (24, 24)), 1)
-        weights[:17, 18:] = 0
+        weights = np.triu(np.random.default_rng(1).integers(1, 9, (21, 21)), 1)
+        weights[:14, 15:] = 0
         yield self.build(weights)
 
 
