@@ -24,7 +24,7 @@ def _schedule(rng: np.random.Generator, n: int) -> Floats:
     return (rng.integers(40, size=n) - rng.integers(40, size=(n, 1))) % 40.0
 
 
-def _mostly_forbidden(rng: np.random.Generator, n: int) -> Floats:
+def _mostly_forbidden(rng: np.random.Generator, n: int) -> Any:
     allowed = rng.random((n, n)) < 0.01
     allowed[np.arange(n), rng.permutation(n)] = True
     return np.where(allowed, rng.random((n, n)), np.inf)

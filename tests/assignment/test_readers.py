@@ -5,6 +5,8 @@ import pytest
 
 import facetd
 from facetd.api import InputError
+from facetd.intake import open_source
+from facetd_plugins.assignment.plugin import facetd_readers
 
 SAMPLES = Path(__file__).parents[2] / "instances"
 DIMACS = "c two by three\np asn 5 4\nn 1\nn 2\na 1 4 11\na 1 5 8\na 2 3 8\na 2 5 7\n"
@@ -70,6 +72,24 @@ def test_numbered_pairs_are_not_taken_for_a_matrix(tmp_path):
 def test_minus_infinity_is_no_cost(tmp_path):
     with pytest.raises(InputError, match="-inf"):
         solve(tmp_path, ",p,q,r\na,-inf,11,8\nb,8,,7\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "p edge 60 59\n" + "".join(f"e 1 {node}\n" for node in range(2, 61)),
+        "TYPE : TOUR\nDIMENSION : 60\nTOUR_SECTION\n" + "1 2 3 4 5\n" * 12,
+        "300 99\n" + "5 7\n" * 300 + "0 " * 300 + "\n",
+        "item,value,weight\ntent,5,4\nstove,3,2\nmap,1,1\n",
+        "crew,cost,f1,f2\na,5,1,0\nb,3,0,1\n",
+    ],
+    ids=["graph", "tour", "knapsack", "items", "sets"],
+)
+def test_other_problems_are_not_claimed(tmp_path, text):
+    (tmp_path / "other.txt").write_text(text)
+    source = open_source(tmp_path / "other.txt")
+    for kind in facetd_readers():
+        assert not (kind().recognises(source) and kind().suggests(source))
 
 
 def test_npy(tmp_path):

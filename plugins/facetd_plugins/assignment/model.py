@@ -102,11 +102,15 @@ class AssignmentModel(Model):
         return self.costs.sign * math.fsum(costs.tolist())
 
     def describe(self, solution: Indices) -> dict[str, Any]:
-        rows, columns = self.labels
-        pairs = list(enumerate(np.asarray(solution).tolist()))
-        if self.transposed:
-            return {"pairs": [[columns[j], rows[i]] for j, i in sorted((j, i) for i, j in pairs)]}
-        return {"pairs": [[rows[i], columns[j]] for i, j in pairs]}
+        return {"pairs": list(map(list, zip(*self._paired_labels(solution), strict=True)))}
+
+    def _paired_labels(self, solution: Indices) -> tuple[Labels, Labels]:
+        """The input's rows in their order, and the column of each."""
+        solution, (rows, columns) = np.asarray(solution), self.labels
+        if not self.transposed:
+            return rows, [columns[j] for j in solution.tolist()]
+        order = np.argsort(solution)
+        return [columns[j] for j in solution[order].tolist()], [rows[i] for i in order.tolist()]
 
     def interpret(self, description: Mapping[str, Any]) -> Indices:
         rows, columns = ({label: k for k, label in enumerate(side)} for side in self.labels)
@@ -124,8 +128,8 @@ class AssignmentModel(Model):
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(["row", "column", "cost"])
-        for pair, cost in zip(self.describe(solution)["pairs"], costs.tolist(), strict=True):
-            writer.writerow([*pair, repr(cost).removesuffix(".0")])
+        shown = costs.astype(np.int64) if self.costs.integral else costs
+        writer.writerows(zip(*self._paired_labels(solution), shown.tolist(), strict=True))
         return {"assignment.csv": text.getvalue()}
 
     def quick_bound(self) -> float | None:

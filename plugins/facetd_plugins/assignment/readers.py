@@ -21,9 +21,10 @@ from facetd_plugins.assignment.tables import (
     read_cost_table,
     singles_out_costs,
 )
-from facetd_plugins.graphs.dimacs import node_indices, tagged_records
+from facetd_plugins.graphs.dimacs import is_dimacs_graph, node_indices, tagged_records
 from facetd_plugins.graphs.edge_table import edge_layout
 from facetd_plugins.graphs.point_table import has_point_header
+from facetd_plugins.graphs.tsplib_layout import is_tsplib
 
 _SIZE_THEN_NUMBERS = re.compile(r"\s*(\d{1,9})[^\S\n]*\n(?:[-+.\de\s]|inf)+", re.IGNORECASE)
 _PROBLEM_LINE = re.compile(r"(?:\s*+[c%#].*+)*+\s*+(p[ \t]+asn\b)(.*)", re.IGNORECASE)
@@ -123,6 +124,8 @@ class CostTableReader(_AssignmentReader):
         """A narrow table may be a list of points, edges or items, and a square one distances."""
         table = source.table()
         top, left = frame_of(table)
+        if np.median(table.lengths[top:]) < table.shape[1]:
+            return ()  # One long line, far down, is what made the table wide.
         height, width = table.shape[0] - top, table.shape[1] - left
         rows, columns = ({cell.casefold() for cell in side} for side in margins(table))
         if rows and columns:
@@ -158,5 +161,5 @@ class CostListReader(_AssignmentReader):
 def _preview(source: Source) -> Table | None:
     if OrLibraryReader().recognises(source) or DimacsReader().recognises(source):
         return None
-    table = source.preview()
+    table = None if is_tsplib(source) or is_dimacs_graph(source) else source.preview()
     return None if table is None or has_point_header(table) else table

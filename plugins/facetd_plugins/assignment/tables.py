@@ -10,7 +10,7 @@ from facetd_plugins.assignment.model import Labels
 from facetd_plugins.graphs.point_table import table_labels
 
 AMOUNT = re.compile(
-    r"(?:\w+[ _])?(?:costs?|price|weight|value|profit)(?:[ _]?[(\[_].*)?", re.IGNORECASE
+    r"(?P<owner>\w+[ _])?(?:costs?|price|weight|value|profit)(?:[ _]?[(\[_].*)?", re.IGNORECASE
 )
 SUMMARY = ("total", "sum", "grand total")
 
@@ -51,8 +51,15 @@ def is_cost_table(table: Table) -> bool:
 
 
 def singles_out_costs(table: Table) -> bool:
-    """Whether one row or column is called the costs, so that the others are something else."""
-    return any(sum(bool(AMOUNT.fullmatch(cell)) for cell in side) == 1 for side in margins(table))
+    """Whether a row or column is called the costs, so that the others are something else.
+
+    Several such as `north cost` and `south cost` are labels like any other.
+    """
+    for side in margins(table):
+        amounts = [found for cell in side if (found := AMOUNT.fullmatch(cell))]
+        if len(amounts) == 1 or any(not found["owner"] for found in amounts):
+            return True
+    return False
 
 
 def margins(table: Table) -> tuple[list[str], list[str]]:
