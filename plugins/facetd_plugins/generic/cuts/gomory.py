@@ -10,7 +10,7 @@ from pydantic import PositiveInt
 from facetd.api import Context, Domain, Floats, LpRows, Point, Sparse, kernel
 from facetd_plugins.generic.cuts.combination import Combination, add_equation, clear
 from facetd_plugins.generic.cuts.families import GeneralCut, GomoryCut
-from facetd_plugins.generic.cuts.rounding import MIN_FRACTION, Harvest, round_off
+from facetd_plugins.generic.cuts.rounding import Harvest, round_off
 from facetd_plugins.generic.cuts.system import (
     GeneralSeparator,
     System,
@@ -19,6 +19,7 @@ from facetd_plugins.generic.cuts.system import (
     to_scipy,
 )
 
+_AWAY = 0.01
 _WORK = 30_000_000
 _LARGEST_BASIS = 5000
 
@@ -52,7 +53,7 @@ def _tableau_multipliers(system: System, rows: LpRows, most: int) -> Floats:
 
     basic, tight = np.flatnonzero(rows.basic_columns), np.flatnonzero(~rows.basic_rows)
     off = np.abs(system.values[basic] - np.rint(system.values[basic])) * system.integer[basic]
-    chosen = np.argsort(-off, kind="stable")[: min(most, np.count_nonzero(off > MIN_FRACTION))]
+    chosen = np.argsort(-off, kind="stable")[: min(most, np.count_nonzero(off > _AWAY))]
     multipliers = np.zeros((len(chosen), rows.matrix.lines))
     if not len(chosen) or len(basic) != len(tight) or len(basic) > _LARGEST_BASIS:
         return multipliers[:0]

@@ -25,7 +25,7 @@ from facetd_plugins.generic.cuts.combination import (
 from facetd_plugins.generic.cuts.families import GeneralCut
 from facetd_plugins.generic.cuts.system import System
 
-MIN_FRACTION = 0.01
+_MIN_FRACTION = 0.001
 _MIN_EFFICACY = 1e-4
 _DYNAMISM = 1e6
 _LARGEST_SIDE = 1e9
@@ -156,7 +156,7 @@ def _rounded(coefficient: float, integer: bool, fraction: float) -> float:
 def _efficacy(terms: Shifted, count: int, side: float, scale: float) -> float:
     whole = np.floor(side * scale)
     fraction = side * scale - whole
-    if not MIN_FRACTION < fraction < 1 - MIN_FRACTION or abs(whole) > _LARGEST_SIDE:
+    if not _MIN_FRACTION < fraction < 1 - _MIN_FRACTION or abs(whole) > _LARGEST_SIDE:
         return -math.inf
     violation, norm = -whole, 1e-12
     for i in range(count):
@@ -196,7 +196,7 @@ def _round(
     side = side * scale + (error + ROUNDOFF * abs(side)) * abs(scale)
     rhs = np.floor(side)
     fraction = side - rhs
-    if not MIN_FRACTION < fraction < 1 - MIN_FRACTION:
+    if not _MIN_FRACTION < fraction < 1 - _MIN_FRACTION:
         return math.inf
     clear(cut)
     for i in range(count):
