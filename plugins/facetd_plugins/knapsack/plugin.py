@@ -1,0 +1,32 @@
+"""The hooks of the knapsack problem."""
+
+from facetd.api import Heuristic, Problem, Reader, Reducer, Separator, hookimpl
+from facetd_plugins.knapsack.components import Cardinality, Core, Greedy
+from facetd_plugins.knapsack.dynamic import ExpandingCore
+from facetd_plugins.knapsack.problem import Knapsack
+from facetd_plugins.knapsack.readers import ItemTableReader, PairsReader
+
+
+@hookimpl
+def facetd_problems() -> list[type[Problem]]:
+    return [Knapsack]
+
+
+@hookimpl
+def facetd_readers() -> list[type[Reader]]:
+    return [PairsReader, ItemTableReader]
+
+
+@hookimpl
+def facetd_reducers() -> list[type[Reducer]]:
+    return [Core]
+
+
+@hookimpl
+def facetd_heuristics() -> list[type[Heuristic]]:
+    return [Greedy, ExpandingCore]
+
+
+@hookimpl
+def facetd_separators() -> list[type[Separator]]:
+    return [Cardinality]

@@ -1,0 +1,136 @@
+"""Knapsacks as plain numbers, and as tables of named items."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import NonNegativeFloat
+
+from facetd.api import InputError, Reader, Source, Table
+from facetd_plugins.graphs.point_table import table_labels
+from facetd_plugins.knapsack.model import KnapsackModel
+from facetd_plugins.knapsack.problem import checked_model
+
+_NUMBER = r"[-+]?[\d.]+(?:[eE][-+]?\d+)?"
+_START = re.compile(
+    rf"\s*(\d{{1,18}})[ \t]+{_NUMBER}\s*?(?:\n\s*{_NUMBER}[ \t]+{_NUMBER}[ \t]*(?:\n|$)|\s*$)"
+)
+_UNIT = r"s?(?:[ _]?[(\[_].*)?"
+_PROFIT = re.compile(rf"(?:profit|value|benefit|utility){_UNIT}", re.I)
+_WEIGHT = re.compile(rf"(?:weight|size|volume|cost){_UNIT}", re.I)
+_CAPACITY = re.compile(rf"(?:capacity|budget|limit):?{_UNIT}", re.I)
+_SUMMARY = re.compile(r"(?:grand )?totals?:?|sum", re.I)
+
+
+class PairsReader(Reader):
+    """`n capacity`, and then a line `profit weight` for each item."""
+
+    name = "knapsack_pairs"
+    problems = ("knapsack",)
+
+    def recognises(self, source: Source) -> bool:
+        return _START.match(source.head) is not None
+
+    def suggests(self, source: Source) -> tuple[str, ...]:
+        """Points and edges also come in pairs, so the count must be right."""
+        start = _START.match(source.head)
+        count = int(start[1]) if start else 0
+        fits = count > 0 and len(source.text.split()) - 2 in (2 * count, 3 * count)
+        widths = {len(line.split()) for line in source.head.split("\n")[: count + 1][:-1]}
+        return self.problems if (fits and widths <= {0, 2}) or source.suffix == ".kp" else ()
+
+    def read(self, source: Source, problem: str) -> KnapsackModel:
+        numbers, lines = source.numbers(), source.number_lines()
+        if len(numbers) < 2 or not numbers[0].is_integer():
+            raise InputError("the file does not start with `n capacity`", "Add that line.", line=1)
+        count = int(numbers[0])
+        source.check_dimension(count, "the number of items", int(lines[0]))
+        end = 2 + 2 * count
+        numbered, widths = np.unique(lines[:end], return_counts=True)
+        if (widths != 2).any():
+            line = int(numbered[(widths != 2).argmax()])
+            raise InputError(
+                "the line does not have two numbers", "Give `profit weight`.", line=line
+            )
+        rest = numbers[end:]
+        # Some collections end each file with the flags of a best load.
+        is_load = len(rest) == count and np.isin(rest, (0, 1)).all() and lines[-1] == lines[-count]
+        if len(numbers) < end or (len(rest) and not is_load):
+            raise InputError(
+                f"the file has {'more' if len(rest) else 'fewer'} than the {count} items it states",
+                "Correct the first line, or the list.",
+                line=int(lines[min(end, len(lines) - 1)]),
+            )
+        profits, weights = numbers[2:end:2].copy(), numbers[3:end:2].copy()
+        return checked_model(profits, weights, float(numbers[1]), lines=lines[2:end:2])
+
+
+class _Header(NamedTuple):
+    row: int
+    profit: list[int]
+    weight: list[int]
+    capacity: list[int]
+
+
+def _header(table: Table | None) -> _Header | None:
+    for row in range(min(table.shape[0], 5) if table else 0):
+        cells = list(enumerate(table.row(row) if table else ()))
+        roles = (_PROFIT, _WEIGHT, _CAPACITY)
+        header = _Header(row, *([at for at, cell in cells if r.fullmatch(cell)] for r in roles))
+        if header.profit and header.weight:
+            return header
+    return None
+
+
+class ItemTableReader(Reader):
+    """A table with the header `item,profit,weight`, and a row or a column for the capacity."""
+
+    name = "item_table"
+    problems = ("knapsack",)
+
+    capacity: NonNegativeFloat | None = None
+    """In place of the table's."""
+
+    def recognises(self, source: Source) -> bool:
+        return _header(source.preview()) is not None
+
+    def read(self, source: Source, problem: str) -> KnapsackModel:
+        table = source.table()
+        if (header := _header(table)) is None:
+            raise InputError(
+                "no header names a profit and a weight", "Start with item,profit,weight.", line=1
+            )
+        if len(header.profit) > 1 or len(header.weight) > 1:
+            cause = "several columns could be the profit or the weight"
+            raise InputError(cause, "Keep one of each.", line=int(table.lines[header.row]))
+        end = table.shape[0]
+        end -= _states_capacity(table, end - 1)
+        if _SUMMARY.fullmatch(table.row(end - 1)[0]):
+            raise InputError("the row is a summary", "Remove it.", line=int(table.lines[end - 1]))
+        body, columns = slice(header.row + 1, end), header.profit + header.weight
+        profits, weights = table.numbers(body, columns).T.copy()
+        others = [at for at in range(table.shape[1]) if at not in columns + header.capacity]
+        lines = table.lines[body]
+        labels = table_labels(source, table.column(others[0], body), lines) if others else None
+        capacity = _capacity(table, header, body) if self.capacity is None else self.capacity
+        return checked_model(profits, weights, capacity, labels, lines)
+
+
+def _states_capacity(table: Table, row: int) -> bool:
+    cells = [cell for cell in table.row(row) if cell]
+    return len(cells) == 2 and _CAPACITY.fullmatch(cells[0]) is not None
+
+
+def _capacity(table: Table, header: _Header, body: slice) -> float:
+    stated = [table.numbers(body, [column], empty=np.inf).ravel() for column in header.capacity]
+    for row in (*range(header.row), table.shape[0] - 1):
+        if _states_capacity(table, row):
+            stated.append(table.numbers(slice(row, row + 1), [len(table.row(row)) - 1]).ravel())
+    values = np.setdiff1d(np.concatenate([np.empty(0), *stated]), [np.inf])
+    if len(values) != 1:
+        raise InputError(
+            f"the table states {'several capacities' if len(values) else 'no capacity'}",
+            "End it with one row such as capacity,50.",
+            line=int(table.lines[header.row]),
+        )
+    return float(values[0])
