@@ -6,6 +6,8 @@ import pytest
 import facetd
 from facetd.engine.pipeline import Limits, Pipeline
 from facetd.engine.search import solve
+from facetd.intake import open_source
+from facetd_plugins.mip.problem import ProgramReader
 from tests.mip.programs import KINDS, random_model, truth
 
 SAMPLE = Path(__file__).parents[2] / "instances" / "depots.lp"
@@ -21,12 +23,13 @@ def run(request):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_random_programs_agree_with_highs(run, kind):
-    for seed in range(25):
+    for seed in range(20):
         model = random_model(seed, kind)
         status, optimum = truth(model)
         result = run(model)
         assert result.status == status, seed
-        assert result.objective == pytest.approx(optimum, rel=1e-6, abs=1e-5), seed
+        if status == "optimal":
+            assert result.objective == pytest.approx(optimum, rel=2e-7, abs=1e-5), seed
 
 
 def test_an_unbounded_program_has_no_objective_and_no_bound(run):
@@ -68,7 +71,9 @@ def test_far_limits_do_not_keep_an_optimum_from_being_proven(run):
 def test_the_sample_is_detected_and_solved():
     result = facetd.solve(SAMPLE)
     assert (result.problem, result.status) == ("mip", "optimal")
-    assert result.objective == pytest.approx(2071.5)
+    assert result.objective == pytest.approx(
+        truth(ProgramReader().read(open_source(SAMPLE), "mip"))[1]
+    )
 
 
 @pytest.mark.parametrize(

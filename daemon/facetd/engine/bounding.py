@@ -9,6 +9,7 @@ import numpy as np
 from facetd.api import Floats, InfeasibleError, InvalidSolutionError, Point, Reducer
 from facetd.engine.fixing import Fixer
 from facetd.engine.heuristics import Heuristics
+from facetd.engine.leaves import leaf_multipliers
 from facetd.engine.lp import Lp
 from facetd.engine.lp_solver import LpStatus
 from facetd.engine.node import Node
@@ -88,7 +89,7 @@ class Bounding:
                 self._accept(point)
             if self._price_out():
                 continue
-            if self._fathomable() or self._fathomable_by_leaning(point):
+            if self._fathomable() or self._fathomable_by_other_duals(point):
                 return Verdict.FATHOMED
             if self._node.depth == 0 and self._root_found_better(point):
                 continue
@@ -104,11 +105,19 @@ class Bounding:
     def _fathomable(self) -> bool:
         return self._node.bound > self._run.cutoff or self._node.bound == math.inf
 
-    def _fathomable_by_leaning(self, point: Point) -> bool:
-        """A second try where the LP's value passes the cutoff, and its safe bound does not."""
+    def _fathomable_by_other_duals(self, point: Point) -> bool:
+        """More tries where only rounding errors seem to keep the node open."""
         margin = point.objective - self._run.cutoff
         if margin > 0 and (duals := self.node_lp.leaning_duals(margin)) is not None:
             self._price(duals)
+        if self._fathomable() or point.fractional().any():
+            return self._fathomable()
+        if (found := leaf_multipliers(self._run, self._lp)) is not None:
+            duals, is_ray = found
+            if is_ray:
+                self._take_ray(self._pricer.price(duals, is_ray=True))
+            else:
+                self._price(duals)
         return self._fathomable()
 
     def _root_has_shrunk(self) -> bool:
@@ -211,12 +220,15 @@ class Bounding:
         if prices is None:
             self._run.check_budget()
             return False
+        return self._take_ray(prices) or self._add_variables(prices)
+
+    def _take_ray(self, prices: Prices) -> bool:
+        """Whether it proves the node infeasible."""
         if prices.bound > 0:
             self._node.bound = math.inf
             if not prices.rigorous:
                 self._run.doubtful_bound = math.inf
-            return True
-        return self._add_variables(prices)
+        return prices.bound > 0
 
     def _salvage_bound(self) -> None:
         """An interrupted LP's duals still give a bound, if they can be priced in time."""

@@ -14,6 +14,8 @@ from facetd_plugins.generic.diving import submit_rounded
 from facetd_plugins.generic.inequalities import Inequalities, inequalities
 from facetd_plugins.generic.propagation import propagate
 
+_MOST_WORK = 50_000_000
+
 
 @dataclass
 class _Attempts:
@@ -27,22 +29,23 @@ class FixAndPropagate(Heuristic):
 
     name = "fix_and_propagate"
 
-    work: PositiveInt = 10_000_000
-    """The matrix entries that one attempt may read."""
+    passes: PositiveInt = 100
+    """How often one attempt may read the whole matrix."""
 
     def exploit(self, point: Point, context: Context) -> None:
         attempts = context.derived(_Attempts)
         attempts.points += 1
         if context.cutoff < np.inf or attempts.points < attempts.due:
             return
-        attempts.due = int(1.3 * attempts.points) + 1
+        attempts.due = int(1.2 * attempts.points) + 3
         if (system := context.derived(inequalities)) is None:
             return
         lower, upper = system.box(context.lp.global_domain())
         values = point.values_of(system.keys)
         raised = np.minimum(values - lower, 1.0) + 0.1 * context.rng.random(len(values))
         order = np.argsort(-raised, kind="stable")
-        if not _search(system, lower, upper, values, order[system.integer[order]], self.work):
+        work = min(self.passes * len(system.rows.values), _MOST_WORK)
+        if not _search(system, lower, upper, values, order[system.integer[order]], work):
             return
         keys, whole = system.keys[system.integer], lower[system.integer]
         if system.integer.all():

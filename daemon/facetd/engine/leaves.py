@@ -1,0 +1,37 @@
+"""Nodes whose integers are all fixed, and whose LP still misses the cutoff.
+
+A solver's tolerance grows with a row's largest entry, so `x ≤ 1e9·y` lets x be 1 where y is 0.
+With the fixed columns moved into the limits, the rest of the row is judged by its own size.
+"""
+
+import numpy as np
+
+from facetd.api import Floats, Sparse
+from facetd.engine import matrices
+from facetd.engine.highs import Highs
+from facetd.engine.lp import Lp
+from facetd.engine.lp_solver import LpStatus
+from facetd.engine.run import Run
+
+
+def leaf_multipliers(run: Run, lp: Lp) -> tuple[Floats, bool] | None:
+    """Duals from the base rows over the columns that are not fixed, and whether they are a ray."""
+    catalogue, count = lp.catalogue, lp.base_count
+    free = np.flatnonzero(lp.lower < lp.upper)
+    if not len(free) or catalogue.integer[lp.positions[free]].any():
+        return None
+    used = np.zeros(count)
+    matrices.add_lines(used, lp.base, np.where(lp.lower == lp.upper, lp.lower, 0.0))
+    solver = Highs(False, run.should_stop)
+    solver.add_rows(lp.row_lower[:count] - used, lp.row_upper[:count] - used, Sparse.empty(count))
+    costs = catalogue.costs[lp.positions[free]] * lp.scale
+    solver.add_columns(costs, lp.lower[free], lp.upper[free], matrices.take_lines(lp.base, free))
+    status = solver.solve_afresh(run.budget.remaining())
+    duals = np.zeros(len(lp.row_lower))
+    if status is LpStatus.OPTIMAL:
+        duals[:count] = solver.solution()[1] / lp.scale
+    elif status is LpStatus.INFEASIBLE:
+        duals[:count] = solver.elastic_ray(run.budget.remaining())
+    else:
+        return None
+    return lp.given_duals(duals), status is LpStatus.INFEASIBLE
