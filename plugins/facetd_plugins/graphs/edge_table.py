@@ -39,6 +39,8 @@ def edge_layout(table: Table) -> EdgeLayout | None:
     rows = [table.row(index) for index in range(min(table.shape[0], 40))]
     if width not in (2, 3) or any(len(row) != width for row in rows):
         return None
+    if len(rows) == 1 and not table.is_number(rows[0][-1]):  # Any two words would pass.
+        return None
     ends = [cell for row in rows for cell in row[:2]]
     is_named = all(map(str.isdecimal, ends)) or not any(map(table.is_number, ends))
     if not is_named or not all(table.is_number(cell) for row in rows for cell in row[2:]):
