@@ -6,9 +6,13 @@ import pytest
 
 import facetd
 from facetd.api import Point
+from facetd_plugins.graphs.edges import edge_keys
+from facetd_plugins.matching.cuts import Blossom
 from facetd_plugins.matching.separators import OddComponents, PadbergRao
 
-CONTEXT = SimpleNamespace(model=None, count=lambda *_: None, should_stop=bool)
+CONTEXT = SimpleNamespace(
+    model=None, count=lambda *_: None, should_stop=bool, lp=SimpleNamespace(cuts=list)
+)
 EDGES = np.column_stack(np.triu_indices(6, 1))
 INCIDENCE = (EDGES[None] == np.arange(6)[:, None, None]).any(axis=2).astype(int)
 SUBSETS = np.arange(2**15)[:, None] >> np.arange(15) & 1
@@ -63,3 +67,14 @@ def test_cuts_are_valid_and_the_tree_finds_a_most_violated_one(problem, most):
         assert max(found[0], default=0) == pytest.approx(worst, abs=1e-3)
         assert bool(found[1]) == bool(found[0])
     assert violated >= 10
+
+
+@pytest.mark.parametrize(("uncross", "handle"), [(False, [0, 1, 2]), (True, [0, 1, 2, 3, 4])])
+def test_an_odd_cycle_takes_in_the_tight_set_that_it_crosses(uncross, handle):
+    model = facetd.model("matching", np.zeros((10, 2)))
+    keys = edge_keys(np.array([0, 0, 1, 3, 5, 5, 6, 8]), np.array([1, 2, 2, 4, 6, 7, 7, 9]))
+    point = Point(model, keys, np.tile([0.5, 0.5, 0.5, 1], 2))
+    tight = Blossom.of(model.degrees, np.array([2, 3, 4]), keys[:0])
+    context = SimpleNamespace(**vars(CONTEXT) | {"lp": SimpleNamespace(cuts=lambda: [tight])})
+    cuts = OddComponents(uncross=uncross).separate(point, context)
+    assert [cut.handle.tolist() for cut in cuts] == [handle, [5, 6, 7]]
