@@ -19,6 +19,7 @@ from facetd_plugins.matching.blossom.certificate import audit
 from facetd_plugins.matching.blossom.matcher import Matcher
 from facetd_plugins.matching.blossom.trees import OVERFLOWED, PAUSED, STUCK
 from facetd_plugins.matching.model import PROBLEMS, MatchingModel
+from facetd_plugins.matching.opposites import opposite_points
 from facetd_plugins.matching.relaxation import CandidateCore
 
 _COST_BITS = 54
@@ -68,6 +69,8 @@ class Blossom(Relaxation):
             others.append(nearest_neighbours(metric, self.neighbours))
         elif metric.kind == MATRIX:
             others.append(nearest_neighbours(matrix_metric(-metric.matrix), self.neighbours))
+        else:
+            others.append(opposite_points(metric.coordinates, 2 * self.neighbours))
         if metric.kind == MATRIX or not model.is_perfect:
             # The best partners may be the same few for all nodes, and then a sample says more.
             steps = context.rng.integers(1, model.size, (model.size, self.neighbours), np.int32)
