@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 import rustworkx
@@ -105,3 +107,41 @@ def test_an_odd_number_of_nodes_is_infeasible(size):
 def test_a_limit_allows_for_rounding_and_no_more(limit, status):
     model = facetd.model("matching", edges=[[0, 1], [2, 3]], constraints=[([0.1, 0.2], 0, limit)])
     assert facetd.solve(model).status == status
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("scale", [1, 1e-6])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_decimal_limit_that_is_met_exactly_cuts_nothing_off(problem, scale, sign):
+    """In binary, 1.1 + 2.2 exceeds 3.3."""
+    for first, second in [(11, 22), (1, 2), (1, 7), (10_000_000_001, -9_999_999_998)]:
+        *hours, limit = (sign * scale * tenths / 10 for tenths in (first, second, first + second))
+        limits = (None, limit) if sign > 0 else (limit, None)
+        best, other = (1, 1000) if problem == "matching" else (1000, 1)
+        model = facetd.model(
+            problem,
+            edges=[[0, 1], [2, 3], [0, 2], [1, 3]],
+            weights=[best, best, other, other],
+            constraints=[([*hours, 0, 0], *limits)],
+        )
+        lower, upper = (bounds[-1] for bounds in model.row_bounds())
+        assert lower <= sum(map(Fraction, hours)) <= upper
+        result = facetd.solve(model)
+        assert (result.status, result.objective) == ("optimal", 2 * best)
+
+
+@pytest.mark.parametrize(("degree", "value"), [(1, 112630), (2, 244062)])
+def test_clustered_points_take_few_rounds(shared_instances, degree, value):
+    path = next((shared_instances / "tsp").glob("pr1002.tsp*"))
+    result = facetd.solve(path, PAPER, overrides=[f"problem.degree={degree}"])
+    assert (result.status, result.objective, result.nodes) == ("optimal", value, 1)
+    assert result.counters["LP"] < 200
+
+
+def test_the_heaviest_matching_of_points_needs_little_pricing():
+    points = np.random.default_rng(5).random((1000, 2))
+    result = facetd.solve(facetd.model("max-weight-matching", points))
+    weights = np.linalg.norm(points[:, None] - points, axis=2)
+    expected = facetd.solve(facetd.model("max-weight-matching", weights=weights)).objective
+    assert (result.status, result.objective) == ("optimal", pytest.approx(expected, rel=1e-9))
+    assert result.counters["blossom_searches"] <= 6

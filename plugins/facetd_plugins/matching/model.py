@@ -93,9 +93,11 @@ class MatchingModel(Model):
 
     def row_bounds(self) -> tuple[Floats, Floats]:
         least = self.degrees if self.is_perfect else np.full(self.size, -np.inf)
+        # No bound may cut off what `verify` allows, whose own sums are rounded too.
+        margins = np.array([2 * _rounding(side.values) for side in self.sides])
         return (
-            np.append(least, [side.lower for side in self.sides]),
-            np.append(self.degrees, [side.upper for side in self.sides]),
+            np.append(least, [side.lower for side in self.sides] - margins),
+            np.append(self.degrees, margins + [side.upper for side in self.sides]),
         )
 
     def columns(self, keys: Keys) -> Sparse:
@@ -182,9 +184,7 @@ class MatchingModel(Model):
             )
         for side in self.sides:
             terms = side.coefficients(keys)
-            total, margin = math.fsum(terms), 0.0
-            if (terms != np.rint(terms)).any():
-                margin = _SIDE_ROUNDING * float(np.abs(terms).sum())
+            total, margin = math.fsum(terms), _rounding(terms)
             if not side.lower - margin <= total <= side.upper + margin:
                 raise InvalidSolutionError(
                     f"the total of {side.name} is {total:.15g}, "
@@ -218,3 +218,8 @@ class MatchingModel(Model):
     def _pairs(self, solution: Keys) -> list[tuple[Any, Any]]:
         tails, heads = (map(self.labels.__getitem__, ends.tolist()) for ends in edge_ends(solution))
         return list(zip(tails, heads, strict=True))
+
+
+def _rounding(terms: Floats) -> float:
+    """How far a sum of these decimals, or of some of them, may be from its binary value."""
+    return _SIDE_ROUNDING * float(np.abs(terms).sum()) if (terms != np.rint(terms)).any() else 0.0
