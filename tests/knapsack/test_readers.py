@@ -21,13 +21,9 @@ def solve(tmp_path, text, *arguments, **options):
         ("weight,value,capacity\n2,4,5\n3,5,\n4,7,\n", [1, 2]),
     ],
 )
-def test_formats_are_read(tmp_path, text, items):
-    result = solve(tmp_path, text, "knapsack")
+def test_formats_are_detected_and_read(tmp_path, text, items):
+    result = solve(tmp_path, text)
     assert (result.objective, result.solution) == (9, {"items": items})
-
-
-def test_pairs_need_no_strategy(tmp_path):
-    assert solve(tmp_path, PAIRS).objective == 9
 
 
 def test_the_capacity_may_be_an_option(tmp_path):
@@ -58,6 +54,6 @@ def test_shared_files_have_their_published_optima(shared_instances):
     for line in (shared_instances / "optima.tsv").read_text().splitlines():
         name, optimum, *_ = line.split("\t")
         if name.startswith("knapsack/"):
-            result = facetd.solve(shared_instances / name, "knapsack")
+            result = facetd.solve(shared_instances / name)
             assert result.status == "optimal"
             assert result.objective == pytest.approx(float(optimum), abs=1e-4)
