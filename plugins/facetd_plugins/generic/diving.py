@@ -121,7 +121,7 @@ class Diving(Heuristic):
 
 
 def _joined(one: Bounds, other: Bounds) -> Bounds:
-    return Bounds(*map(np.concatenate, zip(one, other, strict=True)))
+    return Bounds._make(map(np.concatenate, zip(one, other, strict=True)))
 
 
 def _too_costly(solution: LpSolution, path: Bounds, context: Context) -> Bounds:
