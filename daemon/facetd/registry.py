@@ -8,7 +8,6 @@ import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from importlib import metadata
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -18,6 +17,7 @@ import pluggy
 from facetd import api
 from facetd.api import Component, Event, InputError, hooks
 from facetd.engine.outcome import ComponentError
+from facetd.entry_points import installed_plugins, version_of
 from facetd.spelling import suggest
 
 KINDS: dict[type[Component], str] = {
@@ -191,10 +191,10 @@ def where_raised(error: BaseException) -> str:
 def load_registry(plugin_folder: Path | None = None) -> Registry:
     """The installed plugins, and the drop-in files of `plugin_folder` as they are now."""
     registry = Registry()
-    for point in sorted(metadata.entry_points(group="facetd"), key=lambda point: point.name):
+    for point in installed_plugins():
         taken = point.name in registry.plugins
         name = f"{point.name} ({point.value})" if taken else point.name
-        registry.add(name, point.load, point.dist.version if point.dist else "")
+        registry.add(name, point.load, version_of(point.dist))
     for path in drop_in_files(plugin_folder) if plugin_folder else ():
         registry.add_file(path)
     return registry

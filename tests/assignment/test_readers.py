@@ -19,7 +19,7 @@ def solve(folder, text, strategy=None):
 
 
 def test_samples():
-    assert facetd.solve(SAMPLES / "assign-dorhout.txt").objective == 41
+    assert facetd.solve(SAMPLES / "assignment/dorhout.txt", "assignment").objective == 41
     assert facetd.solve(SAMPLES / "vans.csv").objective == 22 + 36 + 39 + 26
 
 
@@ -28,7 +28,8 @@ def test_samples():
     [("100.txt", 305), ("200.txt", 475), ("400.txt.gz", 804), ("800.txt.gz", 1552)],
 )
 def test_published_optima(shared_instances, name, optimum):
-    assert facetd.solve(shared_instances / "assignment" / f"assign{name}").objective == optimum
+    file = shared_instances / "assignment" / f"assign{name}"
+    assert facetd.solve(file, "assignment").objective == optimum
 
 
 @pytest.mark.parametrize(

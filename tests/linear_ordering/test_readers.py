@@ -16,9 +16,7 @@ def solve(tmp_path, text, strategy=None, name="votes"):
     [
         ("TRADE 1970\n", None, "a"),
         ("\n1970 trade\n\n", None, "a"),
-        pytest.param(
-            "", None, "a.lop", marks=pytest.mark.xfail(reason="the assignment reader claims it too")
-        ),
+        ("", None, "a.lop"),
         ("", "linear-ordering", "a"),
     ],
 )

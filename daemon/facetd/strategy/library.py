@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from facetd.entry_points import installed_plugins
 from facetd.spelling import suggest
 from facetd.strategy.document import KEYS, Document, Node, merge
 from facetd.strategy.loader import parse, read_text
@@ -174,10 +175,10 @@ def _shipped() -> dict[str, _File]:
 @functools.cache
 def _shipped_folders() -> list[Path]:
     """The `configs` folder beside each installed plugin's module, and last our own."""
-    from importlib import metadata, util
+    from importlib import util
 
     folders = []
-    for module in sorted(point.module for point in metadata.entry_points(group="facetd")):
+    for module in sorted(point.module for point in installed_plugins()):
         # Only the top package is looked up, because finding a submodule would import its parents.
         top, *parts = module.split(".")
         spec = util.find_spec(top)

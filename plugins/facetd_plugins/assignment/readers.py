@@ -46,8 +46,8 @@ class OrLibraryReader(_AssignmentReader):
         return start is not None and len(start[0].split()) > 1
 
     def suggests(self, source: Source) -> tuple[str, ...]:
-        if "assign" in source.name.lower():
-            return self.problems
+        if source.suffix == ".lop":
+            return ()
         size, *costs = source.text.split()
         return ("assignment", "linear-ordering") if len(costs) == int(size) ** 2 else ()
 
