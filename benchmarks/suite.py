@@ -36,6 +36,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--baselines", type=Path, help="a TSV of peers' times; FOLDER/../../baselines.tsv")
     add("--machine-factor", type=float, default=1.0, help="turns recorded seconds into ours")
     add("--live", type=peer_names, default=[], help=f"peers to run here: {','.join(PEERS)}")
+    add("--live-limit", type=float, default=60.0, help="the peers' time limit")
     add("--live-times", type=Path, help="a TSV that keeps live times, and spares running again")
     add("--time-limit", type=float, default=300.0)
     add("--seed", type=int, default=0)
@@ -78,7 +79,7 @@ def main() -> int:
         f"{peer} (recorded)": {name: arguments.machine_factor * s for name, s in times.items()}
         for peer, times in records.seconds.items()
     }
-    live = LiveTimes(problem, arguments.live, arguments.live_times)
+    live = LiveTimes(problem, arguments.live, arguments.live_times, arguments.live_limit)
     peers |= live.seconds
     print(
         "instance\tstatus\tobjective\tbound\tcheck\tnodes\tstartup\tread\tsolve", *peers, sep="\t"

@@ -9,7 +9,7 @@ root_lp: simplex
 separators:
   - [pool, subtour_mincut, blossom_blocks, comb_tightening]
   - [{use: comb, max_depth: 0}, comb_pairs, blossom_exact]
-branching: {use: strong, candidates: [close_to_half, subtour_sets], select: best_first}
+branching: {use: strong, candidates: [close_to_half, subtour_sets], select: diving}
 loop:
   sparsify: true
   min_cuts: 50

@@ -5,6 +5,6 @@ from typing import NamedTuple
 
 class Answer(NamedTuple):
     seconds: float
-    """CPU time, or the limit if the instance was not solved."""
+    """CPU time. At the limit it is what the peer got of a core, so load cannot flatter us."""
     optimum: float | None
     """None if the instance is infeasible or was not solved."""

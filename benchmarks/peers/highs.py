@@ -39,5 +39,5 @@ def _solve(model: Model, time_limit: float) -> Answer:
     if status == highspy.HighsModelStatus.kInfeasible:
         return Answer(seconds, None)
     if status == highspy.HighsModelStatus.kTimeLimit:
-        return Answer(time_limit, None)
+        return Answer(min(seconds, time_limit), None)
     raise RuntimeError(f"HiGHS ended with {status}")

@@ -11,7 +11,6 @@ from facetd.run.job import Job
 from facetd.strategy.library import Library
 from facetd_plugins.max_cut.model import CutModel
 
-TIME_LIMIT = 60.0
 BETTER = "the better of them (live)"
 
 
@@ -22,7 +21,8 @@ def read_model(file: Path, problem: str) -> Model:
 class LiveTimes:
     """`seconds` holds the times by column heading and then by instance."""
 
-    def __init__(self, problem: str, peers: list[str], store: Path | None) -> None:
+    def __init__(self, problem: str, peers: list[str], store: Path | None, limit: float) -> None:
+        self._limit = limit
         self._problem, self._peers, self._store = problem, peers, store
         self._known = {
             (row["peer"], row["instance"]): float(row["cpu_seconds"])
@@ -41,7 +41,7 @@ class LiveTimes:
             if model.keys() is None or type(model).enforce is not Model.enforce:
                 raise SystemExit(f"{self._problem} does not list all its variables and rows")
             for peer in missing:
-                self._keep(peer, name, *PEERS[peer](model, TIME_LIMIT))
+                self._keep(peer, name, *PEERS[peer](model, self._limit))
         for peer in self._peers:
             self.seconds[f"{peer} (live)"][name] = self._known[peer, name]
         if BETTER in self.seconds:

@@ -16,7 +16,7 @@ def solve(model: Model, time_limit: float) -> Answer:
     if status in ("optimal", "infeasible"):
         return Answer(seconds, scip.getObjVal() if status == "optimal" else None)
     if status == "timelimit":
-        return Answer(time_limit, None)
+        return Answer(min(seconds, time_limit), None)
     raise RuntimeError(f"SCIP ended with {status}")
 
 
