@@ -16,9 +16,9 @@ def test_peers_honour_side_rows(peer, module):
 
 def test_kept_times_are_used_again(tmp_path):
     store = tmp_path / "times.tsv"
-    LiveTimes("set-partitioning", ["highs"], store).measure(SAMPLE)
+    LiveTimes("set-partitioning", ["highs"], store, 60).measure(SAMPLE)
     store.write_text(store.read_text() + "set-partitioning\tcrew-bases\tscip\t99\t10\n")
-    live = LiveTimes("set-partitioning", ["highs", "scip"], store)
+    live = LiveTimes("set-partitioning", ["highs", "scip"], store, 60)
     live.measure(tmp_path / SAMPLE.name)
     assert live.seconds["scip (live)"] == {"crew-bases": 99}
     assert live.seconds[BETTER] == live.seconds["highs (live)"]
