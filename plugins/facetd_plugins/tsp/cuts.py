@@ -26,8 +26,8 @@ class SetCut(Cut):
     """Σ x(δ(S)) ≥ `demand` over `sets` of the cities `0 .. size − 1`.
 
     It is stored negated, as a `≤` row. `data` is the number of sets, their sizes, and then their
-    members in increasing order. A set and its complement have the same δ, so each is stored as the
-    smaller of the two, and at a tie as the one without city 0.
+    members in increasing order; a family may append a witness. A set and its complement have the
+    same δ, so each is stored as the smaller of the two, and at a tie as the one without city 0.
 
     This base class takes the inequality's validity on trust; `Subtour` and `Comb` check theirs.
     """

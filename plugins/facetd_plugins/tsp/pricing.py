@@ -46,10 +46,11 @@ def _sets(cuts: list[Cut], weights: Floats) -> tuple[NodeSets, Floats]:
         return NodeSets.of([]), np.empty(0)
     starts, data = pack_cuts(cuts)
     set_counts = data[starts[:-1]]
-    # Each cut's data is one entry for the count, then the sizes, then the members.
-    lengths = np.column_stack(
-        [np.ones_like(set_counts), set_counts, np.diff(starts) - set_counts - 1]
-    )
-    parts = np.repeat(np.tile(np.arange(3, dtype=np.int8), len(cuts)), lengths.ravel())
+    # Each cut's data is one entry for the count, the sizes, the members, and perhaps a witness.
+    running = np.append(0, data.cumsum(dtype=np.int64))
+    members = running[starts[:-1] + 1 + set_counts] - running[starts[:-1] + 1]
+    rest = np.diff(starts) - set_counts - members - 1
+    lengths = np.column_stack([np.ones_like(set_counts), set_counts, members, rest])
+    parts = np.repeat(np.tile(np.arange(4, dtype=np.int8), len(cuts)), lengths.ravel())
     sets = NodeSets(np.append(0, data[parts == 1].cumsum(dtype=np.int64)), data[parts == 2])
     return sets, np.repeat(-weights, set_counts)

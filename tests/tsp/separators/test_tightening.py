@@ -3,9 +3,11 @@ import pytest
 
 from facetd_plugins.graphs.shrinking import Shrunk
 from facetd_plugins.tsp.cuts import Comb
+from facetd_plugins.tsp.multicomb import HANDLES, Multicomb
 from facetd_plugins.tsp.separators.places import Combs, project
+from facetd_plugins.tsp.separators.sharing import share_teeth
 from facetd_plugins.tsp.separators.teeth import fit_teeth
-from facetd_plugins.tsp.separators.tightening import tighten
+from facetd_plugins.tsp.separators.tightening import tighten, tighten_wide
 from facetd_plugins.tsp.support import support_graph
 from tests.tsp.fractional_points import mixed_point, random_comb, slack
 
@@ -34,3 +36,26 @@ def test_fitting_and_tightening_keep_combs_and_know_their_slacks():
         assert combs.slacks == pytest.approx(true_slacks(point, combs.places), abs=1e-5)
         assert (combs.slacks <= fitted.slacks).all()
         assert combs.slacks.sum() < fitted.slacks.sum()
+
+
+def test_sharing_and_tightening_keep_multicombs_and_know_their_slacks():
+    rng = np.random.default_rng(2)
+    several = 0
+    for _ in range(40):
+        point = mixed_point(rng, 24)
+        graph = support_graph(point)
+        places = rng.integers(-2, 6, (20, 24)).clip(0) << HANDLES | rng.integers(16, size=(20, 24))
+        for _ in range(3):
+            found = share_teeth(graph, places.astype(np.int32))
+            found = found.take(found.slacks < np.inf)
+            rows = [*zip(found.places, found.roles, strict=True)]
+            assert found.slacks == pytest.approx([slack(point, Multicomb(*row)) for row in rows])
+            tighten_wide(graph, *found, 30, rng)
+            cuts = [Multicomb(*row) for row in rows]
+            several += sum(cut.roles.max() > 1 for cut in cuts)
+            # A tooth that has gained a part may need less weight than the search gave it.
+            for cut, roles, known in zip(cuts, found.roles, found.slacks, strict=True):
+                if np.count_nonzero(cut.roles) == (roles >> HANDLES).sum():
+                    assert slack(point, cut) == pytest.approx(known, abs=1e-5)
+            places = found.places
+    assert several >= 100

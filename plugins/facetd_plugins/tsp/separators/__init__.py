@@ -6,6 +6,7 @@ from facetd_plugins.tsp.separators.combs import (
     CombSeparator,
     CombTighteningSeparator,
 )
+from facetd_plugins.tsp.separators.multicombs import MulticombSeparator
 from facetd_plugins.tsp.separators.subtours import (
     ComponentSeparator,
     MinimumCutSeparator,
@@ -20,5 +21,6 @@ __all__ = [
     "ComponentSeparator",
     "ExactBlossomSeparator",
     "MinimumCutSeparator",
+    "MulticombSeparator",
     "ShrinkingSeparator",
 ]

@@ -55,12 +55,20 @@ def project(combs: Sequence[Comb], base: Shrunk) -> Places:
 
     A tooth may lose its part inside or outside the handle on the way.
     """
-    nodes = np.full(len(base.labels), -1, np.int32)
-    nodes[np.unique(base.labels, return_index=True)[1]] = np.arange(base.graph.size)
+    nodes = representatives(base)
     places = np.zeros((len(combs), base.graph.size), np.int32)
     if combs:
         _read_places(*pack_cuts(combs), nodes, np.full_like(nodes, -1), places)
     return places
+
+
+def representatives(base: Shrunk) -> Indices:
+    """For one city of each node, that node; for the other cities −1."""
+    cities = np.full(base.graph.size, len(base.labels))
+    np.minimum.at(cities, base.labels, np.arange(len(base.labels)))
+    nodes = np.full(len(base.labels), -1, np.int32)
+    nodes[cities] = np.arange(base.graph.size)
+    return nodes
 
 
 @kernel(allocates=False)
