@@ -72,6 +72,9 @@ class Mip(Problem):
         yield self.build(profits, weights, row_upper=room, upper=1, sense="max")
         kinds = np.arange(24) % 6
         yield self.build(profits, weights, row_lower=room, upper=1 + (kinds < 2), integer=kinds > 0)
+        # Equations defeat rounding, so that the heuristics for a first solution get their turn.
+        sums = weights[:3, :14] @ (kinds[:14] % 2)
+        yield self.build(profits[:14], weights[:3, :14], row_lower=sums, row_upper=sums, upper=1)
 
 
 class ProgramReader(Reader):
