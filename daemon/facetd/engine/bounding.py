@@ -38,11 +38,11 @@ class Bounding:
     def __init__(self, run: Run, lp: Lp, heuristics: Heuristics) -> None:
         self._run, self._lp, self._heuristics = run, lp, heuristics
         self._settings = run.pipeline.loop
-        self._pool = Pool(self._settings.pool_size)
+        self.pool = Pool(self._settings.pool_size)
         self._pricer = Pricer(run, lp)
-        self._fixer = Fixer(run, lp.catalogue, self._pricer)
-        self.node_lp = run.current_lp = NodeLp(run, lp, self._pricer, self._pool)
-        self._separation = Separation(run, lp, self.node_lp, self._pool)
+        self.fixer = Fixer(run, lp.catalogue, self._pricer)
+        self.node_lp = run.current_lp = NodeLp(run, lp, self._pricer, self.pool)
+        self._separation = Separation(run, lp, self.node_lp, self.pool)
         self._loaded: tuple[WarmStart, int] | None = None
         self._node = Node()
         self._first_size = lp.catalogue.free_count()
@@ -125,7 +125,7 @@ class Bounding:
         if self._node.depth or not self.may_restart:
             return False
         if self._prices is not None and not self._fathomable():  # There may be a new incumbent.
-            self._fixer.by_reduced_cost(self._node, self._prices[0], self._alone)
+            self.fixer.by_reduced_cost(self._node, self._prices[0], self._alone)
         catalogue = self._lp.catalogue
         limit = (1 - self._settings.restart) * self._first_size
         return catalogue.complete and not self._fathomable() and catalogue.free_count() < limit
@@ -135,11 +135,11 @@ class Bounding:
         if known := self._run.known:
             known.in_node = known.satisfies(node.settings, node.rows)
         with self._run.ledger.timing("engine", "node set-up"):
-            self._fixer.enter(node, self._alone)
+            self.fixer.enter(node, self._alone)
             if node.start is not None and self._loaded != (node.start, lp.edits):
-                self._pool.add(node.start.restore(lp))
-            present = set(map(id, lp.rows)) if node.rows else ()
-            if missing := [row for row in node.rows if id(row) not in present]:
+                self.pool.add(node.start.restore(lp))
+            present = set(lp.rows) if node.rows else ()
+            if missing := [row for row in node.rows if row not in present]:
                 lp.add_rows(lp.prepare(missing))
         self._separation.begin_node()
         self._unpriced_solves = self._settings.price_every if node.depth == 0 else 0
@@ -198,7 +198,7 @@ class Bounding:
         if self._fathomable():
             return False
         with self._run.ledger.timing("engine", "fixing"):
-            changed = self._fixer.by_reduced_cost(self._node, prices, self._alone)
+            changed = self.fixer.by_reduced_cost(self._node, prices, self._alone)
         if self._add_variables(prices):
             return True
         self._unpriced_solves = 0

@@ -1,8 +1,9 @@
 """The limits on time and memory, and the user's cancel."""
 
+import contextlib
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import psutil
 
@@ -23,10 +24,26 @@ class Budget:
         self.stopped: Status | None = None
         self._cancelled = cancelled
         self._began = work_clock()
+        self.earlier = 0.0
         self._next_poll = 0.0
 
     def elapsed(self) -> float:
         return work_clock() - self._began
+
+    def add_earlier(self, seconds: float) -> None:
+        """The run had taken this long before it was resumed."""
+        self._began -= seconds
+        self.earlier = seconds
+
+    @contextlib.contextmanager
+    def suspended(self) -> Iterator[None]:
+        """No limit or cancel strikes within the block."""
+        kept = self.limits, self._cancelled
+        self.limits, self._cancelled = Limits(), None
+        try:
+            yield
+        finally:
+            self.limits, self._cancelled = kept
 
     def remaining(self) -> float:
         return math.inf if self.limits.time is None else max(0.0, self.limits.time - self.elapsed())

@@ -21,7 +21,21 @@ class Catalogue:
         self.complete = complete
         self.version = 0
         """Changes whenever positions do."""
+        self.fixings = 0
+        """Changes whenever the global domain shrinks."""
         self._load(keys)
+
+    @staticmethod
+    def of_domain(model: Model, domain: Domain) -> "Catalogue":
+        catalogue = Catalogue(model, domain.keys, domain.complete)
+        catalogue.lower, catalogue.upper = domain.lower.copy(), domain.upper.copy()
+        catalogue.fix_settings()
+        return catalogue
+
+    def close(self) -> None:
+        """Every variable that can be in a better solution is listed now."""
+        self.complete = True
+        self.fixings += 1
 
     def _load(self, keys: Keys) -> None:
         variables = self.model.variables(keys)
@@ -78,6 +92,7 @@ class Catalogue:
     def fix_settings(self) -> None:
         """Make the node's bounds global, which is right when no other node is left."""
         self.global_lower, self.global_upper = self.lower.copy(), self.upper.copy()
+        self.fixings += 1
 
     def tighten(self, bounds: Bounds, *, globally: bool = False) -> Bounds:
         """Apply bounds, and return those that changed. Raises on a contradiction."""
@@ -90,6 +105,7 @@ class Catalogue:
                 raise InfeasibleError("a variable that is fixed to zero cannot be zero")
             positions, lower, upper = positions[found], lower[found], upper[found]
         if globally:
+            self.fixings += 1
             np.maximum.at(self.global_lower, positions, lower)
             np.minimum.at(self.global_upper, positions, upper)
         tighter = (lower > self.lower[positions]) | (upper < self.upper[positions])

@@ -26,7 +26,7 @@ class Fixer:
             for reducer in run.pipeline.reducers
             if type(reducer).tighten is not Reducer.tighten
         ]
-        self._root_prices: Prices | None = None
+        self.root_prices: Prices | None = None
         self._root_cutoff = math.inf
         self._slack_too_wide = math.inf
 
@@ -34,6 +34,8 @@ class Fixer:
         """Put a node's settings in force. Those of the only node left hold for good."""
         catalogue = self._catalogue
         catalogue.forget_settings()
+        if (catalogue.lower > catalogue.upper).any():
+            raise InfeasibleError("the fixings contradict each other")
         if node.settings:
             catalogue.tighten(Bounds(*map(np.concatenate, zip(*node.settings, strict=True))))
         if alone:
@@ -47,7 +49,7 @@ class Fixer:
         if not self._run.pipeline.loop.fixing or math.isinf(prices.bound):
             return False
         if alone:
-            self._root_prices, self._root_cutoff = prices, math.inf
+            self.root_prices, self._root_cutoff = prices, math.inf
             changed = self._fix_by_root_prices()
         else:
             changed = self._apply(self._bounds_from(prices), node, "setting by reduced cost")
@@ -58,7 +60,7 @@ class Fixer:
 
     def _fix_by_root_prices(self) -> bool:
         """Use the prices of the remaining tree's root, again after each better incumbent."""
-        prices, cutoff = self._root_prices, self._run.cutoff
+        prices, cutoff = self.root_prices, self._run.cutoff
         if prices is None or cutoff >= self._root_cutoff:
             return False
         self._root_cutoff = cutoff
@@ -102,7 +104,7 @@ class Fixer:
                 self._slack_too_wide = slack
                 return
         catalogue.positions(np.concatenate(survivors))
-        catalogue.complete = True
+        catalogue.close()
         if known := self._run.known:
             known.check_listed(catalogue, f"the screen of model '{catalogue.model.problem}'")
 

@@ -53,6 +53,20 @@ class Ledger:
         finally:
             self.running = outer
 
+    def merge(
+        self, components: list[ComponentStatistics], counters: dict[str, int], warnings: list[str]
+    ) -> None:
+        """Add the record of another process, or of an earlier part of the run."""
+        for other in components:
+            entry = self.entry(other.kind, other.name)
+            entry.calls += other.calls
+            entry.seconds += other.seconds
+            entry.found += other.found
+            entry.used += other.used
+        self.counters.update(counters)
+        for message in warnings:
+            self.warn(message)
+
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)

@@ -198,6 +198,7 @@ class NodeLp:
     def probe(self, branching: Branching, iterations: int) -> tuple[float, ...]:
         values = tuple(self._probe_child(child, iterations) for child in branching.children)
         self._run.count("probes", len(values))
+        self._run.exchange()
         if branching.variable is not None:
             key, value = branching.variable
             distances = math.floor(value) + 1 - value, math.floor(value) - value

@@ -51,6 +51,8 @@ class Outcome:
     tolerance: float = 0.0
     """The relative distance within which `optimal` holds: 0 with integer costs."""
     nodes: int = 0
+    earlier_seconds: float = 0.0
+    """How long the run had taken before it was resumed from a checkpoint."""
     reason: str | None = None
     """Why the instance is infeasible, where that is known."""
     duals: dict[str, Any] | None = None

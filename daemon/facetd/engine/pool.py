@@ -28,6 +28,9 @@ class Pool:
         self._packed: set[Cut] = set()
         self._recent: dict[Cut, None] = {}
 
+    def cuts(self) -> list[Cut]:
+        return list(self._cuts)
+
     def add(self, cuts: Iterable[Cut]) -> None:
         for cut in cuts:
             self._cuts[cut] = None

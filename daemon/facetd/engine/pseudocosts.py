@@ -1,8 +1,12 @@
 """What rounding each variable has cost so far."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from facetd.api import Keys, Pseudocosts, find_keys
+from facetd.api import Floats, Keys, Pseudocosts, find_keys
+
+Observation = tuple[int, float, float]
 
 
 class PseudocostTable:
@@ -12,9 +16,30 @@ class PseudocostTable:
         self._keys = np.empty(0, np.int64)
         self._sums = np.empty((0, 2))
         self._counts = np.empty((0, 2))
+        self.journal: list[Observation] | None = None
+        """In a parallel search: what the other workers have not been told yet."""
+
+    def arrays(self) -> tuple[Keys, Floats, Floats]:
+        return self._keys, self._sums, self._counts
+
+    def load(self, keys: Keys, sums: Floats, counts: Floats) -> None:
+        self._keys, self._sums, self._counts = keys, sums.reshape(-1, 2), counts.reshape(-1, 2)
+
+    def take_journal(self) -> list[Observation]:
+        observations, self.journal = self.journal or [], []
+        return observations
 
     def observe(self, key: int, distance: float, gain: float) -> None:
         """The LP value rose by `gain` when the variable moved by `distance`, up if positive."""
+        if self.journal is not None:
+            self.journal.append((int(key), float(distance), float(gain)))
+        self._add(key, distance, gain)
+
+    def learn(self, observations: Iterable[Observation]) -> None:
+        for observation in observations:
+            self._add(*observation)
+
+    def _add(self, key: int, distance: float, gain: float) -> None:
         place = int(self._keys.searchsorted(key))
         if place == len(self._keys) or self._keys[place] != key:
             self._keys = np.insert(self._keys, place, key)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -22,7 +22,13 @@ from facetd.engine.debug import KnownOptimum
 from facetd.engine.ledger import Ledger
 from facetd.engine.objective import Objective, relative_gap
 from facetd.engine.outcome import ComponentError
+from facetd.engine.parallel.crew import Crew
 from facetd.engine.pipeline import Pipeline
+
+if TYPE_CHECKING:
+    from facetd.engine.checkpoint import Checkpointer
+    from facetd.engine.reduction import Stage
+    from facetd.engine.tree import Tree
 
 T = TypeVar("T")
 
@@ -64,6 +70,10 @@ class Run:
         self.doubtful_bound = -math.inf
         """The highest bound that took a tiny reduced cost beside an infinite limit for zero."""
         self.is_nested = False
+        self.crew: Crew | None = None
+        self.checkpointer: Checkpointer | None = None
+        self.tree: Tree | None = None
+        self.stages: list[Stage] = []
         self.on_solution: Callable[[Solution], None] | None = None
         self.certificate: Any = None
         self.current_lp: LinearProgram | None = None
@@ -97,7 +107,16 @@ class Run:
             self._announce("progress")
         return self.budget.should_stop()
 
-    def check_budget(self) -> None:
+    def exchange(self) -> None:
+        if self.tree is not None and self.tree.coordinator is not None:
+            self.tree.coordinator.exchange()
+
+    def check_budget(self, *, exchange: bool = True) -> None:
+        """The engine calls this where its state is whole, so other work is done here too."""
+        if exchange:
+            self.exchange()
+        if self.checkpointer is not None:
+            self.checkpointer.save_if_due()
         if self.should_stop():
             raise StoppedError
 
@@ -153,13 +172,13 @@ class Run:
         if from_heuristic and self.known and self.objective.cutoff(value) < self.known.value:
             return False
         self.value, self.best = value, _copy(lifted)
-        self._set_incumbent(_copy(solution))
+        self.set_incumbent(_copy(solution))
         if self.on_solution is not None:
             self.on_solution(self.best)
         self._record("incumbent", source=self.ledger.running)
         return True
 
-    def _set_incumbent(self, solution: Solution | None) -> None:
+    def set_incumbent(self, solution: Solution | None) -> None:
         self.incumbent, self.incumbent_point = solution, None
         if solution is not None:
             keys, values = self.model.encode(solution)
@@ -188,7 +207,7 @@ class Run:
         self.model = reduction.model
         self._lifts.append(reduction.lift)
         self._derived.clear()
-        self._set_incumbent(project(self.incumbent) if project and self.incumbent_point else None)
+        self.set_incumbent(project(self.incumbent) if project and self.incumbent_point else None)
         self._known = None
         if known and project is None:
             self.warn(f"debug mode cannot follow the known solution past {self.ledger.running}")

@@ -14,8 +14,13 @@ from facetd.api import (
     Solution,
 )
 from facetd.engine.budget import StoppedError
+from facetd.engine.checkpoint import Checkpointer, resume
+from facetd.engine.checkpoint_store import CheckpointStore
 from facetd.engine.heuristics import Heuristics
+from facetd.engine.node import Node
 from facetd.engine.outcome import ComponentError, Outcome, Status, UnboundedLpError
+from facetd.engine.packing import DamagedError
+from facetd.engine.parallel.crew import Crew
 from facetd.engine.pipeline import Limits, Pipeline
 from facetd.engine.reduction import reduce
 from facetd.engine.root import first_lp, plan_root
@@ -32,16 +37,35 @@ def solve(
     on_solution: Callable[[Solution], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
     known_solution: Solution | None = None,
+    crew: Crew | None = None,
+    checkpoints: CheckpointStore | None = None,
 ) -> Outcome:
-    """Solve a model. A `known_solution` turns debug mode on."""
-    run = Run(model, pipeline, seed, on_event, cancelled)
-    run.on_solution = on_solution
+    """Solve a model. A `known_solution` turns debug mode on, which searches alone and afresh."""
+
+    def new_run() -> Run:
+        run = Run(model, pipeline, seed, on_event, cancelled)
+        run.on_solution, run.crew = on_solution, crew if known_solution is None else None
+        return run
+
+    run = new_run()
+    if checkpoints is not None and known_solution is None:
+        if (saved := checkpoints.load()) is not None:
+            try:
+                resume(run, saved)
+            except (DamagedError, InfeasibleError) as error:
+                checkpoints.set_aside()
+                run = new_run()
+                run.warn(f"the checkpoint was set aside and the search started again: {error}")
+        run.checkpointer = Checkpointer(run, checkpoints)
     if known_solution is not None:
         try:
             run.follow(known_solution)
         except InvalidSolutionError as error:
             raise InputError(f"the known solution is not feasible: {error}") from error
-    return _outcome(run, _finish(run))
+    outcome = _outcome(run, _finish(run))
+    if run.checkpointer is not None and outcome.status == run.budget.stopped:
+        run.checkpointer.save()
+    return outcome
 
 
 def search_within(outer: Run, model: Model, nodes: int) -> Solution | None:
@@ -88,6 +112,8 @@ def _finish(run: Run) -> str | None:
 
 def _run_stages(run: Run) -> None:
     """A restart comes back to the top with a smaller model."""
+    if run.tree is not None and _search(run, run.tree):
+        return
     while not _is_evident(run):
         if reduce(run) and _is_evident(run):
             return
@@ -118,13 +144,19 @@ def _branch_and_cut(run: Run, plan: RootPlan, heuristics: Heuristics) -> bool:
     lp = first_lp(run, plan)
     tree = Tree(run, lp, heuristics)
     tree.bounding.node_lp.next_method = "barrier" if plan.method == "barrier" else "dual"
+    tree.add([Node(bound=run.bound, estimate=run.bound)])
+    return _search(run, tree)
+
+
+def _search(run: Run, tree: Tree) -> bool:
+    run.tree = tree
     try:
         return tree.search()
     except UnboundedLpError:
-        _seek_any_solution(run, lp.catalogue.complete)
+        _seek_any_solution(run, tree.lp.catalogue.complete)
         return False
     finally:
-        run.count("lp_iterations", lp.solver.iterations)
+        run.count("lp_iterations", tree.lp.solver.iterations)
         run.current_lp = None
 
 
@@ -136,6 +168,7 @@ def _seek_any_solution(run: Run, listed: bool) -> None:
     if not listed or type(run.model).enforce is not Model.enforce:
         raise ComponentError(f"the LP of model '{run.model.problem}' is unbounded")
     run.seeks_any_solution = True
+    run.crew = run.checkpointer = run.tree = None  # They know only the true objective.
     if run.value < math.inf:
         run.budget.stop("unbounded")
         raise StoppedError
@@ -172,6 +205,7 @@ def _outcome(run: Run, reason: str | None) -> Outcome:
         root_bound=shown(min(run.root_bound, run.value)),
         tolerance=run.objective.tolerance,
         nodes=run.nodes,
+        earlier_seconds=run.budget.earlier,
         reason=reason if status == "infeasible" else None,
         duals=None if run.certificate is None else run.original.describe_duals(run.certificate),
         warnings=run.ledger.warnings,

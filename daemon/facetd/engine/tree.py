@@ -1,6 +1,7 @@
 """The enumerative frame (Jünger, Reinelt and Thienel, section 4.2)."""
 
 import math
+from collections.abc import Callable, Iterable
 
 from facetd.api import Branching
 from facetd.engine.bounding import Bounding, Verdict
@@ -8,42 +9,65 @@ from facetd.engine.budget import StoppedError
 from facetd.engine.heuristics import Heuristics
 from facetd.engine.lp import Lp
 from facetd.engine.node import Node, OpenNodes, Rounding
+from facetd.engine.parallel.coordinator import Coordinator
 from facetd.engine.reduction import restart
 from facetd.engine.run import Run
 from facetd.engine.splitting import choose_branching
 
+_WAIT_SECONDS = 0.05
 _ENDLESS_RANGE = 1e6
 _FAIR_TURN = 32
 """Where a path may never end, every so-manyth node is the oldest, so that none waits for ever."""
 
 
 class Tree:
-    def __init__(self, run: Run, lp: Lp, heuristics: Heuristics) -> None:
-        self._run, self._lp = run, lp
+    """A tree that is not `is_whole` is a helper's: other nodes exist that it knows nothing of."""
+
+    def __init__(self, run: Run, lp: Lp, heuristics: Heuristics, *, is_whole: bool = True) -> None:
+        self._run, self.lp = run, lp
         self.bounding = Bounding(run, lp, heuristics)
         brancher = run.pipeline.brancher
         self._selector = brancher.select if brancher else None
-        self._open = OpenNodes(self._priority)
+        self.open = OpenNodes(self._priority)
+        self.unresolved = math.inf
+        """The lowest bound of a node that could be neither fathomed nor split."""
+        self.coordinator = None if run.crew is None else Coordinator(run, self, run.crew)
+        self._is_whole = is_whole
+        self._current: Node | None = None
         self._created = 0
         self._pruned_at = math.inf
-        self._unresolved = math.inf
-        """The lowest bound of a node that could be neither fathomed nor split."""
 
-    def search(self) -> bool:
-        """Until no node is open, or a reducer has replaced the model: then the result is False.
+    def add(self, nodes: Iterable[Node]) -> None:
+        for node in nodes:
+            if node.bound <= self._run.cutoff:
+                self._created += 1
+                node.number = self._created
+                self.open.push(node)
 
-        Raises `StoppedError` at a limit.
+    def unfinished(self) -> list[Node]:
+        """Between them they hold every solution that is better than the incumbent."""
+        return [*filter(None, [self._current]), *self.open, *self._lent()]
+
+    def take_unfinished(self) -> list[Node]:
+        nodes = self.unfinished()
+        self.open, self._current = OpenNodes(self._priority), None
+        return nodes
+
+    def search(self, enough: Callable[[], bool] = lambda: False) -> bool:
+        """Until no node is open, or `enough` holds after one. Raises `StoppedError` at a limit.
+
+        The result is False if a reducer has replaced the model.
         """
         run = self._run
-        node: Node | None = Node(bound=run.bound, estimate=run.bound)
-        while node is not None:
+        self._select([])
+        while (node := self._current) is not None:
             self._check_node_limit()
             run.nodes += not node.paused
             verdict = self.bounding.process(node, self._lowest_other(), self._pause_above(node))
             children = []
             if verdict is Verdict.RESTART:
                 run.nodes -= 1
-                if restart(run, self._lp.catalogue.global_domain()):
+                if restart(run, self.lp.catalogue.global_domain()):
                     return False
                 self.bounding.may_restart = False
                 continue
@@ -51,7 +75,9 @@ class Tree:
                 children = self._branch(node)
             elif verdict is Verdict.PAUSE:
                 self._pause(node)
-            node = self._select(children)
+            self._select(children)
+            if enough():
+                break
         return True
 
     def _check_node_limit(self) -> None:
@@ -62,7 +88,12 @@ class Tree:
         run.check_budget()
 
     def _lowest_other(self) -> float:
-        return min(self._open.lowest_bound(), self._unresolved)
+        if not self._is_whole:
+            return -math.inf
+        return min(self.open.lowest_bound(), self.unresolved, *(n.bound for n in self._lent()))
+
+    def _lent(self) -> list[Node]:
+        return self.coordinator.lent() if self.coordinator else []
 
     def _priority(self, node: Node) -> tuple[float, ...]:
         if self._selector is None:
@@ -72,7 +103,7 @@ class Tree:
 
     def _pause_above(self, node: Node) -> float:
         """A node is paused at most once, so that the search moves on."""
-        lowest, cutoff = self._open.lowest_bound(), self._run.cutoff
+        lowest, cutoff = self.open.lowest_bound(), self._run.cutoff
         share = self._selector.pause if self._selector else None
         if share is None or node.paused or math.isinf(lowest) or math.isinf(cutoff):
             return math.inf
@@ -82,20 +113,20 @@ class Tree:
         node.paused, node.start = True, self.bounding.warm_start()
         node.estimate = max(node.estimate, node.bound)
         self._run.count("pauses")
-        self._open.push(node)
+        self.open.push(node)
 
     def _branch(self, node: Node) -> list[Node]:
         self._check_node_limit()
-        branching = choose_branching(self._run, self._lp.catalogue, self.bounding.point)
+        branching = choose_branching(self._run, self.lp.catalogue, self.bounding.point)
         if branching is None:
             if not self._is_single_point():
-                self._unresolved = min(self._unresolved, node.bound)
+                self.unresolved = min(self.unresolved, node.bound)
             return []
         return self._children(node, branching)
 
     def _is_single_point(self) -> bool:
         """Whether the bounds leave only the LP's point, which the model has already judged."""
-        catalogue = self._lp.catalogue
+        catalogue = self.lp.catalogue
         fixed = catalogue.complete and bool((catalogue.lower == catalogue.upper).all())
         return fixed and self.bounding.point is not None
 
@@ -115,31 +146,36 @@ class Tree:
             children.append(child)
         return children
 
-    def _select(self, children: list[Node]) -> Node | None:
+    def _select(self, children: list[Node]) -> None:
         run = self._run
-        if run.cutoff < self._pruned_at:
-            self._pruned_at = run.cutoff
-            self._open.prune(run.cutoff)
         children = [child for child in children if child.bound <= run.cutoff]
         fair = run.nodes % _FAIR_TURN == 0 and self._may_be_endless()
-        chosen = None if fair else next(filter(self._dives_into, children), None)
+        self._current = None if fair else next(filter(self._dives_into, children), None)
         for child in children:
-            if child is not chosen:
-                self._open.push(child)
-        if chosen is None and len(self._open):
-            chosen = self._open.pop_oldest() if fair else self._open.pop()
-        run.open_nodes = len(self._open) + (chosen is not None)
-        run.raise_bound(min(self._lowest_other(), chosen.bound if chosen else math.inf))
-        return chosen
+            if child is not self._current:
+                self.open.push(child)
+        while True:
+            if run.cutoff < self._pruned_at:
+                self._pruned_at = run.cutoff
+                self.open.prune(run.cutoff)
+            if self._current is None and len(self.open):
+                self._current = self.open.pop_oldest() if fair else self.open.pop()
+            current, lent = self._current, self._lent()
+            run.open_nodes = len(self.open) + len(lent) + (current is not None)
+            run.raise_bound(min(self._lowest_other(), current.bound if current else math.inf))
+            if current is not None or not lent or self.coordinator is None:
+                return
+            run.check_budget(exchange=False)
+            self.coordinator.exchange(_WAIT_SECONDS)
 
     def _may_be_endless(self) -> bool:
-        catalogue = self._lp.catalogue
+        catalogue = self.lp.catalogue
         ranges = catalogue.global_upper - catalogue.global_lower
         return bool((catalogue.integer & (ranges > _ENDLESS_RANGE)).any())
 
     def _dives_into(self, child: Node) -> bool:
         if self._selector is None:
             return False
-        lowest = min(self._open.lowest_bound(), child.bound)
+        lowest = min(self.open.lowest_bound(), child.bound)
         with self._run.ledger.calling("node selector", self._selector.name):
             return bool(self._selector.dives(child, lowest, self._run.cutoff))

@@ -26,17 +26,17 @@ class WarmStart:
 
     def restore(self, lp: Lp) -> list[Cut]:
         """Turn `lp` into this LP under the catalogue's bounds. Returns the cuts that leave."""
-        place_of = {id(row): place for place, row in enumerate(self.rows)}
-        present = set(map(id, lp.rows))
-        dropped = lp.drop_rows(np.array([id(row) not in place_of for row in lp.rows], np.bool_))
+        place_of = {row: place for place, row in enumerate(self.rows)}
+        present = set(lp.rows)
+        dropped = lp.drop_rows(np.array([row not in place_of for row in lp.rows], np.bool_))
         self._restore_columns(lp)
-        if missing := [row for row in self.rows if id(row) not in present]:
+        if missing := [row for row in self.rows if row not in present]:
             lp.add_rows(lp.prepare(missing))
 
         places, known = find_keys(self.columns, lp.keys)
         columns = np.full(len(lp.keys), AT_LOWER, np.int8)
         columns[known] = self.column_statuses[places[known]]
-        row_places = np.array([place_of[id(row)] for row in lp.rows], np.int64) + lp.base_count
+        row_places = np.array([place_of[row] for row in lp.rows], np.int64) + lp.base_count
         lp.basic_columns = columns == BASIC
         lp.basic_rows = self.basic_rows[np.concatenate([np.arange(lp.base_count), row_places])]
         lp.solver.set_basis(columns, lp.row_statuses(lp.basic_rows))
@@ -45,6 +45,7 @@ class WarmStart:
     def _restore_columns(self, lp: Lp) -> None:
         catalogue = lp.catalogue
         if lp.sorted_keys is not self.columns:
+            catalogue.positions(self.columns)  # Another process may have priced some in.
             positions, listed = find_keys(catalogue.keys, self.columns)
             wanted = catalogue.lower != 0
             useful = (catalogue.upper[positions[listed]] != 0) | (

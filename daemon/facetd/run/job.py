@@ -8,6 +8,7 @@ import platform
 import time
 import traceback
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
@@ -23,10 +24,13 @@ from facetd.api import (
     Reader,
     Solution,
 )
+from facetd.engine.checkpoint_store import CheckpointStore
 from facetd.engine.outcome import ComponentError, Outcome
+from facetd.engine.parallel.crew import Crew
 from facetd.intake import FileSource, IntakeOptions, open_source
 from facetd.registry import Registry, describe_exception, where_raised
 from facetd.run.blame import blaming
+from facetd.run.briefing import Briefing
 from facetd.run.detection import Detector
 from facetd.run.result import Result, is_solution_file_name
 from facetd.strategy.builder import Builder, Strategy, build
@@ -85,6 +89,10 @@ class Job:
     debug_solution: Path | None = None
     tell_plugins: bool = True
     """Whether events go to `facetd_on_event`."""
+    crew: Callable[[Briefing], AbstractContextManager[Crew]] | None = None
+    """Gives the helpers of a parallel search, for as long as it lasts."""
+    checkpoints: Callable[[Strategy], CheckpointStore] | None = None
+    """Gives the place of the run's checkpoint, once the instance has been read."""
     result: Result = field(init=False)
     best_so_far: tuple[Model, Solution] | None = field(init=False, default=None)
 
@@ -192,7 +200,9 @@ class Job:
             left = max(0.0, pipeline.limits.time - self.result.seconds.read)
             limits = dataclasses.replace(pipeline.limits, time=left)
             pipeline = dataclasses.replace(pipeline, limits=limits)
-        with self._timed("solve"):
+        briefing = Briefing(strategy.data, self.result.versions)
+        crew = self.crew(briefing) if self.crew else contextlib.nullcontext()
+        with crew as helpers, self._timed("solve"):
             known = _known_solution(self.debug_solution, model) if self.debug_solution else None
             outcome = search.solve(
                 model,
@@ -202,6 +212,8 @@ class Job:
                 on_solution=lambda solution: setattr(self, "best_so_far", (model, solution)),
                 cancelled=self.cancelled,
                 known_solution=known,
+                crew=helpers,
+                checkpoints=self.checkpoints(strategy) if self.checkpoints else None,
             )
             self._report(model, outcome)
 
@@ -210,7 +222,8 @@ class Job:
         if outcome.solution is not None:
             show_solution(result, model, outcome.solution)
         result.warnings = list(dict.fromkeys([*result.warnings, *outcome.warnings]))
-        for key in vars(outcome).keys() - {"solution", "warnings"}:
+        result.seconds.solve += outcome.earlier_seconds
+        for key in vars(outcome).keys() - {"solution", "warnings", "earlier_seconds"}:
             setattr(result, key, getattr(outcome, key))
 
     def _emit(self, event: Event) -> None:

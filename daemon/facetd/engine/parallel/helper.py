@@ -1,0 +1,119 @@
+"""The other end: a search of one subtree at a time, in an LP that is kept between them."""
+
+import dataclasses
+import math
+import pickle
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from facetd.api import Cut, Domain
+from facetd.engine.budget import Budget, StoppedError
+from facetd.engine.catalogue import Catalogue
+from facetd.engine.heuristics import Heuristics
+from facetd.engine.ledger import Ledger
+from facetd.engine.lp import Lp
+from facetd.engine.outcome import ComponentError
+from facetd.engine.packing import Packer, Unpacker
+from facetd.engine.parallel.crew import Reply, Task
+from facetd.engine.pipeline import Limits, Pipeline
+from facetd.engine.run import Run
+from facetd.engine.tree import Tree
+
+
+class Helper:
+    """Serves one job. After `cancelled` turns true it returns soon, with its work still open."""
+
+    def __init__(self, pipeline: Pipeline, cancelled: Callable[[], bool] | None = None) -> None:
+        self._pipeline = dataclasses.replace(pipeline, limits=Limits())
+        self._cancelled = cancelled
+        self._run: Run | None = None
+        self._tree: Tree | None = None
+
+    def work(self, task: Task) -> Reply:
+        try:
+            return Reply(task.ticket, self._work(task))
+        except ComponentError as error:
+            return Reply(task.ticket, error=str(error))
+
+    def _work(self, task: Task) -> bytes:
+        if task.model is not None:
+            model, objective = pickle.loads(task.model)
+            self._run, self._tree = Run(model, self._pipeline, 0, None, None), None
+            self._run.objective = objective
+        run, unpacker, packer = self._run, Unpacker(task.payload), Packer()
+        assert run is not None, "the first task brings the model"
+        order = unpacker.content
+        self._catch_up(run, unpacker)
+        value = run.value
+        if order["node"] is None:
+            found = self._run_heuristics(run, order["seconds"])
+        else:
+            found = self._search(run, unpacker, packer)
+        found |= {
+            "value": run.value,
+            "doubtful_bound": run.doubtful_bound,
+            "incumbent": packer.arrays(run.incumbent_point) if run.value < value else None,
+            "nodes": run.nodes,
+            "components": [dataclasses.astuple(entry) for entry in run.ledger.components],
+            "counters": run.ledger.counters,
+            "warnings": run.ledger.warnings,
+        }
+        return packer.to_bytes(found)
+
+    def _catch_up(self, run: Run, unpacker: Unpacker) -> None:
+        order = unpacker.content
+        run.ledger, run.budget, run.nodes = Ledger(None), Budget(Limits(), self._cancelled), 0
+        run.rng = np.random.default_rng(order["seed"])
+        if order["value"] < run.value:
+            run.value = order["value"]
+            if point := order.get("incumbent"):
+                run.set_incumbent(run.model.decode(*unpacker.arrays(point)))
+        if "domain" in order:
+            self._plant(run, unpacker.domain(order["domain"]))
+        if self._tree is not None:
+            self._tree.bounding.pool.add(unpacker.rows(order["cuts"]))
+            self._tree.bounding.node_lp.pseudocost_table.learn(order["observations"])
+
+    def _plant(self, run: Run, domain: Domain) -> None:
+        """A new LP for new global bounds. What has been learnt carries over."""
+        lp = Lp(Catalogue.of_domain(run.model, domain), run.pipeline.loop, run.should_stop)
+        old, self._tree = self._tree, Tree(run, lp, Heuristics(run), is_whole=False)
+        self._tree.bounding.may_restart = False
+        table = self._tree.bounding.node_lp.pseudocost_table
+        table.journal = []
+        if old is not None:
+            self._tree.bounding.pool.add(old.bounding.pool.cuts())
+            table.load(*old.bounding.node_lp.pseudocost_table.arrays())
+
+    def _run_heuristics(self, run: Run, seconds: float) -> dict[str, Any]:
+        run.budget = Budget(Limits(time=seconds), self._cancelled)
+        Heuristics(run).start()
+        return {"open": [], "unresolved": math.inf, "cuts": [], "observations": []}
+
+    def _search(self, run: Run, unpacker: Unpacker, packer: Packer) -> dict[str, Any]:
+        tree, order = self._tree, unpacker.content
+        assert tree is not None, "the first node comes with the domain"
+        node, pivots = unpacker.node(order["node"]), tree.lp.solver.iterations
+        tree.add([node])
+        most = math.inf if order["nodes"] is None else order["nodes"]
+        try:
+            tree.search(lambda: run.budget.elapsed() >= order["seconds"] or run.nodes >= most)
+        except StoppedError:
+            run.count("cancelled_subtrees")
+        run.count("lp_iterations", tree.lp.solver.iterations - pivots)
+        # A cut is good if it is new and still binds.
+        known, lp = set(node.start.rows if node.start else ()), tree.lp
+        binding = (~lp.basic_rows[lp.base_count :]).tolist()
+        cuts = [
+            row
+            for row, binds in zip(lp.rows, binding, strict=True)
+            if binds and isinstance(row, Cut) and row not in known
+        ]
+        return {
+            "open": [packer.node(node) for node in tree.take_unfinished()],
+            "unresolved": tree.unresolved,
+            "cuts": packer.rows(cuts),
+            "observations": tree.bounding.node_lp.pseudocost_table.take_journal(),
+        }
