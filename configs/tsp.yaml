@@ -7,8 +7,9 @@ heuristic:
   - {use: lp_guided_tour, every: 10}
 root_lp: simplex
 separators:
-  - [pool, subtour_mincut, blossom_blocks, comb_tightening]
-  - [{use: comb, max_depth: 0}, comb_pairs, blossom_exact]
+  - [pool, subtour_mincut, blossom_blocks]
+  - [multicomb, blossom_exact]
+  - [{use: comb, max_depth: 0}]
 branching: {use: strong, candidates: [close_to_half, subtour_sets], select: diving}
 loop:
   sparsify: true

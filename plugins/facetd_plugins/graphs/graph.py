@@ -30,8 +30,9 @@ class Graph(NamedTuple):
 
     def degrees(self) -> Floats:
         """The weight of the edges at each node."""
-        ends = np.concatenate([self.tails, self.heads])
-        return np.bincount(ends, np.concatenate([self.weights] * 2), self.size).astype(np.float64)
+        degrees = np.zeros(self.size)
+        _add_degrees(self, degrees)
+        return degrees
 
 
 class Adjacency(NamedTuple):
@@ -73,3 +74,10 @@ def _fill_adjacency(graph: Graph, lists: Adjacency) -> None:
         targets[out], targets[back] = head, tail
         reverse[out], reverse[back] = back, out
         weights[out] = weights[back] = graph.weights[edge]
+
+
+@kernel(allocates=False)
+def _add_degrees(graph: Graph, degrees: Floats) -> None:
+    for edge in range(len(graph.tails)):
+        degrees[graph.tails[edge]] += graph.weights[edge]
+        degrees[graph.heads[edge]] += graph.weights[edge]

@@ -58,10 +58,15 @@ class SetCut(Cut):
         return crossing_matrix(int(model.size), *pack_cuts(cuts), keys)
 
     @classmethod
-    def _from_data(cls, data: Indices, demand: float) -> Self:
-        cut = cls.__new__(cls)
-        Cut.__init__(cut, data, -demand)
-        return cut
+    def _from_packed(cls, starts: NDArray[np.int64], data: Indices, demands: NDArray) -> list[Self]:
+        """The distinct cuts whose data lies end to end, and has been checked."""
+        cuts: dict[bytes, Self] = {}
+        spans = pairwise(starts.tolist())
+        for (first, end), demand in zip(spans, demands.tolist(), strict=True):
+            cut = cls.__new__(cls)
+            Cut.__init__(cut, data[first:end], -demand)
+            cuts[cut._bytes] = cut
+        return list(cuts.values())
 
 
 class Subtour(SetCut):
@@ -84,8 +89,7 @@ class Subtour(SetCut):
         data = np.empty(starts[-1], np.int32)
         if not _write_subtours(size, NodeSets(sets.starts, ordered), data):
             raise ValueError(f"a subtour's cities must be distinct and from 0 to {size - 1}")
-        spans = pairwise(starts.tolist())
-        return list(dict.fromkeys(cls._from_data(data[first:end], 2) for first, end in spans))
+        return cls._from_packed(starts, data, np.full(len(lengths), 2))
 
 
 class Comb(SetCut):
@@ -114,20 +118,16 @@ class Comb(SetCut):
     def many(cls, places: Places) -> list[Self]:
         """The distinct cuts of `places`. Raises `ValueError` if a row is not a comb."""
         places = np.ascontiguousarray(places, np.int32)
-        size = places.shape[1]
+        rows, size = places.shape
         # A comb has at most size / 2 teeth, size / 2 cities in its handle and size in its teeth.
-        data = np.empty(2 * size + 2, np.int32)
-        scratch = np.empty((3, size + 2), np.int32)
-        combs = []
-        for row in places:
-            length = _write_comb(row, scratch, data)
-            if length == 0:
-                raise ValueError(
-                    "a comb needs an odd number of teeth, at least 3, "
-                    "each with cities inside and outside the handle"
-                )
-            combs.append(cls._from_data(data[:length], 3 * int(data[0]) - 2))
-        return list(dict.fromkeys(combs))
+        data = np.empty(rows * (2 * size + 2), np.int32)
+        starts = np.zeros(rows + 1, np.int64)
+        if not _write_combs(places, np.empty((3, size + 2), np.int32), data, starts):
+            raise ValueError(
+                "a comb needs an odd number of teeth, at least 3, "
+                "each with cities inside and outside the handle"
+            )
+        return cls._from_packed(starts, data, 3 * data[starts[:-1]] - 2)
 
 
 def _cities(size: int, listed: Any) -> Indices:
@@ -174,6 +174,17 @@ def _write_subtours(size: int, sets: NodeSets, data: Indices) -> bool:
             else:
                 data[filled] = city
                 filled += 1
+    return True
+
+
+@kernel(allocates=False)
+def _write_combs(
+    places: Places, scratch: Indices, data: Indices, starts: NDArray[np.int64]
+) -> bool:
+    for row in range(len(places)):
+        starts[row + 1] = starts[row] + _write_comb(places[row], scratch, data[starts[row] :])
+        if starts[row + 1] == starts[row]:
+            return False
     return True
 
 

@@ -5,13 +5,12 @@ They include the path, star, clique-tree and bipartition inequalities of up to f
 
 from __future__ import annotations
 
-from itertools import pairwise
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from facetd.api import Indices, kernel
+from facetd.api import Cut, Indices, kernel
 from facetd_plugins.graphs.graph import widen
 from facetd_plugins.tsp.cuts import Places, SetCut
 
@@ -46,7 +45,7 @@ class Multicomb(SetCut):
 
     def __init__(self, places: Indices, served: Indices) -> None:
         (cut,) = self.many(np.array([places]), np.array([served]))
-        self.data, self.rhs, self._bytes = cut.data, cut.rhs, cut._bytes
+        Cut.__init__(self, cut.data, cut.rhs)
 
     @property
     def roles(self) -> Indices:
@@ -72,8 +71,7 @@ class Multicomb(SetCut):
                 "a multicomb needs at least 3 teeth, and an odd number for each handle, "
                 "each with cities inside and outside it"
             )
-        spans = zip(pairwise(starts.tolist()), demands.tolist(), strict=False)
-        return list(dict.fromkeys(cls._from_data(data[a:b], demand) for (a, b), demand in spans))
+        return cls._from_packed(starts, data, demands[:-1])
 
 
 @kernel(allocates=False)

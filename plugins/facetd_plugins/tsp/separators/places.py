@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import Floats, Indices, kernel, pack_cuts
-from facetd_plugins.graphs.node_sets import scramble
 from facetd_plugins.graphs.shrinking import Shrunk
 from facetd_plugins.tsp.cuts import Comb, Places
 
@@ -33,11 +32,17 @@ class Combs(NamedTuple):
 
         Of those that have the same handle and the same nodes in teeth, only the best is kept.
         """
-        hashes = np.empty(len(self.slacks), np.int64)
-        _hash_rows(self.places, scramble(np.arange(2 * self.places.shape[1])), hashes)
-        order = lowest(self.slacks, below, len(self.slacks))
-        order = order[np.sort(np.unique(hashes[order], return_index=True)[1])[:count]]
+        order = best_distinct(self.places, self.slacks, 1, below, count)
         return Combs(self.places[order], self.slacks[order])
+
+
+def best_distinct(
+    places: Places, slacks: Floats, shift: int, below: float, count: int
+) -> NDArray[np.int64]:
+    """`lowest`, but only one of the rows that agree in their `shift` handles and nodes in teeth."""
+    order = lowest(slacks, below, len(slacks))
+    table = np.zeros(2 << len(order).bit_length(), np.int64)
+    return order[: _drop_repeats(places, shift, order, table, count)]
 
 
 def lowest(slacks: Floats, below: float, count: int) -> NDArray[np.int64]:
@@ -72,16 +77,26 @@ def representatives(base: Shrunk) -> Indices:
 
 
 @kernel(allocates=False)
-def _hash_rows(places: Places, codes: NDArray[np.int64], hashes: NDArray[np.int64]) -> None:
-    size = places.shape[1]
-    for row in range(len(hashes)):
-        total, side = 0, places[row, 0]
-        for node in range(size):
+def _drop_repeats(
+    places: Places, shift: int, order: NDArray[np.int64], table: NDArray[np.int64], count: int
+) -> int:
+    """Move up to `count` rows with distinct hashes to the front of `order`, and count them."""
+    kept, bits = 0, (1 << shift) - 1
+    for row in order:
+        if kept == count:
+            break
+        code, side = 1, places[row, 0]
+        for node in range(places.shape[1]):
             place = places[row, node]
-            total += (codes[node] & -((place ^ side) & 1)) + (
-                codes[size + node] & -np.int64(place > 1)
-            )
-        hashes[row] = total
+            code = (code + 2 * ((place ^ side) & bits) + (place > bits)) * 0x2545F4914F6CDD1D
+        code = (code ^ code >> 29) * 0x5851F42D4C957F2D | 1
+        slot = code >> 32 & len(table) - 1
+        while table[slot] != 0 and table[slot] != code:
+            slot = slot + 1 & len(table) - 1
+        if table[slot] == 0:
+            table[slot], order[kept] = code, row
+            kept += 1
+    return kept
 
 
 @kernel(allocates=False)

@@ -4,6 +4,9 @@ Its slack is Σ (x(δ(H)) − 1) + Σ (w(T) (x(δ(T)) − 2) − the number of h
 handle needs an odd number of teeth, so the best choice is a shortest path over the parities.
 """
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +15,7 @@ from facetd.api import Floats, Indices, kernel
 from facetd_plugins.graphs.graph import Graph, widen
 from facetd_plugins.tsp.cuts import Places
 from facetd_plugins.tsp.multicomb import BITS, COUNTS, HANDLES, PATTERNS, tooth_weight
+from facetd_plugins.tsp.separators.places import best_distinct
 from facetd_plugins.tsp.separators.teeth import tooth_costs
 from facetd_plugins.tsp.support import TIGHT
 
@@ -27,7 +31,13 @@ class Multicombs(NamedTuple):
     """For each row and tooth: the weight, shifted as in a place, and the handles served."""
     slacks: Floats
 
-    def take(self, rows: np.ndarray) -> "Multicombs":
+    @staticmethod
+    def join(batches: Sequence[Multicombs]) -> Multicombs:
+        return Multicombs(*map(np.concatenate, zip(*batches, strict=True)))
+
+    def best(self, below: float, count: int) -> Multicombs:
+        """See `Combs.best`."""
+        rows = best_distinct(self.places, self.slacks, HANDLES, below, count)
         return Multicombs(self.places[rows], self.roles[rows], self.slacks[rows])
 
 
@@ -66,7 +76,7 @@ def share_teeth(graph: Graph, places: Places) -> Multicombs:
 
 @kernel(allocates=False)
 def _share_all(graph: Graph, edges: Graph, found: Multicombs, scratch: _Scratch) -> None:
-    parts, cuts, numbers, choices, _, borders = scratch
+    _, _, numbers, choices, _, borders = scratch
     for row in range(len(found.slacks)):
         places = found.places[row]
         teeth = _measure(graph, edges, places, scratch)
@@ -156,7 +166,7 @@ def _choose_roles(teeth: int, handles: int, scratch: _Scratch) -> float:
             paths[1, parity], choices[tooth, parity] = paths[0, parity], 0
         served = crossed = some & ~every & handles
         while served:
-            weight = tooth_weight(widen(parts[tooth]), served)
+            weight = tooth_weight(widen(parts[tooth]), served) if COUNTS[served] > 1 else 1
             cost = weight * (cuts[tooth] - 2) - COUNTS[served]
             for parity in range(handles + 1):
                 if parity & ~handles == 0 and paths[1, parity ^ served] + cost < paths[0, parity]:

@@ -21,7 +21,7 @@ from facetd_plugins.tsp.separators.places import Combs, lowest
 def tooth_costs(graph: Graph) -> Floats:
     """What each edge, taken as a tooth, adds to a comb's slack."""
     degrees = graph.degrees()
-    return degrees[graph.tails] + degrees[graph.heads] - 2 * graph.weights - 3
+    return degrees.take(graph.tails) + degrees.take(graph.heads) - (2 * graph.weights + 3)
 
 
 def blossoms(graph: Graph, handles: NodeSets, below: float, count: int) -> Combs:
