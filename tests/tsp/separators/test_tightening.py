@@ -47,7 +47,7 @@ def test_sharing_and_tightening_keep_multicombs_and_know_their_slacks():
         places = rng.integers(-2, 6, (20, 24)).clip(0) << HANDLES | rng.integers(16, size=(20, 24))
         for _ in range(3):
             found = share_teeth(graph, places.astype(np.int32))
-            found = found.take(found.slacks < np.inf)
+            found = found.best(np.inf, 20)
             rows = [*zip(found.places, found.roles, strict=True)]
             assert found.slacks == pytest.approx([slack(point, Multicomb(*row)) for row in rows])
             tighten_wide(graph, *found, 30, rng)
