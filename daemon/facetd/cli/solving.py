@@ -43,6 +43,12 @@ def solve(
         str | None, Option(metavar="G", help="Stop at this gap, such as 0.005 or 0.5%.")
     ] = None,
     seed: Annotated[int, Option(metavar="N", min=0, help="The seed of random choices.")] = 0,
+    workers: Annotated[
+        int, Option(metavar="N", min=1, help="Search with this many processes.")
+    ] = 1,
+    cluster: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Search on this Dask scheduler's workers too.")
+    ] = None,
     overrides: SetOption = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write result.json and the solution here.")
@@ -56,9 +62,12 @@ def solve(
 ) -> None:
     """Solve one file. Ctrl-C stops with the best solution and bound so far."""
     began = time.perf_counter()
+    from facetd.cluster.team import Team
+
     with (
         interruptible(signal.SIGINT, signal.SIGTERM, notify=_say_stopping) as interrupted,
         contextlib.redirect_stdout(sys.stderr),  # What plugins print is not the result.
+        Team(workers, cluster) as team,
     ):
         from facetd.cli.progress import showing_progress
         from facetd.run.calls import limit_override
@@ -82,6 +91,7 @@ def solve(
                 *limit_override("gap", gap, "--gap"),
             ]
             _prepare(out)
+            team.assist(job, workspace)
         written = True
         if result.status != "error":
             try:

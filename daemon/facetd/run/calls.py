@@ -5,10 +5,12 @@ import os
 import signal
 import time
 from collections.abc import Callable, Mapping, Sequence
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from facetd.api import Event, InputError, Model, Problem
+from facetd.cluster.team import Team
 from facetd.interruption import interruptible
 from facetd.registry import load_registry
 from facetd.run.job import Job
@@ -27,6 +29,8 @@ def solve(
     time_limit: float | str | None = None,
     gap: float | str | None = None,
     seed: int = 0,
+    workers: int = 1,
+    cluster: str | None = None,
     overrides: Sequence[str] | Mapping[str, Any] = (),
     on_event: Callable[[Event], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
@@ -37,6 +41,7 @@ def solve(
 
     `strategy` is a name, a path or a dict. `overrides` are as for `--set`, or a dict of their keys
     and values. The `configs` and `plugins` of a `workspace` are used only if one is given.
+    `workers` processes share the search, and so do those of the Dask scheduler at `cluster`.
     Raises `InputError` for bad input, and `ComponentError` when a plugin fails.
     """
     began = time.perf_counter()
@@ -45,6 +50,11 @@ def solve(
         raise InputError(cause, "Make a model from arrays with facetd.model(problem, ...).")
     if seed < 0:
         raise InputError(f"the seed cannot be negative, as {seed} is")
+    if not isinstance(workers, Integral) or workers < 1:
+        raise InputError(f"workers must be a whole number of 1 or more, not {workers!r}")
+    if not isinstance(cluster, str | None):
+        cause = f"cluster takes an address, not {type(cluster).__name__}"
+        raise InputError(cause, "Of a Dask cluster object, pass its scheduler_address.")
     limits = limit_override("time", time_limit, "time_limit") + limit_override("gap", gap, "gap")
     job = Job(
         load_registry(_subfolder(workspace, "plugins")),
@@ -57,7 +67,8 @@ def solve(
         debug_solution=None if debug_solution is None else Path(debug_solution),
     )
     job.result.seconds.startup = time.perf_counter() - began
-    with interruptible(signal.SIGINT) as interrupted:
+    with interruptible(signal.SIGINT) as interrupted, Team(workers, cluster) as team:
+        team.assist(job, None if workspace is None else Path(workspace))
         job.cancelled = lambda: interrupted() or bool(cancelled and cancelled())
         job.run(path_or_model if isinstance(path_or_model, Model) else Path(path_or_model))
     return job.result

@@ -1,0 +1,145 @@
+"""The connection to a Dask scheduler."""
+
+import contextlib
+import logging
+import math
+import threading
+import warnings
+from collections import Counter
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+from distributed import Client, Security
+from distributed.versions import VersionMismatchWarning
+
+from facetd.api import Event, InputError
+from facetd.cluster.crew import crew_of
+from facetd.cluster.messages import Inbox, Link, Lost, Order, Solve
+from facetd.cluster.remote_job import RemoteJob
+from facetd.cluster.seating import Seating
+from facetd.engine.checkpoint_store import CheckpointStore
+from facetd.engine.parallel.crew import Crew
+from facetd.registry import drop_in_files
+from facetd.run import Result
+from facetd.run.briefing import Briefing
+
+_CHECKPOINT_SECONDS = 30.0
+_LOSSES_EACH = 4
+
+
+class Cluster:
+    """Made by `facetd.cluster.connect`."""
+
+    def __init__(
+        self,
+        address: str,
+        plugin_folder: Path | None,
+        warn: Callable[[str], object],
+        timeout: float,
+    ) -> None:
+        self._plugin_folder, self._warn = plugin_folder, warn
+        self._client = _client(address, timeout)
+        self._seating = Seating(self._client)
+        with contextlib.ExitStack() as unless_fit:
+            unless_fit.callback(self.close)
+            if faults := self._seating.survey():
+                raise InputError(faults[0], "Install the same versions on every machine.")
+            unless_fit.pop_all()
+        threading.Thread(target=self._seating.watch, args=[warn], daemon=True).start()
+
+    @property
+    def is_connected(self) -> bool:
+        """Once it is not, only a new `connect` helps."""
+        return not self._seating.closed.is_set()
+
+    def capacity(self) -> int:
+        """The threads of fit workers, less those that other clients use. It does not wait."""
+        return self._seating.capacity()
+
+    def helpers(self, most: float = math.inf) -> "ClusterHelpers":
+        return ClusterHelpers(self._seating, self._plugins(), most)
+
+    def crew(self, briefing: Briefing, most: float = math.inf) -> AbstractContextManager[Crew]:
+        """Helpers on the threads that are free, now or later, up to `most`."""
+        return crew_of([self.helpers(most)], self._warn, briefing)
+
+    def run(
+        self,
+        order: Order,
+        *,
+        on_event: Callable[[Event], None] = lambda event: None,
+        on_progress: Callable[[Result], None] = lambda result: None,
+        cancelled: Callable[[], bool] = lambda: False,
+        checkpoints: CheckpointStore | None = None,
+    ) -> Result:
+        """Solve a job on a worker, after waiting for a free one. Callbacks run in this thread.
+
+        `on_progress` gets the best so far, with its files, about once a second. The job starts
+        from what `checkpoints` holds and saves there, also at a limit or a cancel. If its worker
+        is lost it goes on elsewhere, and fails after four losses with no checkpoint between them.
+        Failures are results. Raises `ConnectionError` if the scheduler is lost or we are closed.
+        """
+        saved = checkpoints.load() if checkpoints else None
+        interval = checkpoints.interval if checkpoints else _CHECKPOINT_SECONDS
+        task = Solve(order, self._plugins(), saved, interval)
+        return RemoteJob(self._seating, task, on_event, on_progress, cancelled, checkpoints).run()
+
+    def close(self) -> None:
+        self._seating.close()
+        with contextlib.suppress(OSError):
+            self._client.close()
+
+    def _plugins(self) -> dict[str, bytes]:
+        files = {}
+        for path in drop_in_files(self._plugin_folder) if self._plugin_folder else ():
+            with contextlib.suppress(OSError):
+                files[path.name] = path.read_bytes()
+        return files
+
+
+class ClusterHelpers:
+    """The `Source` of one crew. A worker that keeps failing it is left out."""
+
+    def __init__(self, seating: Seating, plugins: dict[str, bytes], most: float) -> None:
+        self._seating, self._plugins, self._room = seating, plugins, most
+        self._losses: Counter[str] = Counter()
+
+    def plugins(self) -> dict[str, bytes]:
+        return self._plugins
+
+    def take(self, inbox: Inbox) -> Link | None:
+        if self._room < 1:
+            return None
+        seat = self._seating.take(inbox, lambda address: self._losses[address] < _LOSSES_EACH)
+        self._room -= seat is not None
+        return seat
+
+    def discard(self, link: Any, loss: Lost | None = None) -> None:
+        link.close()
+        self._room += 1
+        if loss is not None:
+            self._losses[link.worker.address] += _LOSSES_EACH if loss.refused else 1
+
+
+def _client(address: str, timeout: float) -> Client:
+    security = Security(require_encryption=address.startswith("tls:"))
+    files = security.get_tls_config_for_role("client")
+    if security.require_encryption and not (files["ca_file"] and files["cert"]):
+        remedy = "Set distributed.comm.tls.ca-file, .client.cert and .client.key in Dask's config."
+        raise InputError("TLS needs certificates, and Dask has been given none", remedy)
+    # We report losses ourselves, without Dask's tracebacks.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    try:
+        security.get_connection_args("client")
+    except OSError as error:
+        remedy = "Check the files that distributed.comm.tls names in Dask's config."
+        raise InputError(f"the TLS certificates cannot be used: {error}", remedy) from None
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", VersionMismatchWarning)
+            return Client(address, timeout=timeout, security=security, set_as_default=False)
+    except (OSError, ImportError) as error:
+        cause = f"no connection to a Dask scheduler at {address}: {error.__cause__ or error}"
+        raise InputError(cause, "Check the address, and that `dask scheduler` runs.") from None

@@ -1,0 +1,92 @@
+"""A whole job on a Dask worker, from the side of the process that waits for it."""
+
+import contextlib
+import dataclasses
+import math
+import queue
+import time
+from collections.abc import Callable
+
+from facetd.api import Event
+from facetd.cluster.messages import Checkpoint, Inbox, Lost, Solve, Stop
+from facetd.cluster.seat import Seat
+from facetd.cluster.seating import Seating
+from facetd.engine.checkpoint_store import CheckpointStore
+from facetd.run import Result
+
+_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 10.0
+_ATTEMPTS = 4
+"""In a row, with no new checkpoint between them."""
+
+
+@dataclasses.dataclass
+class RemoteJob:
+    seating: Seating
+    task: Solve
+    on_event: Callable[[Event], None]
+    on_progress: Callable[[Result], None]
+    cancelled: Callable[[], bool]
+    checkpoints: CheckpointStore | None
+
+    def __post_init__(self) -> None:
+        self._latest = Result(status="running", instance=self.task.order.name)
+        self._losses = 0
+
+    def run(self) -> Result:
+        while not self.cancelled():
+            if self.seating.closed.is_set():
+                raise ConnectionError("the connection to the cluster's scheduler was lost")
+            inbox: Inbox = queue.SimpleQueue()
+            if (seat := self.seating.take(inbox)) is None:
+                time.sleep(_POLL_SECONDS)
+                continue
+            with contextlib.ExitStack() as unless_done:
+                unless_done.callback(seat.close)
+                end = self._attempt(seat, inbox)
+                if isinstance(end, Result):
+                    unless_done.pop_all()
+                    self.seating.keep_warm(seat)
+                    return end
+            self._losses += 1
+            if end.refused or (self._losses >= _ATTEMPTS and not self.seating.closed.is_set()):
+                failure = {"status": "error", "error_kind": "internal"}
+                return self._latest.model_copy(update=failure | {"error": f"a worker {end.how}"})
+            self._warn(f"a worker {end.how}")
+        return self._latest.model_copy(update={"status": "cancelled"})
+
+    def _attempt(self, seat: Seat, inbox: Inbox) -> Result | Lost:
+        seat.send(self.task)
+        deadline = math.inf
+        while time.monotonic() < deadline:
+            if deadline == math.inf and self.cancelled():
+                deadline = time.monotonic() + _GRACE_SECONDS
+                seat.send(Stop())
+            try:
+                _, message = inbox.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                continue
+            if isinstance(message, Event):
+                self.on_event(message)
+            elif isinstance(message, Checkpoint):
+                self._keep(message.data)
+            elif isinstance(message, Result) and message.status == "running":
+                self._latest = message
+                self.on_progress(message)
+            else:
+                return message
+        return Lost(f"at {seat.worker.address} did not stop in time")
+
+    def _keep(self, data: bytes | None) -> None:
+        self.task = dataclasses.replace(self.task, checkpoint=data)
+        self._losses *= data is None
+        try:
+            if self.checkpoints is not None and data is None:
+                self.checkpoints.set_aside()
+            elif self.checkpoints is not None and data is not None:
+                self.checkpoints.save(data)
+        except OSError as error:
+            self._warn(f"a checkpoint could not be written: {error.strerror}")
+
+    def _warn(self, message: str) -> None:
+        self.on_event(Event("warning", {"message": message}))
