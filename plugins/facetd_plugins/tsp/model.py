@@ -21,6 +21,7 @@ from facetd.api import (
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.metric import Metric, distance_limit, distances, is_integral
 from facetd_plugins.graphs.neighbours import nearest_distance_bounds
+from facetd_plugins.tsp.held_karp import tree_bound
 from facetd_plugins.tsp.round_trip import RoundTrip, checked_labels
 
 
@@ -72,7 +73,20 @@ class TspModel(RoundTrip):
         if self.size < 3:
             return None
         halves = nearest_distance_bounds(self.metric, 2).ravel() / 2
-        bound = math.fsum(halves) - float(np.abs(halves).sum()) * 2.0**-52
+        return self._rounded_up(math.fsum(halves) - float(np.abs(halves).sum()) * 2.0**-52)
+
+    def dual_bound(self, certificate: Floats) -> float:
+        """From a potential for each city: see `held_karp`."""
+        potentials = np.asarray(certificate, np.float64)
+        if (
+            self.size < 3
+            or potentials.shape != (self.size,)
+            or not np.abs(potentials).max() < 1e290
+        ):
+            raise InvalidSolutionError("it takes three cities, and a finite potential for each")
+        return self._rounded_up(tree_bound(self.metric, potentials))
+
+    def _rounded_up(self, bound: float) -> float:
         return float(math.ceil(bound)) if self.granularity else bound
 
     def decode(self, keys: Keys, values: Floats) -> Indices:

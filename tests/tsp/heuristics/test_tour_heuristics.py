@@ -6,7 +6,14 @@ import pytest
 from facetd.api import Point
 from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.graphs.metric import coordinate_metric, matrix_metric
-from facetd_plugins.tsp.heuristics import ChainedLinKernighan, Greedy, LpGuidedTour, OrOpt, Savings
+from facetd_plugins.tsp.heuristics import (
+    ChainedLinKernighan,
+    EdgeAssembly,
+    Greedy,
+    LpGuidedTour,
+    OrOpt,
+    Savings,
+)
 from facetd_plugins.tsp.model import TspModel
 from tests.graphs.metrics import KINDS, full_matrix, random_metric
 from tests.tsp.tours import TourContext, all_tours
@@ -32,7 +39,7 @@ def test_every_stage_keeps_the_fixed_edges(kind):
         fixed = np.column_stack([order, np.roll(order, 1)])[rng.random(size) < rng.choice([0.3, 1])]
         model = TspModel(random_metric(rng, kind, size), fixed_edges=fixed)
         for start in Greedy(), Savings():
-            tour = run(model, start, OrOpt(), ChainedLinKernighan()).incumbent
+            tour = run(model, start, OrOpt(), EdgeAssembly(), ChainedLinKernighan()).incumbent
             assert np.isin(model.fixed_keys, model.encode(tour)[0]).all()
 
 
@@ -55,14 +62,16 @@ def test_stages_improve_in_turn_and_repeat_with_the_seed():
 
 
 def test_chained_lk_solves_a_grid():
-    assert run(grid(20), ChainedLinKernighan()).cutoff == 4000
+    assert run(grid(20), ChainedLinKernighan(kicks=5000)).cutoff == 4000
 
 
 @pytest.mark.parametrize(
     "metric", [coordinate_metric("EUCLIDEAN", np.ones((300, 2))), matrix_metric(np.zeros((99, 99)))]
 )
 def test_all_distances_zero(metric):
-    assert run(TspModel(metric), Savings(), OrOpt(), ChainedLinKernighan()).cutoff == 0
+    assert (
+        run(TspModel(metric), Savings(), OrOpt(), EdgeAssembly(), ChainedLinKernighan()).cutoff == 0
+    )
 
 
 def test_a_stop_leaves_a_tour():
@@ -81,7 +90,9 @@ def test_lp_guided_tour_joins_subtours_once():
     keys = edge_keys(*np.triu_indices(36, 1))
     lp = SimpleNamespace(reduced_costs=lambda: (keys, model.variables(keys).costs - 10))
     context = TourContext(model, lp=lp)
-    for _ in range(2):
-        LpGuidedTour().exploit(Point(model, support, np.ones(36)), context)
+    point = Point(model, support, np.ones(36), 360.0)
+    LpGuidedTour().exploit(point, context)
     assert context.cutoff == 360
-    assert context.counters["kicks"] == 36
+    state = context.rng.bit_generator.state
+    LpGuidedTour().exploit(point, context)
+    assert context.rng.bit_generator.state == state

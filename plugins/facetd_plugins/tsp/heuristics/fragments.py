@@ -39,6 +39,12 @@ def join_fragments(
     return follow(adjacent, int(ends[0]))
 
 
+def adjacent_cities(tour: Indices) -> Indices:
+    adjacent = np.empty((len(tour), 2), np.int32)
+    adjacent[tour, 0], adjacent[tour, 1] = np.roll(tour, 1), np.roll(tour, -1)
+    return adjacent
+
+
 def follow(adjacent: Indices, start: int = 0) -> Indices:
     """The cities of a tour, or of a path from one end, given each city's two adjacent ones."""
     tour = np.empty(len(adjacent), np.int32)

@@ -7,7 +7,7 @@ from facetd_plugins.graphs.neighbours import quadrant_neighbours
 from facetd_plugins.tsp.heuristics.candidates import Candidates
 from facetd_plugins.tsp.heuristics.descent import Search
 from facetd_plugins.tsp.heuristics.fragments import join_fragments
-from facetd_plugins.tsp.heuristics.local_search import local_optimum, run_chain
+from facetd_plugins.tsp.heuristics.local_search import local_optimum, run_chain, submit_merged
 
 _MOST_KICKS = 60_000
 _MOST_PLACES = 4_000_000_000
@@ -36,7 +36,7 @@ class ChainedLinKernighan(Heuristic):
     problems = ("tsp",)
 
     kicks: NonNegativeInt | None = None
-    """How many. By default up to 20 for each city, fewer in small instances, 60,000 at most."""
+    """How many. By default one for each city, more in large instances, 60,000 at most."""
     neighbours: PositiveInt = 7
     """The edges from each city that a move may add."""
     depth: PositiveInt = 15
@@ -46,7 +46,7 @@ class ChainedLinKernighan(Heuristic):
         size = context.model.size
         if size > 3:
             search = _descend_from_incumbent(context, self.neighbours, self.depth)
-            suited = min(size * min(1 + size // 30, 20), _MOST_KICKS, _MOST_PLACES // size)
+            suited = min(size * (1 + size // 1500), _MOST_KICKS, _MOST_PLACES // size)
             run_chain(context, search, suited if self.kicks is None else self.kicks, _WALK)
 
 
@@ -54,4 +54,6 @@ def _descend_from_incumbent(context: Context, neighbours: int, depth: int) -> Se
     model = context.model
     start = join_fragments(model) if context.incumbent is None else context.incumbent
     near = quadrant_neighbours(model.metric, neighbours)
-    return local_optimum(context, start, Candidates.from_neighbours(model.metric, near), depth)
+    search = local_optimum(context, start, Candidates.from_neighbours(model.metric, near), depth)
+    submit_merged(context, search.tour.cities)
+    return search

@@ -1,5 +1,7 @@
 """Drives the kernels of descent and chaining in slices, so that a run stops on time."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from facetd.api import Context, Indices
@@ -23,23 +25,26 @@ _KICKS_FOR_FULL_HEAT = 8
 
 
 def local_optimum(context: Context, start: Indices, candidates: Candidates, depth: int) -> Search:
-    """Descend from `start` by moves of up to `depth` steps, and submit the tour."""
+    """Descend from `start` by moves of up to `depth` steps."""
     model = context.model
     size = model.size
     tour = Tour.of(model, start)
     waiting = context.rng.permutation(size).astype(np.int32)
     queue = Queue(waiting, np.ones(size, np.bool_), np.array([0, size], np.int64))
     edges = 2 * depth + 2
-    # A gain is a sum of twice so many terms. Accepting its rounding error could cycle for ever.
-    exact = model.granularity and model.longest * edges < 2.0**53
-    tolerance = 0.5 if exact else max(model.longest * edges * edges * 2.0**-52, 1e-300)
+    tolerance = least_gain(model, edges)
     search = Search(
         model.metric, candidates, tour, tour.copy(), Move.room(size, edges), queue, depth, tolerance
     )
     while queue.span[1] and not context.should_stop():
         descend(search, _CITIES_PER_SLICE, np.inf)
-    _submit_merged(context, tour)
     return search
+
+
+def least_gain(model: TspModel, edges: int) -> float:
+    """Of exchanging so many edges. Accepting a rounding error could cycle for ever."""
+    exact = model.granularity and model.longest * edges < 2.0**53
+    return 0.5 if exact else max(model.longest * edges * edges * 2.0**-52, 1e-300)
 
 
 def run_chain(context: Context, search: Search, kicks: int, walk: int) -> None:
@@ -48,6 +53,11 @@ def run_chain(context: Context, search: Search, kicks: int, walk: int) -> None:
     The chain accepts small losses, less and less as it goes on, and so wanders between local
     optima. Merging with the incumbent after each slice keeps the best of every region.
     """
+    for _ in kick_in_slices(context, search, kicks, walk):
+        submit_merged(context, search.tour.cities)
+
+
+def kick_in_slices(context: Context, search: Search, kicks: int, walk: int) -> Iterator[None]:
     size = context.model.size
     heat = _HEAT * context.derived(_spread) * min(1.0, kicks / size / _KICKS_FOR_FULL_HEAT)
     per_slice = min(max(size // 2, 100), _KICKS_PER_SLICE, 1 + _PLACES_PER_SLICE // size)
@@ -59,15 +69,15 @@ def run_chain(context: Context, search: Search, kicks: int, walk: int) -> None:
         allowances = context.rng.exponential(heat, count) * cooling
         chain(search, context.rng.integers(0, 1 << 32, count), allowances, walk)
         context.count("kicks", count)
-        _submit_merged(context, search.tour)
+        yield
 
 
-def _submit_merged(context: Context, tour: Tour) -> None:
+def submit_merged(context: Context, tour: Indices) -> None:
     best = context.incumbent
     if best is None:
-        context.submit(tour.cities.copy())
+        context.submit(tour.copy())
         return
-    merged = merge_tours(context.model.metric, best, tour.cities)
+    merged = merge_tours(context.model.metric, best, tour)
     if merged is not best:
         context.submit(merged)
 

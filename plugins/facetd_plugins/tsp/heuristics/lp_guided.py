@@ -1,29 +1,30 @@
 """Tours from LP solutions (Jünger, Reinelt and Thienel, 1994, section 4.4)."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
-from pydantic import NonNegativeInt, PositiveInt
+from pydantic import PositiveInt
 
-from facetd.api import Context, Heuristic, Keys, Point
-from facetd_plugins.graphs.edges import edge_ends
-from facetd_plugins.graphs.metric import distances
+from facetd.api import Context, Heuristic, Indices, Keys, Point
 from facetd_plugins.tsp.heuristics.candidates import Candidates
-from facetd_plugins.tsp.heuristics.fragments import join_fragments
-from facetd_plugins.tsp.heuristics.local_search import local_optimum, run_chain
+from facetd_plugins.tsp.heuristics.local_search import submit_merged
+from facetd_plugins.tsp.heuristics.population import affordable, evolve, local_optima
 from facetd_plugins.tsp.model import TspModel
 
-_MOST_KICKS = 10_000
 _LONGEST_REST = 16
-_WALK = 150
-"""Long, because a tour from the LP is right in the small and errs in the large."""
+_MOST_WINNERS = 12
+_CITIES_PER_KICK = 50
 
 
 @dataclass
 class _History:
     model: TspModel
-    starts: set[int] = field(default_factory=set)
-    """Hashes of the tours that have been improved."""
+    points: set[int] = field(default_factory=set)
+    """Hashes of those that have been used."""
+    winners: list[Indices] = field(default_factory=list)
+    """The best tours of the latest points."""
+    objective: float = -np.inf
     failures: int = 0
     """The tries in the tree since the last success."""
     rest: int = 0
@@ -31,10 +32,11 @@ class _History:
 
 
 class LpGuidedTour(Heuristic):
-    """Take edges by their LP values, join the paths, and improve the tour by Lin-Kernighan.
+    """Round the LP's point at random to many tours, improve them by Lin-Kernighan, and cross them.
 
-    The search uses the LP's support and its edges of least reduced cost. In the tree it runs more
-    and more rarely while it finds nothing.
+    The search uses the LP's support and its edges of least reduced cost. The best tour is then
+    crossed with those of earlier points. In the tree it runs more and more rarely while it finds
+    nothing.
     """
 
     name = "lp_guided_tour"
@@ -42,9 +44,9 @@ class LpGuidedTour(Heuristic):
 
     every: PositiveInt = 10
     """Use every so-manyth LP solution, and the last one of the root."""
-    kicks: NonNegativeInt | None = None
-    """For each tour. By default one for each city, 10,000 at most."""
-    neighbours: PositiveInt = 5
+    tours: PositiveInt = 24
+    """For each point. Small and very large instances get fewer, and so does a fast-rising LP."""
+    neighbours: PositiveInt = 6
     """The edges from each city that a move may add."""
     depth: PositiveInt = 15
     """The most 3-opt steps in one move."""
@@ -56,20 +58,31 @@ class LpGuidedTour(Heuristic):
         if point.depth > 0 and history.rest > 0:
             history.rest -= 1
             return
-        lengths = distances(model.metric, *edge_ends(point.keys))
-        support = point.keys[np.lexsort((lengths, -point.values.round(6)))]
-        start = join_fragments(model, support)
-        fingerprint = hash(tuple(model.encode(start)[0].tolist()))
-        if fingerprint in history.starts:
+        fingerprint = hash(tuple((point.keys * 8 + np.rint(point.values * 7).astype(int)).tolist()))
+        if fingerprint in history.points:
             return
-        history.starts.add(fingerprint)
+        history.points.add(fingerprint)
 
         cutoff = context.cutoff
+        count = min(self.tours, 3 + model.size // 20)
+        if point.depth == 0 and point.objective - history.objective > cutoff - point.objective:
+            count //= 3
+        history.objective = point.objective
+        support = point.keys[np.argsort(-point.values, kind="stable")]
         ranked = np.concatenate([support, _unused_by_reduced_cost(point, context)])
         candidates = Candidates.from_edges(model.metric, ranked, self.neighbours)
-        search = local_optimum(context, start, candidates, self.depth)
-        kicks = min(model.size, _MOST_KICKS) if self.kicks is None else self.kicks
-        run_chain(context, search, kicks, _WALK)
+        noises = context.rng.random((affordable(model.size, count), len(support)))
+        orders = (point.keys[np.argsort(noise - point.values)] for noise in noises)
+        tours = local_optima(
+            context, orders, candidates, self.depth, model.size // _CITIES_PER_KICK
+        )
+
+        # The incumbent joins late, or its edges would crowd out those of a better kind of tour.
+        history.winners.append(evolve(context, tours, candidates.neighbours))
+        del history.winners[: -affordable(model.size, _MOST_WINNERS)]
+        submit_merged(context, history.winners[-1])
+        parents: list[Any] = [*history.winners, context.incumbent]
+        submit_merged(context, evolve(context, parents, candidates.neighbours))
         if point.depth > 0:
             history.failures = 0 if context.cutoff < cutoff else history.failures + 1
             history.rest = min(history.failures, _LONGEST_REST)

@@ -12,7 +12,7 @@ from facetd_plugins.graphs.components import components
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.graph import Graph
 from facetd_plugins.graphs.metric import Metric, distances
-from facetd_plugins.tsp.heuristics.fragments import follow
+from facetd_plugins.tsp.heuristics.fragments import adjacent_cities, follow
 
 _FUSIONS = 4
 
@@ -22,7 +22,7 @@ def merge_tours(metric: Metric, first: Indices, second: Indices) -> Indices:
 
     It is `first` itself if that cannot be improved.
     """
-    ours, theirs = _adjacent(first), _adjacent(second)
+    ours, theirs = adjacent_cities(first), adjacent_cities(second)
     only_ours = (ours != theirs[:, :1]) & (ours != theirs[:, 1:])
     only_theirs = (theirs != ours[:, :1]) & (theirs != ours[:, 1:])
     if not only_ours.any():
@@ -39,12 +39,6 @@ def merge_tours(metric: Metric, first: Indices, second: Indices) -> Indices:
         return first
     ours[taken] = theirs[taken]
     return follow(ours)
-
-
-def _adjacent(tour: Indices) -> Indices:
-    adjacent = np.empty((len(tour), 2), np.int32)
-    adjacent[tour, 0], adjacent[tour, 1] = np.roll(tour, 1), np.roll(tour, -1)
-    return adjacent
 
 
 def _choose(visits: Indices, parts: Indices, savings: Floats) -> Bools:
