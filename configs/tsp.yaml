@@ -15,6 +15,7 @@ loop:
   sparsify: true
   min_cuts: 50
   max_cuts: 100
+  scale_from: 600
   max_parallelism: 0.8
   min_violation: 0.001
   column_age: 20

@@ -50,6 +50,8 @@ class LoopSettings(BaseModel):
     """Price after this many LPs, besides before every branching and pruning."""
     max_columns: PositiveInt = 1000
     """The most variables that enter the LP in one round of pricing."""
+    scale_from: PositiveInt | None = None
+    """Beyond so many base rows, `max_cuts` and `max_columns` grow in proportion to the rows."""
     after_pricing: Literal["dual", "primal"] = "dual"
     """The simplex method that takes in new variables."""
     column_age: PositiveInt | None = None
@@ -64,6 +66,9 @@ class LoopSettings(BaseModel):
     """`native` is our dual simplex method, which hands to HiGHS what it cannot solve."""
     edge_weights: Literal["devex", "steepest"] = "devex"
     """The choice of row with `lp_solver: highs`."""
+
+    def scaled(self, limit: int, base_rows: int) -> int:
+        return max(limit, limit * base_rows // self.scale_from) if self.scale_from else limit
 
 
 @dataclass(frozen=True)

@@ -152,7 +152,8 @@ class Pricer:
             yield keys[below], values[below], np.asarray(variables.upper, np.float64)[below]
 
     def _best(self, keys: Keys, reduced_costs: Floats, is_ray: bool) -> Keys:
-        most = self._run.pipeline.loop.max_columns
+        loop = self._run.pipeline.loop
+        most = loop.scaled(loop.max_columns, self._lp.base_count)
         if len(keys) > most:
             scores = reduced_costs
             if is_ray:  # Many help equally, so take those that cost least for their help.
