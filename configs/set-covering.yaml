@@ -4,4 +4,3 @@ reduce: [set_reductions, restart, logical_fixing]
 heuristic: [greedy, row_weighting]
 root_lp: sifting
 branching: {use: reliability, select: diving}
-loop: {edge_weights: steepest}

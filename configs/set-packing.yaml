@@ -7,4 +7,4 @@ separators:
   - [pool, star_cliques]
   - [{use: odd_cycles, max_depth: 0}, {use: lifted_odd_holes, max_depth: 0}]
 branching: {use: reliability, select: diving}
-loop: {edge_weights: steepest, max_cuts: 100, tailing_rounds: 3, tailing_root: 0.03, tree_rounds: 1}
+loop: {max_cuts: 100, tailing_rounds: 3, tailing_root: 0.03, tree_rounds: 1}

@@ -17,4 +17,4 @@ separators:
     - {use: cover_odd_holes, max_depth: 0}
     - {use: lifted_odd_holes, max_depth: 0}
 branching: {use: learning_follow_on, select: diving}
-loop: {edge_weights: steepest, max_cuts: 50, tailing_rounds: 3, tailing_root: 0.05}
+loop: {max_cuts: 50, tailing_rounds: 3, tailing_root: 0.05}

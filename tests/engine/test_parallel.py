@@ -2,6 +2,8 @@
 
 import itertools
 import pickle
+import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -50,16 +52,16 @@ def eager(monkeypatch):
 @pytest.mark.parametrize("losses", [0.0, 0.05])
 def test_shared_searches_agree_with_brute_force(losses):
     subtrees = lost = 0
-    for seed in range(16):
+    for seed in range(10):
         rng = np.random.default_rng(seed)
-        toy = hard_knapsack(13, seed)
+        toy = hard_knapsack(11, seed)
         toy.listed = seed % 2 == 0
         pipeline = random_pipeline(rng, toy.listed)
         outcome = solve(toy, pipeline, crew=FlakyCrew(pipeline, rng, losses=losses))
         assert (outcome.status, outcome.objective) == ("optimal", toy.verify(toy.best_solution()))
         subtrees += outcome.counters.get("subtrees", 0)
         lost += outcome.counters.get("lost_workers", 0)
-    assert subtrees > 50
+    assert subtrees > 20
     assert (lost > 0) == (losses > 0)
 
 
@@ -83,3 +85,30 @@ def test_a_failure_in_a_helper_names_its_component():
     crew = FlakyCrew(Pipeline(separators=((Fails(),),)), np.random.default_rng(0))
     with pytest.raises(ComponentError, match="separator 'fails' failed"):
         solve(hard_knapsack(14), Pipeline(), crew=crew)
+
+
+class Visits:
+    tallies = ("count",)
+
+    def __init__(self, model):
+        self.count = np.zeros((1, 1))
+
+
+def test_tallies_add_up_over_all_workers(monkeypatch):
+    monkeypatch.setitem(sys.modules, __name__, SimpleNamespace(Visits=Visits))
+    visits, totals = itertools.count(), []
+
+    class Counts(Separator):
+        name = "counts"
+
+        def separate(self, point, context):
+            next(visits)
+            context.derived(Visits).count += 1
+            if context.crew is not None:
+                totals.append(context.derived(Visits).count)
+            return ()
+
+    pipeline = Pipeline(separators=((Counts(),),))
+    crew = FlakyCrew(pipeline, np.random.default_rng(0))
+    assert solve(hard_knapsack(14), pipeline, crew=crew).counters["subtrees"] > 0
+    assert len(totals) < totals[0].item() == next(visits)

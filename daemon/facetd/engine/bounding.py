@@ -23,6 +23,8 @@ from facetd.engine.tailing import TailingOff
 from facetd.engine.warm_start import WarmStart
 
 _LAST_PRICING_SECONDS = 0.7
+_WORTH_DROPPING = 20
+"""Fewer slack cuts cost less than the change to the LP that would remove them."""
 
 
 class Verdict(enum.Enum):
@@ -295,7 +297,10 @@ class Bounding:
         """The LP as the node leaves it, for its children or for itself after a pause."""
         self.node_lp.end_probing()
         if self.point is not None:
-            self._separation.drop_slack_cuts(self._settings.cut_age if self._node.depth else 1)
+            if self._node.depth:
+                self._separation.drop_slack_cuts(self._settings.cut_age, _WORTH_DROPPING)
+            else:
+                self._separation.drop_slack_cuts(1)
         start = WarmStart.of(self._lp)
         self._loaded = start, self._lp.edits
         return start

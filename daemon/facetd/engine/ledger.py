@@ -1,12 +1,13 @@
 """The record of a run: time and yield by component, counters and warnings."""
 
-import contextlib
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from facetd.api import Event, InfeasibleError, InputError
 from facetd.engine.outcome import ComponentError, ComponentStatistics
 from facetd.startup import work_clock
+
+_PASSED_ON = ComponentError, InfeasibleError, InputError, MemoryError
 
 
 class Ledger:
@@ -27,31 +28,13 @@ class Ledger:
             self._components[kind, name] = ComponentStatistics(kind, name)
         return self._components[kind, name]
 
-    @contextlib.contextmanager
-    def timing(self, kind: str, name: str) -> Iterator[ComponentStatistics]:
-        """Count a call and its time."""
-        entry, began = self.entry(kind, name), work_clock()
-        entry.calls += 1
-        try:
-            yield entry
-        finally:
-            entry.seconds += work_clock() - began
+    def timing(self, kind: str, name: str) -> "_Timing":
+        """Count a block as a call, with its time."""
+        return _Timing(self.entry(kind, name))
 
-    @contextlib.contextmanager
-    def calling(self, kind: str, name: str) -> Iterator[ComponentStatistics]:
+    def calling(self, kind: str, name: str) -> "_Calling":
         """Count a call into a plugin, and put its name on whatever goes wrong."""
-        outer, self.running = self.running, f"{kind} '{name}'"
-        try:
-            with self.timing(kind, name) as entry:
-                yield entry
-        except (ComponentError, InfeasibleError, InputError, MemoryError):
-            raise
-        except (Exception, SystemExit) as error:
-            raise ComponentError(
-                f"{self.running} failed: {type(error).__name__}: {error}"
-            ) from error
-        finally:
-            self.running = outer
+        return _Calling(self.entry(kind, name), self)
 
     def merge(
         self, components: list[ComponentStatistics], counters: dict[str, int], warnings: list[str]
@@ -75,3 +58,34 @@ class Ledger:
     def emit(self, kind: str, **data: object) -> None:
         if self._on_event is not None:
             self._on_event(Event(kind, data))
+
+
+class _Timing:
+    """A class, since a generator would take a tenth of the time of a small node."""
+
+    __slots__ = ("_began", "_entry")
+
+    def __init__(self, entry: ComponentStatistics) -> None:
+        self._entry = entry
+
+    def __enter__(self) -> ComponentStatistics:
+        self._began = work_clock()
+        return self._entry
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        self._entry.calls += 1
+        self._entry.seconds += work_clock() - self._began
+
+
+class _Calling(_Timing):
+    __slots__ = ("_ledger", "_outer")
+
+    def __init__(self, entry: ComponentStatistics, ledger: Ledger) -> None:
+        self._entry, self._ledger, self._outer = entry, ledger, ledger.running
+        ledger.running = f"{entry.kind} '{entry.name}'"
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        super().__exit__(kind, error, traceback)
+        culprit, self._ledger.running = self._ledger.running, self._outer
+        if isinstance(error, Exception | SystemExit) and not isinstance(error, _PASSED_ON):
+            raise ComponentError(f"{culprit} failed: {type(error).__name__}: {error}") from error

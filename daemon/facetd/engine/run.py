@@ -81,10 +81,14 @@ class Run:
         self._lifts: list[Callable[[Solution], Solution]] = []
         self._derived: dict[Callable[..., Any], Any] = {}
         self._next_progress = 0.0
+        self._cutoff, self._cutoff_of = math.inf, (math.inf, 0.0)
 
     @property
     def cutoff(self) -> float:
-        return self.objective.cutoff(self.value)
+        if self._cutoff_of != (self.value, self.objective.unit):
+            self._cutoff_of = self.value, self.objective.unit
+            self._cutoff = self.objective.cutoff(self.value)
+        return self._cutoff
 
     @property
     def lp(self) -> LinearProgram:

@@ -98,7 +98,8 @@ class Separation:
         finder.found += len(found) - before
 
     def _add(self, found: dict[Cut, _Candidate], point: Point) -> bool:
-        lp, most = self._lp, self._settings.max_cuts
+        lp = self._lp
+        most = self._settings.scaled(self._settings.max_cuts, lp.base_count)
         # A row can look violated when the solver has scaled it; adding it again would not end.
         present = set(lp.rows) if found else ()
         cuts = [cut for cut in found if cut not in present]
@@ -141,10 +142,10 @@ class Separation:
             self._last_elimination = objective
             self.drop_slack_cuts(self._settings.cut_age)
 
-    def drop_slack_cuts(self, age: int) -> None:
+    def drop_slack_cuts(self, age: int, at_least: int = 1) -> None:
         lp = self._lp
         old = (lp.row_ages >= age)[lp.base_count :] & lp.basic_rows[lp.base_count :]
-        if old.any():
+        if np.count_nonzero(old) >= at_least:
             old &= np.array([isinstance(row, Cut) for row in lp.rows])
             self._pool.add(lp.drop_rows(old))
 

@@ -8,6 +8,8 @@ from facetd.api import Bools, Cut, Keys, find_keys
 from facetd.engine.lp import Lp, Row
 from facetd.engine.lp_solver import AT_LOWER, AT_UPPER, BASIC, Statuses
 
+_SPARE_ROWS, _SPARE_SHARE = 20, 0.05
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class WarmStart:
@@ -25,22 +27,36 @@ class WarmStart:
         return WarmStart(lp.sorted_keys, statuses.astype(np.int8)[lp.order], lp.rows, lp.basic_rows)
 
     def restore(self, lp: Lp) -> list[Cut]:
-        """Turn `lp` into this LP under the catalogue's bounds. Returns the cuts that leave."""
-        place_of = {row: place for place, row in enumerate(self.rows)}
-        present = set(lp.rows)
-        dropped = lp.drop_rows(np.array([row not in place_of for row in lp.rows], np.bool_))
-        self._restore_columns(lp)
-        if missing := [row for row in self.rows if row not in present]:
-            lp.add_rows(lp.prepare(missing))
-
+        """Give `lp` this basis under the catalogue's bounds. Returns cuts for the pool."""
+        if lp.rows is self.rows:
+            self._restore_columns(lp)
+            left_out, lp.basic_rows = [], self.basic_rows
+        else:
+            left_out = self._restore_rows(lp)
         places, known = find_keys(self.columns, lp.keys)
         columns = np.full(len(lp.keys), AT_LOWER, np.int8)
         columns[known] = self.column_statuses[places[known]]
-        row_places = np.array([place_of[row] for row in lp.rows], np.int64) + lp.base_count
         lp.basic_columns = columns == BASIC
-        lp.basic_rows = self.basic_rows[np.concatenate([np.arange(lp.base_count), row_places])]
         lp.solver.set_basis(columns, lp.row_statuses(lp.basic_rows))
-        return dropped
+        return left_out
+
+    def _restore_rows(self, lp: Lp) -> list[Cut]:
+        """Changing rows costs more than a few slack ones, so only what the basis needs is exact."""
+        is_basic = dict(zip(self.rows, self.basic_rows[lp.base_count :].tolist(), strict=True))
+        foreign = np.array([row not in is_basic for row in lp.rows], np.bool_)
+        if np.count_nonzero(foreign) < _SPARE_ROWS + _SPARE_SHARE * len(lp.row_lower):
+            foreign &= np.array([not isinstance(row, Cut) for row in lp.rows], np.bool_)
+        left_out = lp.drop_rows(foreign)
+        self._restore_columns(lp)
+        present = set(lp.rows)
+        missing = [row for row in self.rows if row not in present]
+        if all(isinstance(row, Cut) and is_basic[row] for row in missing):
+            left_out += missing  # type: ignore[arg-type]
+        else:
+            lp.add_rows(lp.prepare(missing))
+        flags = np.array([is_basic.get(row, True) for row in lp.rows], np.bool_)
+        lp.basic_rows = np.concatenate([self.basic_rows[: lp.base_count], flags])
+        return left_out
 
     def _restore_columns(self, lp: Lp) -> None:
         catalogue = lp.catalogue
