@@ -21,26 +21,32 @@ CITIES = 30
 TIMEOUT_SECONDS = 900
 
 
-def wait_until(condition: Callable[[], bool], daemon: subprocess.Popen[bytes]) -> None:
+def wait_until(
+    condition: Callable[..., bool], daemon: subprocess.Popen[bytes], pause: float = 0.005
+) -> None:
     deadline = time.monotonic() + TIMEOUT_SECONDS
     while not condition():
         if daemon.poll() is not None or time.monotonic() > deadline:
             sys.exit("The daemon has stopped, or does not answer.")
-        time.sleep(0.005)
+        time.sleep(pause)
+
+
+def cities(seed: int, count: int) -> str:
+    rng = random.Random(seed)
+    lines = ["TYPE: TSP", f"DIMENSION: {count}", "EDGE_WEIGHT_TYPE: EUC_2D", "NODE_COORD_SECTION"]
+    lines += [f"{i + 1} {rng.randrange(1000)} {rng.randrange(1000)}" for i in range(count)]
+    return "\n".join([*lines, "EOF\n"])
 
 
 def drop_seconds(workspace: Path, daemon: subprocess.Popen[bytes], seed: int) -> float:
     """From writing a file of random cities to its final result."""
-    rng = random.Random(seed)
-    lines = ["TYPE: TSP", f"DIMENSION: {CITIES}", "EDGE_WEIGHT_TYPE: EUC_2D", "NODE_COORD_SECTION"]
-    lines += [f"{i + 1} {rng.randrange(1000)} {rng.randrange(1000)}" for i in range(CITIES)]
     result = workspace / f"results/{seed}.tsp/result.json"
 
     def status() -> str:
         return json.loads(result.read_text())["status"] if result.exists() else "running"
 
     began = time.perf_counter()
-    (workspace / f"instances/{seed}.tsp").write_text("\n".join([*lines, "EOF\n"]))
+    (workspace / f"instances/{seed}.tsp").write_text(cities(seed, CITIES))
     wait_until(lambda: status() != "running", daemon)
     seconds = time.perf_counter() - began
     if status() != "optimal":

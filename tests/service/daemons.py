@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
+import zlib
 from pathlib import Path
 
 import psutil
@@ -15,6 +16,7 @@ from facetd.service.workspace import Workspace
 from tests.run.workspaces import make_workspace
 
 TIMEOUT = 120  # The first job may have to compile the engine.
+TREE_OPTIMUM = 100
 FACETD = [sys.executable, "-m", "facetd"]
 
 
@@ -46,9 +48,9 @@ class Site:
         shutil.copy(Path(__file__).with_name("mischief.py"), self.workspace.plugins)
         self.process = None
 
-    def start(self, workers=1):
-        command = [*FACETD, "serve", self.root, "--workers", str(workers)]
-        self.process = subprocess.Popen(command)
+    def start(self, *options, workers=1):
+        command = [*FACETD, "serve", self.root, "--workers", str(workers), "--stop-timeout", "3"]
+        self.process = subprocess.Popen([*command, *options])
         eventually(lambda: self.workspace.daemon_pid() == self.process.pid)
         eventually(self.workspace.database.exists)
 
@@ -78,6 +80,25 @@ class Site:
         step = json.dumps({"use": "gate", "file": str(gate), "polite": polite})
         self.drop(name, text, f"heuristic: [nothing, {step}]")
         return gate
+
+    def drop_tree(self, name, limits=None):
+        """Drop a basket with a large tree, whose search is slow until the returned file goes.
+
+        The weights are even and the capacity is odd, so no bound is ever met.
+        """
+        brake = self.write(f"gates/{name}", "")
+        items = [(weight, weight) for weight in [20, 22, 24, 26, 28] * 2 + [20, 22]]
+        items.append((zlib.crc32(name.encode()) % 100, 1000))  # Too heavy, but it differs by name.
+        text = f"BASKET/{TREE_OPTIMUM + 1}" + "".join(f"/{v}/{w}" for v, w in items)
+        strategy = {"separators": [[{"use": "brake", "file": str(brake)}]], "limits": limits or {}}
+        self.write(f"instances/{name}.yaml", json.dumps(strategy))
+        if not (self.workspace.instances / name).exists():
+            self.drop(name, text)
+        return brake
+
+    def checkpoints(self, name):
+        job = self.job(name)
+        return list(self.workspace.checkpoints.glob(f"{job.content}-*.checkpoint")) if job else []
 
     def result(self, name):
         try:

@@ -27,6 +27,42 @@ class Crash(api.Heuristic):
         os.kill(os.getpid(), signal.SIGKILL)
 
 
+class Hog(api.Heuristic):
+    """Takes 600 MB without asking."""
+
+    name = "hog"
+
+    def start(self, context):
+        held = b"x" * 600_000_000
+        while held:
+            time.sleep(0.02)
+
+
+class Deaf(api.Heuristic):
+    """Asks whether to stop, and goes on."""
+
+    name = "deaf"
+
+    def start(self, context):
+        while True:
+            context.should_stop()
+            time.sleep(0.02)
+
+
+class Brake(api.Separator):
+    """Slows the search while a file exists, and lists in another the processes that take part."""
+
+    name = "brake"
+    file: str
+
+    def separate(self, point, context):
+        if Path(self.file).exists():
+            with Path(f"{self.file}.pids").open("a") as file:
+                print(os.getpid(), file=file)
+            time.sleep(0.05)
+        return ()
+
+
 class Ages(api.Problem):
     """Is first to warm up and never finishes, which also spares the tests all other problems."""
 
@@ -47,4 +83,9 @@ def facetd_problems():
 
 @api.hookimpl
 def facetd_heuristics():
-    return [Gate, Crash]
+    return [Gate, Crash, Hog, Deaf]
+
+
+@api.hookimpl
+def facetd_separators():
+    return [Brake]

@@ -7,7 +7,7 @@ import json
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
@@ -21,8 +21,10 @@ Names = Annotated[
     list[str] | None,
     typer.Argument(metavar="[INSTANCE]...", help="Files or folders, by path or as `status` shows."),
 ]
-_LOCK_SECONDS = 1.0
-"""`status` and `cancel` hold the lock for a moment, and are no reason to refuse a daemon."""
+
+
+def _option(metavar: str, text: str, default: str) -> Any:
+    return typer.Option(metavar=metavar, help=f"{text}  [default: {default}]")
 
 
 def serve(
@@ -35,23 +37,68 @@ def serve(
     once: Annotated[bool, typer.Option("--once", help="Solve what is there, then exit.")] = False,
     workers: Annotated[
         int | None,
-        typer.Option(min=1, metavar="N", help="Jobs at a time.  [default: one per core, up to 8]"),
+        typer.Option(min=1, metavar="N", help="Cores to use.  [default: all, up to 8]"),
+    ] = None,
+    memory: Annotated[
+        str | None, _option("SIZE", "A job's limit, if its strategy has none.", "half of all")
+    ] = None,
+    attempts: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Workers that a job may lose.  [default: 3]"),
+    ] = None,
+    hang_timeout: Annotated[
+        str | None, _option("TIME", "End a worker that is silent for so long.", "10m")
+    ] = None,
+    stop_timeout: Annotated[
+        str | None, _option("TIME", "The wait for checkpoints after a signal.", "20s")
+    ] = None,
+    turn: Annotated[
+        str | None, _option("TIME", "How long a job runs while others wait.", "30s")
+    ] = None,
+    checkpoint_interval: Annotated[
+        str | None, _option("TIME", "The time between a job's checkpoints.", "1m")
+    ] = None,
+    checkpoint_space: Annotated[
+        str | None, _option("SIZE", "The disk space for all checkpoints.", "5GB")
+    ] = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Also use this Dask scheduler's workers.")
     ] = None,
 ) -> None:
     """Watch WORKSPACE/instances, and write each result to WORKSPACE/results."""
-    from facetd.service import logs
-    from facetd.service.daemon import Daemon, default_workers
-    from facetd.service.store import Store
+    from facetd.api import InputError
+    from facetd.service import daemon, logs
+    from facetd.service.settings import Settings
     from facetd.service.workspace import Workspace
 
-    place = Workspace(workspace.resolve())
+    given: dict[str, Any] = {"workers": workers, "attempts": attempts, "cluster": cluster}
+    given |= _amounts("memory", memory=memory, checkpoint_space=checkpoint_space)
+    given |= _amounts("time", hang_timeout=hang_timeout, stop_timeout=stop_timeout, turn=turn)
+    given |= _amounts("time", checkpoint_interval=checkpoint_interval)
+    settings = Settings(**{name: value for name, value in given.items() if value is not None})
     logs.configure()
-    with _explaining(), place.lock(_LOCK_SECONDS) as held:
-        if not held:
-            _refuse(f"another daemon (pid {place.daemon_pid()}) is already serving {place.root}")
-        place.create()
-        with contextlib.closing(Store(place.database)) as store:
-            Daemon(place, store, workers or default_workers()).run(once=once)
+    with _explaining():
+        try:
+            daemon.serve(Workspace(workspace.resolve()), settings, once=once)
+        except InputError as error:
+            _refuse(str(error), "input")
+
+
+def _amounts(kind: str, **texts: str | None) -> dict[str, float]:
+    from facetd.api import InputError
+    from facetd.strategy.limits import amount
+
+    amounts = {}
+    for name, text in texts.items():
+        if text is not None:
+            option = f"--{name.replace('_', '-')}"
+            try:
+                amounts[name] = amount(kind, text, option)
+            except InputError as error:
+                _refuse(f"{option} cannot be '{text}'. {error.remedy}", "input")
+            if not amounts[name]:
+                _refuse(f"{option} must be more than 0", "input")
+    return amounts
 
 
 def status(

@@ -93,6 +93,8 @@ class Job:
     """Gives the helpers of a parallel search, for as long as it lasts."""
     checkpoints: Callable[[Strategy], CheckpointStore] | None = None
     """Gives the place of the run's checkpoint, once the instance has been read."""
+    default_memory: int | None = None
+    """The memory limit if the strategy has none."""
     result: Result = field(init=False)
     best_so_far: tuple[Model, Solution] | None = field(init=False, default=None)
 
@@ -199,6 +201,9 @@ class Job:
         if pipeline.limits.time is not None:
             left = max(0.0, pipeline.limits.time - self.result.seconds.read)
             limits = dataclasses.replace(pipeline.limits, time=left)
+            pipeline = dataclasses.replace(pipeline, limits=limits)
+        if pipeline.limits.memory is None:
+            limits = dataclasses.replace(pipeline.limits, memory=self.default_memory)
             pipeline = dataclasses.replace(pipeline, limits=limits)
         briefing = Briefing(strategy.data, self.result.versions)
         crew = self.crew(briefing) if self.crew else contextlib.nullcontext()

@@ -35,7 +35,7 @@ class Configuration:
         self._workspace = workspace
         self._store = store
         self.snapshot = Snapshot(workspace, store.setting("strategies", {}))
-        self.environment = ""
+        self.environment = self.versions = ""
         self.problems: list[str] = []
         self.plugins = ""
         """The digest of the drop-in files, when a check last began."""
@@ -70,7 +70,7 @@ class Configuration:
         self._checking = False
         if isinstance(reply, Died):
             notice = f"The worker that loaded the plugins {reply.how}. Look at the newest plugin."
-            reply = Checked(self.snapshot.texts, self.plugins, [], [notice])
+            reply = Checked(self.snapshot.texts, self.plugins, self.plugins, [], [notice])
         if self.environment and self.environment != reply.environment:
             log.info("reloaded strategies and plugins")
         for notice in reply.notices:
@@ -78,7 +78,7 @@ class Configuration:
                 log.error(notice)
         self.snapshot = Snapshot(self._workspace, reply.texts)
         self.environment, self._notices = reply.environment, reply.notices
-        self.problems = reply.problems
+        self.problems, self.versions = reply.problems, reply.versions
         self._store.set_setting("strategies", reply.texts)
         self._store.set_setting("notices", reply.notices)
 

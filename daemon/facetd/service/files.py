@@ -1,6 +1,7 @@
 """Questions about files that someone else may be writing."""
 
 import contextlib
+import errno
 import fcntl
 import hashlib
 import os
@@ -50,6 +51,17 @@ def sidecar_path(path: Path) -> Path:
 def content_hash(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def write_durably(path: Path, content: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def is_lack_of_room(error: OSError) -> bool:
+    return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def walk(folder: Path) -> Iterator[str]:

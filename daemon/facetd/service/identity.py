@@ -40,6 +40,18 @@ class Snapshot:
             strategy = self._without_sidecar[choice]
         return digest(content, path.suffix.lower(), strategy)
 
+    def search_identity(self, instance: str, problem: str | None) -> str:
+        """Without the content, and without limits, which only say where a search stops."""
+        path, name = self._instances / instance, self.folder_strategy(instance)
+        searches = []
+        for known in (None, problem):  # The first decides how the problem is detected.
+            try:
+                data = self.library.resolve(name, sidecar=sidecar_of(path), problem=known).data
+            except Exception as error:
+                data = {"error": str(error)}
+            searches.append({key: data[key] for key in data.keys() - {"limits", "description"}})
+        return digest(path.suffix.lower(), searches)
+
     def _resolve(self, name: str | None, problem: str | None, sidecar: Path | None) -> str:
         try:
             document = self.library.resolve(name, sidecar=sidecar, problem=problem)

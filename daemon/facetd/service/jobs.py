@@ -4,6 +4,7 @@ import os
 import shutil
 import time
 import uuid
+from collections.abc import Collection
 from pathlib import Path
 
 import structlog
@@ -12,6 +13,9 @@ from facetd.service import results
 from facetd.service.logs import job_log
 from facetd.service.store import NEW_WORK, UNSOLVED, Job, Run, Store, Summary
 from facetd.service.workspace import Workspace
+
+_AT_OWN_LIMIT = ("time_limit", "node_limit", "gap_reached")
+"""Going on from the checkpoint would stop at once."""
 
 log = structlog.get_logger()
 
@@ -24,20 +28,25 @@ class Jobs:
         self._store = store
         self._unwritable: set[str] = set()
 
-    def recover(self) -> None:
-        """Clear up after workers that are gone: their jobs keep their places in the queue."""
+    def recover(self, live: Collection[str] = ()) -> None:
+        """Clear up after all runs but the `live` ones. Their jobs keep their places in line."""
+        for folder in list(self._workspace.scratch.glob("*")):
+            if folder.name not in live:
+                self.discard(folder.name)
         for job in self._store.jobs("running"):
-            self.put_back(job)
+            if job.run not in live:
+                self.put_back(job)
         for job in self._store.jobs("cancelling"):
-            self.give_up(job, "cancelled")
-        shutil.rmtree(self._workspace.scratch, ignore_errors=True)
+            if job.run not in live:
+                self.give_up(job, "cancelled")
 
     def plan(self, job: Job, identity: str, environment: str, priority: int) -> None:
         """Leave a job as it is, restore its result from the history, or queue it."""
         failed = job.state == "done" and job.status == "error"
         may_work_now = failed and job.environment != environment
         if identity == job.identity and job.state != "settling" and not may_work_now:
-            self._store.save(job)
+            if job != self._store.job(job.instance):
+                self._store.save(job)
             return
         if job.state in ("queued", "running"):
             priority = min(priority, job.priority)
@@ -47,8 +56,9 @@ class Jobs:
         else:
             self.enqueue(job, priority)
 
-    def enqueue(self, job: Job, priority: int) -> None:
+    def enqueue(self, job: Job, priority: int, *, afresh: bool = False) -> None:
         job.priority, job.queued_at, job.crashes = priority, time.time(), 0
+        job.turn, job.nodes, job.afresh = 0.0, 0, afresh
         results.withdraw_running(self._workspace.results / job.instance)
         self.put_back(job)
         log.info("queued", instance=job.instance)
@@ -58,16 +68,26 @@ class Jobs:
         job.show(Summary())
         self._store.save(job)
 
+    def suspend(self, job: Job, turn: float, nodes: int) -> None:
+        """Send a job to the back of the queue. It keeps its figures."""
+        job.state, job.run, job.turn, job.nodes = "queued", None, turn, nodes
+        job.priority, job.queued_at = NEW_WORK, time.time()
+        self._store.save(job)
+        log.info("suspended", instance=job.instance, nodes=nodes)
+
     def start(self, job: Job, environment: str) -> str:
         """Returns the name of the new run."""
         job.state, job.environment, job.run = "running", environment, _new_run_name()
+        job.afresh = False
         self._store.save(job)
         return job.run
 
     def record(self, run: Run) -> None:
-        """Move a finished run from scratch to the history."""
+        """Move a finished run from scratch to the history. It can be repeated after a failure."""
         self._workspace.history.mkdir(parents=True, exist_ok=True)
-        (self._workspace.scratch / run.id).rename(self._workspace.history / run.id)
+        if (folder := self._workspace.scratch / run.id).exists():
+            shutil.rmtree(self._workspace.history / run.id, ignore_errors=True)
+            folder.rename(self._workspace.history / run.id)
         self._store.save(run)
 
     def discard(self, run: str) -> None:
@@ -95,7 +115,9 @@ class Jobs:
         """End a job that no worker has finished."""
         name = job.run if job.run and job.state != "settling" else _new_run_name()
         folder = self._workspace.scratch / name
-        result = results.write_unsolved(folder, job.instance, status, error)
+        waited = status == "cancelled" and job.turn and job.state == "queued"
+        kept = waited and results.write_cancelled(folder, self._workspace.results / job.instance)
+        result = kept or results.write_unsolved(folder, job.instance, status, error)
         with job_log(folder) as own_log:
             (own_log.error if error else own_log.info)("finished", status=status, error=error)
         run = Run(
@@ -105,7 +127,7 @@ class Jobs:
             identity=job.identity,
             environment=job.environment,
             finished_at=time.time(),
-            **{key: result[key] for key in ("problem", "strategy", "status", "error")},
+            **{key: result[key] for key in Summary.__dataclass_fields__ if key != "seconds"},
         )
         self.record(run)
         self.show(job, run)
@@ -133,7 +155,7 @@ class Jobs:
                 pass
             elif action == "retry":
                 if job.state not in ("queued", "running"):
-                    self.enqueue(job, NEW_WORK)
+                    self.enqueue(job, NEW_WORK, afresh=job.status in _AT_OWN_LIMIT)
             elif job.state == "running":
                 job.state = "cancelling"
                 self._store.save(job)

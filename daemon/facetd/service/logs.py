@@ -1,8 +1,9 @@
 """structlog: readable lines for the daemon, JSON lines for each job."""
 
+import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,25 @@ import structlog
 from structlog import processors
 
 LOG_FILE = "log.jsonl"
+
+
+class _Lines:
+    """A line that cannot be written is dropped: no job should fail for the sake of its log."""
+
+    def __init__(self, descriptor: int | None, *, is_own: bool = False) -> None:
+        self._descriptor = descriptor
+        self._is_own = is_own
+
+    def info(self, line: str) -> None:
+        if self._descriptor is None:
+            return
+        data = f"{line}\n".encode(errors="replace")
+        with suppress(OSError):
+            written = os.write(self._descriptor, data)
+            if written < len(data) and self._is_own:
+                os.ftruncate(self._descriptor, os.fstat(self._descriptor).st_size - written)
+
+    debug = warning = error = info
 
 
 def configure() -> None:
@@ -25,7 +45,7 @@ def configure() -> None:
                 exception_formatter=structlog.dev.plain_traceback,
             ),
         ],
-        logger_factory=structlog.PrintLoggerFactory(sys.stderr),
+        logger_factory=lambda *_: _Lines(sys.stderr.fileno()),
     )
 
 
@@ -36,14 +56,20 @@ def silence() -> None:
 @contextmanager
 def job_log(folder: Path) -> Iterator[Any]:
     """A logger that appends JSON lines to the log in `folder`."""
-    folder.mkdir(parents=True, exist_ok=True)
+    descriptor = None
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(folder / LOG_FILE, os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o666)
     steps: list[Any] = [
         processors.add_log_level,
         processors.TimeStamper(fmt="iso"),
         processors.JSONRenderer(),
     ]
-    with (folder / LOG_FILE).open("a", encoding="utf-8") as file:
-        yield structlog.wrap_logger(structlog.WriteLogger(file), processors=steps).bind()
+    try:
+        yield structlog.wrap_logger(_Lines(descriptor, is_own=True), processors=steps).bind()
+    finally:
+        if descriptor is not None:
+            os.close(descriptor)
 
 
 def _drop_empty(_logger: Any, _method: str, entry: Any) -> Any:

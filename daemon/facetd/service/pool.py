@@ -4,23 +4,42 @@ A compilation cannot be interrupted, so it is left to one extra process of low p
 no jobs. A worker warms up for a problem only afterwards, when all it has to do is load the kernels.
 """
 
-from collections.abc import Iterator
+from collections import deque
 from multiprocessing.connection import Connection
+from typing import TYPE_CHECKING
 
 import structlog
 
-from facetd.service.messages import Check, Died, Reply, Solve, Task, Texts, Warm, Warmed
+from facetd.service.messages import (
+    Check,
+    Died,
+    Help,
+    Helped,
+    Interim,
+    Reply,
+    Solve,
+    Solved,
+    Texts,
+    Warm,
+    Warmed,
+)
 from facetd.service.process import Worker
 from facetd.service.workspace import Workspace
 
+if TYPE_CHECKING:
+    from facetd.service.remote import Remote, RemoteJob
+
 CHECK_SECONDS = 120.0
 _WARMING_GRACE_SECONDS = 2.0
+_EXTRA_WORKERS = 2
+"""One for a trial, and one since the job that makes way may be slow to do so."""
 
 log = structlog.get_logger()
 
 
 class Pool:
-    def __init__(self, workspace: Workspace, size: int) -> None:
+    def __init__(self, workspace: Workspace, size: int, remote: "Remote | None") -> None:
+        self.remote = remote
         self.size = size
         self._workspace = workspace
         self._workers: list[Worker] = []
@@ -29,12 +48,28 @@ class Pool:
         self._fatal: set[str | None] = set()
         """Problems whose warming up ends the process."""
         self._warm = False
+        self.replies: deque[tuple[Solve | Check, Reply, float]] = deque()
+        """Those not yet dealt with, each with the seconds that its task had worked."""
 
     def connections(self) -> list[Connection]:
         return [worker.connection for worker in self._workers]
 
     def solving(self) -> list[tuple[Worker, Solve]]:
         return [(w, w.task) for w in self._workers if isinstance(w.task, Solve)]
+
+    def runs(self) -> "list[tuple[Worker | RemoteJob, Solve]]":
+        """Here and on the cluster."""
+        return [*self.solving(), *((j, j.task) for j in (self.remote.jobs if self.remote else ()))]
+
+    def helping(self) -> list[tuple[Worker, Help]]:
+        return [(w, w.task) for w in self._workers if isinstance(w.task, Help)]
+
+    def busy(self) -> int:
+        return sum(isinstance(worker.task, Solve | Help) for worker in self._workers)
+
+    def live_runs(self) -> set[str]:
+        tasks = [task for _, task in self.runs()] + [task for task, _, _ in self.replies]
+        return {task.run for task in tasks if isinstance(task, Solve)}
 
     def check(self, task: Check, plugins: str) -> None:
         """Start a check at once, in an extra process if need be, on the plugins as they are."""
@@ -46,12 +81,12 @@ class Pool:
             self._retire()
         (self.take() or self._spawn(background=True)).start(task, CHECK_SECONDS)
 
-    def take(self) -> Worker | None:
+    def take(self, *, extra: bool = False) -> Worker | None:
         """The warmest worker that is free for a job."""
         regular = self._regular()
         if idle := [worker for worker in regular if worker.task is None]:
             return max(idle, key=lambda worker: len(worker.warmed))
-        return self._spawn() if len(regular) < self.size else None
+        return self._spawn() if len(regular) < self.size + extra * _EXTRA_WORKERS else None
 
     def interrupt_warming(self) -> None:
         for worker in self._regular():
@@ -75,22 +110,30 @@ class Pool:
             log.info("warm", workers=self.size)
         self._warm = warm
 
-    def replies(self) -> Iterator[tuple[Task, Reply]]:
-        """Replies to jobs and checks. Those to warming up are dealt with here."""
+    def listen(self) -> None:
+        """Add to `replies`. Those to warming up and to helping are dealt with here."""
         for worker in list(self._workers):
             for task, reply in worker.replies():
                 if isinstance(task, Warm):
                     self._on_warmed(worker, task.problem, reply)
+                elif isinstance(task, Help):
+                    self._on_helped(worker, task, reply)
                 elif task is not None:
-                    yield task, reply
+                    self._queue(task, reply, worker.worked)
+                    if isinstance(reply, Solved) and reply.summary.status == "memory_limit":
+                        worker.outdated = True
                 elif isinstance(reply, Died):
                     log.warning(f"an idle worker {reply.how}")
+        for entry in self.remote.replies() if self.remote else ():
+            self._queue(*entry)
         self._retire()
 
     def close(self) -> None:
         for worker in self._workers:
             worker.kill()
         self._workers.clear()
+        if self.remote:
+            self.remote.close()
 
     def _compile(self, problems: list[str | None], texts: Texts) -> None:
         extra = [worker for worker in self._workers if worker.background]
@@ -114,6 +157,22 @@ class Pool:
                     log.warning(failure)
             self._compiled.add(problem)
             worker.warmed.add(problem)
+
+    def _on_helped(self, worker: Worker, task: Help, reply: Reply) -> None:
+        if isinstance(reply, Helped) and reply.failure:
+            log.warning(f"a helper failed: {reply.failure}")
+        elif isinstance(reply, Died) and not worker.stopping:
+            log.warning(f"a helper {reply.how}: its nodes are searched again")
+        else:
+            return
+        for owner, solve in self.solving():
+            if solve.run == task.run:
+                owner.pause_help()
+
+    def _queue(self, task: Solve | Check, reply: Reply, worked: float) -> None:
+        """Reports of progress must not pile up while they cannot be stored."""
+        if not isinstance(reply, Interim) or sum(entry[0] is task for entry in self.replies) < 2:
+            self.replies.append((task, reply, worked))
 
     def _regular(self) -> list[Worker]:
         return [worker for worker in self._workers if not worker.background]

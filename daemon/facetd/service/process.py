@@ -1,16 +1,42 @@
 """A worker process, as the daemon sees it."""
 
 import contextlib
+import math
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
 from collections.abc import Iterator
 from multiprocessing import Pipe
+from multiprocessing.reduction import send_handle
 from pathlib import Path
 
-from facetd.service.messages import Died, Interim, Reply, Stop, Task, Warm
+import psutil
+
+from facetd.service.heart import PATIENT_SECONDS
+from facetd.service.messages import (
+    Check,
+    Died,
+    Help,
+    HelpWanted,
+    Interim,
+    Line,
+    MayBorrow,
+    Pulse,
+    Reply,
+    Solve,
+    Stop,
+    Task,
+    Warm,
+)
+
+_PULSE_SLACK_SECONDS = 1.0
+_MEMORY_FACTOR, _MEMORY_SLACK = 1.25, 200e6
+"""Room above the limit, in which the engine can stop by itself and keep what it has."""
+_BLOAT = 1e9
+"""A worker that has grown by so much is replaced, or the next job would be charged for it."""
 
 
 class Worker:
@@ -24,8 +50,15 @@ class Worker:
         """It takes no jobs, and ends when there is nothing for it to do."""
         self.stopping = False
         self.outdated = False
-        """The plugins have changed since it started."""
-        self._deadline = float("inf")
+        """It takes no more tasks: the plugins have changed, or it holds too much memory."""
+        self.started_at = 0.0
+        self.worked = 0.0
+        self.wanted: HelpWanted | None = None
+        self._help_pause, self._help_after = 0.5, 0.0
+        self._deadline = self._pulse_due = self._memory = math.inf
+        self._fault = ""
+        self._may_borrow = False
+        self._size_at_start = 0
         command = [sys.executable, "-P", "-m", "facetd.service.worker"]
         with theirs:
             # Its own session keeps Ctrl-C from it, and lets us end whatever it has started.
@@ -36,17 +69,47 @@ class Worker:
                 start_new_session=True,
             )
 
-    def start(self, task: Task, timeout: float = float("inf")) -> None:
-        self.task, self.stopping = task, False
-        self._deadline = time.monotonic() + timeout
+    def start(self, task: Task, timeout: float = math.inf) -> None:
+        self.task, self.stopping, self.worked = task, False, 0.0
+        self.started_at, self._may_borrow = time.monotonic(), False
+        self._deadline = self.started_at + timeout
+        self._help_pause, self._help_after = 0.5, 0.0
+        self._size_at_start = self._size()
+        if isinstance(task, Solve | Help):
+            patience = max(PATIENT_SECONDS, task.settings.hang_timeout)
+            self._on_pulse(Pulse(0.0, patience, "did not start in time", task.settings.memory))
         self._send(task)
 
-    def stop(self, grace: float) -> None:
+    def assist(self, other: "Worker", task: Help) -> None:
+        self.start(task)
+        for worker, line in zip((self, other), socket.socketpair(), strict=True):
+            with line, contextlib.suppress(OSError):
+                worker.connection.send(Line())
+                send_handle(worker.connection, line.fileno(), worker._process.pid)
+
+    @property
+    def takes_help(self) -> bool:
+        return not self.outdated and time.monotonic() >= self._help_after
+
+    def let_borrow(self, allowed: bool) -> None:
+        if allowed != self._may_borrow:
+            self._may_borrow = allowed
+            self._send(MayBorrow(allowed))
+
+    def pause_help(self) -> None:
+        """A helper has failed, and the next may fail in the same way."""
+        self._help_after = time.monotonic() + self._help_pause
+        self._help_pause *= 2
+
+    def stop(self, grace: float, *, for_now: bool = False) -> None:
         """Ask it to end its task early. It is killed if it has not after `grace` seconds."""
+        self._deadline = min(self._deadline, time.monotonic() + grace)
         if not self.stopping:
             self.stopping = True
-            self._deadline = min(self._deadline, time.monotonic() + grace)
-            self._send(Stop())
+            self._send(Stop(for_now))
+
+    def suspend(self) -> None:
+        self.stop(math.inf, for_now=True)
 
     def lower_priority(self) -> None:
         with contextlib.suppress(OSError):
@@ -57,7 +120,10 @@ class Worker:
         while not self.connection.closed and (reply := self._receive()) is not None:
             task = self.task
             if not isinstance(reply, Interim):
-                self.task, self._deadline = None, float("inf")
+                self.task = self.wanted = None
+                self._deadline = self._pulse_due = self._memory = math.inf
+                if not isinstance(task, Check | Warm):
+                    self.outdated |= self._size() > self._size_at_start + _BLOAT
             yield task, reply
 
     @property
@@ -71,21 +137,48 @@ class Worker:
             self._process.wait()
             self.connection.close()
 
-    def _send(self, message: Task | Stop) -> None:
+    def _send(self, message: Task | Stop | MayBorrow) -> None:
         with contextlib.suppress(OSError):  # `replies` reports the death.
             self.connection.send(message)
 
     def _receive(self) -> Reply | None:
         try:
-            if self.connection.poll():
-                return self.connection.recv()
+            while self.connection.poll():
+                message = self.connection.recv()
+                if isinstance(message, Pulse):
+                    self._on_pulse(message)
+                elif isinstance(message, HelpWanted):
+                    self.wanted = message
+                else:
+                    return message
         except (EOFError, OSError):
             return self._post_mortem()
-        if time.monotonic() > self._deadline:
+        if fault := self._offence():
             self.kill()
-            return Died("did not answer in time")
+            return Died(fault)
         # A child of its own may hold the connection open.
         return None if self._process.poll() is None else self._post_mortem()
+
+    def _on_pulse(self, pulse: Pulse) -> None:
+        self.worked, self._fault, self._memory = pulse.worked, pulse.fault, pulse.memory
+        self._pulse_due = time.monotonic() + pulse.seconds_left + _PULSE_SLACK_SECONDS
+
+    def _offence(self) -> str | None:
+        now = time.monotonic()
+        if now > self._deadline:
+            return "did not answer in time"
+        if now > self._pulse_due:
+            return self._fault
+        most = _MEMORY_FACTOR * max(self._memory, self._size_at_start) + _MEMORY_SLACK
+        if most < math.inf and (size := self._size()) > most:
+            return f"took {size // 10**6} MB, past its memory limit of {self._memory / 1e6:.0f} MB"
+        return None
+
+    def _size(self) -> int:
+        try:
+            return psutil.Process(self._process.pid).memory_info().rss
+        except psutil.Error:
+            return 0
 
     def _post_mortem(self) -> Died:
         with contextlib.suppress(subprocess.TimeoutExpired):

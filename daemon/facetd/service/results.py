@@ -1,13 +1,13 @@
 """Copies a run's files to `results/`, where readers see each either whole or not at all."""
 
 import contextlib
+import hashlib
 import json
-import os
 import shutil
-import uuid
 from pathlib import Path
 from typing import Any
 
+from facetd.service.files import write_durably
 from facetd.service.logs import LOG_FILE
 
 RESULT_FILE = "result.json"
@@ -41,6 +41,19 @@ def write_unsolved(folder: Path, instance: str, status: str, error: str | None) 
     return result
 
 
+def write_cancelled(folder: Path, shown: Path) -> dict[str, Any]:
+    """The result of a suspended job, from its best-so-far in `shown`. Empty if there is none."""
+    if (result := read(shown)).get("status") != "running":
+        return {}
+    result["status"] = "cancelled"
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in shown.iterdir():
+        if path.name in (LOG_FILE, *result["solution_files"]):
+            shutil.copy(path, folder)
+    (folder / RESULT_FILE).write_text(_as_text(result))
+    return result
+
+
 def publish(source: Path, target: Path, instance: str) -> None:
     """A new folder appears at once. In an old one, result.json is replaced last."""
     text = (source / RESULT_FILE).read_text(encoding="utf-8")
@@ -49,14 +62,17 @@ def publish(source: Path, target: Path, instance: str) -> None:
         text = _as_text(result | {"instance": instance})
     target.parent.mkdir(parents=True, exist_ok=True)
     is_new = not target.is_dir()
-    stage = (target.parent if is_new else target) / f".{uuid.uuid4().hex}.partial"
+    # Always the same name, so that what a killed daemon left is cleared by the next.
+    mark = hashlib.sha256(instance.encode()).hexdigest()[:32]
+    stage = (target.parent if is_new else target) / f".{mark}.partial"
+    shutil.rmtree(stage, ignore_errors=True)
     names = [path.name for path in source.iterdir() if not path.name.startswith(".")]
     names.sort(key=RESULT_FILE.__eq__)
     stage.mkdir()
     try:
         for name in names:
             content = text.encode() if name == RESULT_FILE else (source / name).read_bytes()
-            _write_durably(stage / name, content)
+            write_durably(stage / name, content)
         if is_new:
             stage.rename(target)
             return
@@ -83,10 +99,3 @@ def withdraw_running(target: Path) -> None:
 def _as_text(result: dict[str, Any]) -> str:
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in result.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
-
-
-def _write_durably(path: Path, content: bytes) -> None:
-    with path.open("wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())

@@ -4,28 +4,32 @@ import time
 
 import structlog
 
-from facetd.service import messages
+from facetd.service import checkpoints, messages
 from facetd.service.configuration import Configuration
 from facetd.service.inbox import Inbox
 from facetd.service.jobs import Jobs
 from facetd.service.messages import Identity, Solve
 from facetd.service.pool import Pool
+from facetd.service.settings import Settings
+from facetd.service.sharing import Sharing, next_turn
 from facetd.service.store import NEW_WORK, REPEAT_WORK, Job, Run, Store, Summary
 from facetd.service.workspace import Workspace
 
-CRASHES_ALLOWED = 2
 STOP_SECONDS = 5.0
 
 log = structlog.get_logger()
 
 
 class Scheduler:
-    def __init__(self, workspace: Workspace, store: Store, pool: Pool) -> None:
+    def __init__(self, workspace: Workspace, settings: Settings, store: Store, pool: Pool) -> None:
+        self._settings = settings
+        self._sharing = Sharing(settings, store, pool)
+        self._closing = False
         self._workspace = workspace
         self._store = store
         self._pool = pool
         self.jobs = Jobs(workspace, store)
-        self.jobs.recover()
+        self.jobs.recover(pool.live_runs())
         self.configuration = Configuration(workspace, store)
         known = {job.instance: job.signature for job in store.jobs()}
         self.inbox = Inbox(workspace.instances, known)
@@ -34,12 +38,7 @@ class Scheduler:
 
     def step(self) -> None:
         """Do all that can be done now."""
-        for task, reply in self._pool.replies():
-            if isinstance(task, Solve):
-                self._on_reply(task, reply)
-            elif isinstance(reply, messages.Checked | messages.Died):
-                self.configuration.adopt(reply)
-                self._plan_all()
+        self.take_replies()
         if check := self.configuration.poll():
             self._pool.check(check, self.configuration.plugins)
         self.jobs.serve_requests()
@@ -47,13 +46,45 @@ class Scheduler:
             self._admit()
             self._dispatch()
         self._stop_unwanted()
+        self._sharing.rotate()
+        self._sharing.lend(spare=self.is_idle())
+
+    def take_replies(self) -> None:
+        """A reply stays in line until it has been stored, so a full disk does not lose it."""
+        self._pool.listen()
+        while self._pool.replies:
+            task, reply, worked = self._pool.replies[0]
+            if isinstance(task, Solve):
+                self._on_reply(task, reply, worked)
+            elif isinstance(reply, messages.Checked | messages.Died):
+                is_first = not self.configuration.environment
+                self.configuration.adopt(reply)
+                self._plan_all()
+                if is_first:
+                    log.info("ready")
+            self._pool.replies.popleft()
+
+    def suspend_all(self) -> None:
+        """The daemon is about to stop."""
+        self._closing = True
+        for worker, _ in self._pool.runs():
+            worker.stop(self._settings.stop_timeout, for_now=True)
+
+    def prune_checkpoints(self) -> None:
+        """While a file is on its way, it may be one that was only moved."""
+        moving = self.inbox.expects_more() or not self.configuration.is_current
+        checkpoints.prune(
+            self._workspace.checkpoints,
+            self._settings.checkpoint_space,
+            lambda content: moving or self._store.has_content(content),
+        )
 
     def is_idle(self) -> bool:
         """Whether no job is waiting for a worker."""
         return self.configuration.is_current and self._store.next_queued() is None
 
     def is_finished(self) -> bool:
-        return self.is_idle() and not self._pool.solving() and not self.inbox.expects_more()
+        return self.is_idle() and not self._pool.runs() and not self.inbox.expects_more()
 
     def _admit(self) -> None:
         for instance in self.inbox.departures():
@@ -79,20 +110,51 @@ class Scheduler:
         return snapshot.identity(job.instance, job.content, problem) if problem else draft
 
     def _dispatch(self) -> None:
-        configuration = self.configuration
-        while job := self._store.next_queued():
-            self.inbox.look(job.instance)
-            if not self.inbox.is_settled(job.instance):
-                self._hold(job)
-            elif worker := self._pool.take():
-                run = self.jobs.start(job, configuration.environment)
-                texts = configuration.snapshot.texts
-                facts = job.instance, job.signature, job.content
-                worker.start(Solve(self._workspace, texts, job.environment, run, *facts))
-                log.info("started", instance=job.instance)
+        self._dispatch_to_cluster()
+        while job := self._sharing.next_job():
+            if not self._is_ready(job):
+                continue
+            if self._pool.helping() and self._pool.busy() >= self._settings.workers:
+                self._sharing.recall_helper()
+                return
+            if worker := self._pool.take(extra=self._sharing.needs_trial_worker()):
+                worker.start(self._begin(job))
+                self._dispatch_to_cluster()
             else:
                 self._pool.interrupt_warming()
                 return
+
+    def _dispatch_to_cluster(self) -> None:
+        while (remote := self._pool.remote) and (job := self._sharing.next_for_cluster()):
+            if self._is_ready(job):
+                if not remote.has_room_for(self._workspace.instances / job.instance):
+                    return
+                remote.start(self._begin(job, where="cluster"), self.configuration.problems)
+
+    def _is_ready(self, job: Job) -> bool:
+        """A job whose file has changed is held back."""
+        self.inbox.look(job.instance)
+        if not (settled := self.inbox.is_settled(job.instance)):
+            self._hold(job)
+        return settled
+
+    def _begin(self, job: Job, where: str | None = None) -> Solve:
+        configuration, afresh = self.configuration, job.afresh
+        run = self.jobs.start(job, configuration.environment)
+        log.info("continued" if job.turn else "started", instance=job.instance, on=where)
+        return Solve(
+            workspace=self._workspace,
+            settings=self._settings,
+            texts=configuration.snapshot.texts,
+            environment=job.environment,
+            run=run,
+            instance=job.instance,
+            signature=job.signature,
+            content=job.content,
+            versions=configuration.versions,
+            turn=job.turn,
+            afresh=afresh,
+        )
 
     def _hold(self, job: Job, seconds: float = 0.0) -> None:
         """Let the job's file arrive again, and decide then."""
@@ -102,7 +164,7 @@ class Scheduler:
         self.inbox.revisit(job.instance, seconds)
 
     def _stop_unwanted(self) -> None:
-        for worker, task in self._pool.solving():
+        for worker, task in self._pool.runs():
             job = self._job_of(task)
             if job is None or job.state == "cancelling":
                 worker.stop(STOP_SECONDS)
@@ -112,7 +174,7 @@ class Scheduler:
         job = self._store.job(task.instance)
         return job if job and job.run == task.run else None
 
-    def _on_reply(self, task: Solve, reply: messages.Reply) -> None:
+    def _on_reply(self, task: Solve, reply: messages.Reply, worked: float) -> None:
         job = self._job_of(task)
         if isinstance(reply, messages.Compiling):
             log.info("compiling kernels, which happens only once", instance=task.instance)
@@ -121,14 +183,31 @@ class Scheduler:
                 self._on_progress(job, task, reply)
         elif isinstance(reply, messages.Solved):
             self._on_solved(job, task, reply)
+            if reply.spent_checkpoint:
+                checkpoints.remove(self._workspace.checkpoints / reply.spent_checkpoint)
+        elif job and isinstance(reply, messages.Suspended):
+            self._on_suspended(job, task, reply, worked)
         elif job and job.state == "cancelling":
             self.jobs.give_up(job, "cancelled")
-        elif job and isinstance(reply, messages.Died):
+        elif job and isinstance(reply, messages.Died) and not self._closing:
             self._on_crash(job, task, reply.how)
         else:
             self.jobs.discard(task.run)
-            if job:
+            if job and self._closing:
+                self.jobs.put_back(job)
+            elif job:
                 self._hold(job)
+
+    def _on_suspended(
+        self, job: Job, task: Solve, reply: messages.Suspended, worked: float
+    ) -> None:
+        cancelling = job.state == "cancelling"
+        self._on_progress(job, task, reply.progress)
+        self.jobs.discard(task.run)
+        if job.run == task.run:
+            self.jobs.suspend(job, next_turn(job, self._settings, worked, reply.nodes), reply.nodes)
+            if cancelling:
+                self.jobs.give_up(job, "cancelled")
 
     def _on_progress(self, job: Job, task: Solve, reply: messages.Progress) -> None:
         self._note_problem(reply.identity, reply.summary)
@@ -175,12 +254,12 @@ class Scheduler:
 
     def _on_crash(self, job: Job, task: Solve, how: str) -> None:
         job.crashes += 1
-        if job.crashes < CRASHES_ALLOWED:
+        if job.crashes < self._settings.attempts:
             log.warning(f"the worker {how}: trying again", instance=job.instance)
             self.jobs.discard(task.run)
             self.jobs.put_back(job)
         else:
-            remedy = "A plugin may have crashed, or memory run out. To run it again: facetd retry"
+            remedy = "A plugin may be at fault, or memory short. To run it again: facetd retry"
             error = f"the worker {how}, on the last of {job.crashes} attempts. {remedy}"
             self.jobs.give_up(job, "error", error)
             self._plan(job, REPEAT_WORK)

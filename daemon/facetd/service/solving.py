@@ -3,18 +3,34 @@
 import contextlib
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from facetd.api import Event
+from facetd.api import Event, InputError
+from facetd.engine.parallel.crew import Crew
 from facetd.registry import Registry
 from facetd.run import Result, write_result
+from facetd.run.briefing import Briefing
 from facetd.run.job import Job, show_solution
-from facetd.service import files
+from facetd.service import checkpoints, files
+from facetd.service.borrowing import BorrowingCrew, Lender
+from facetd.service.ending import Ending, conclude, summary_of
+from facetd.service.heart import Heart
 from facetd.service.identity import Snapshot
+from facetd.service.links import LinkedCrew
 from facetd.service.logs import job_log
-from facetd.service.messages import Compiling, Disturbed, Identity, Interim, Progress, Solve, Solved
-from facetd.service.store import Summary
+from facetd.service.messages import (
+    Compiling,
+    Disturbed,
+    HelpWanted,
+    Identity,
+    Interim,
+    Progress,
+    Pulse,
+    Solve,
+)
+from facetd.service.orders import Orders
+from facetd.strategy.builder import Strategy
 
 REPORT_SECONDS = 1.0
 _SHOWN = ("objective", "bound", "gap", "nodes")
@@ -26,11 +42,16 @@ class Attempt:
         self,
         task: Solve,
         registry: Registry,
-        stop: threading.Event,
-        send: Callable[[Interim], None],
+        orders: Orders,
+        send: Callable[[Interim | Pulse | HelpWanted], None],
+        lender: Lender | None,
     ) -> None:
         self._task = task
         self._send = send
+        self._orders = orders
+        self._lender = lender
+        self._heart = Heart(task.settings, send)
+        self._checkpoint: str | None = None
         self._path = task.workspace.instances / task.instance
         self._folder = task.workspace.scratch / task.run
         self._snapshot = Snapshot(task.workspace, task.texts)
@@ -39,7 +60,10 @@ class Attempt:
             self._snapshot.library,
             strategy=self._snapshot.folder_strategy(task.instance),
             on_event=self._on_event,
-            cancelled=lambda: stop.is_set() or self._disturbed,
+            cancelled=self._cancelled,
+            crew=self._crew,
+            checkpoints=self._checkpoints,
+            default_memory=task.settings.memory,
         )
         self._identity: Identity | None = None
         self._disturbed = False
@@ -49,7 +73,11 @@ class Attempt:
         self._next_description = time.monotonic() + REPORT_SECONDS / 2
         self._done = threading.Event()
 
-    def run(self) -> Solved | Disturbed:
+    def run(self) -> Ending:
+        with self._heart.beating():
+            return self._run()
+
+    def _run(self) -> Ending:
         result = self._job.result
         reporter = threading.Thread(target=self._report, daemon=True)
         with job_log(self._folder) as self._log:
@@ -57,18 +85,45 @@ class Attempt:
             reporter.start()
             with self._job.recording_errors():
                 self._job.run(self._path, self._task.instance)
+            self._heart.end_search()
             self._done.set()
             reporter.join()
             identity = self._identify()
             if self._disturbed:
                 return Disturbed()
-            summary = _summary(result)
-            if result.error:
-                self._log.error("finished", **vars(summary), traceback=result.traceback)
+            place = self._folder, self._log
+            return conclude(
+                result, identity, self._checkpoint, *place, self._orders, self._heart.beat
+            )
+
+    def _cancelled(self) -> bool:
+        self._heart.beat()
+        return self._orders.stop.is_set() or self._disturbed
+
+    @contextlib.contextmanager
+    def _crew(self, briefing: Briefing) -> Iterator[Crew]:
+        wanted = HelpWanted(self._job.result.problem, briefing.strategy, briefing.versions)
+        with contextlib.closing(LinkedCrew(self._orders.lines, lambda: self._send(wanted))) as own:
+            if self._lender is None:
+                yield own
             else:
-                self._log.info("finished", **vars(summary))
-        write_result(result, self._folder)
-        return Solved(identity, summary)
+                crew = BorrowingCrew(own, self._lender, briefing, self._orders)
+                with contextlib.closing(crew):
+                    yield crew
+
+    def _checkpoints(self, strategy: Strategy) -> checkpoints.CheckpointFile:
+        task, result, limits = self._task, self._job.result, strategy.pipeline.limits
+        self._heart.begin_search(limits.time, limits.memory)
+        file = checkpoints.file_of(task, self._snapshot, result.problem)
+        self._identify()
+        # The tree of one instance must never be taken for that of another.
+        if result.input_sha256 != task.content or files.signature(self._path) != task.signature:
+            self._disturbed = True
+            raise InputError("the file changed while it was read")
+        if task.afresh:
+            checkpoints.remove(file.path)
+        self._checkpoint = file.path.name
+        return file
 
     def _identify(self) -> Identity:
         """Called once the input has been read, after which a change to it cannot mix in."""
@@ -78,10 +133,11 @@ class Attempt:
                 draft=self._snapshot.identity(task.instance, task.content, None),
                 resolved=self._snapshot.identity(task.instance, task.content, problem),
             )
-            self._disturbed = files.signature(self._path) != task.signature
+            self._disturbed |= files.signature(self._path) != task.signature
         return self._identity
 
     def _on_event(self, event: Event) -> None:
+        self._heart.beat()
         if self._job.result.sense is not None:
             self._identify()
         self._compiling |= event.kind == "compiling"
@@ -123,9 +179,4 @@ class Attempt:
             with contextlib.suppress(OSError):
                 if not self._disturbed:
                     write_result(result, self._folder)
-                    self._send(Progress(identity, _summary(result)))
-
-
-def _summary(result: Result) -> Summary:
-    shared = result.model_dump(include=Summary.__dataclass_fields__.keys() - {"seconds"})
-    return Summary(**shared, seconds=round(result.seconds.read + result.seconds.solve, 3))
+                    self._send(Progress(identity, summary_of(result)))

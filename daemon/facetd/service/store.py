@@ -3,8 +3,9 @@
 import contextlib
 import json
 import sqlite3
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
@@ -21,10 +22,12 @@ MIGRATIONS = [
         instance TEXT PRIMARY KEY, signature TEXT NOT NULL, content TEXT NOT NULL,
         identity TEXT NOT NULL, environment TEXT NOT NULL, state TEXT NOT NULL,
         priority INTEGER NOT NULL, queued_at REAL NOT NULL, crashes INTEGER NOT NULL,
+        turn REAL NOT NULL, nodes INTEGER NOT NULL, afresh INTEGER NOT NULL,
         run TEXT, problem TEXT, strategy TEXT, status TEXT,
         objective, bound, gap REAL, seconds REAL, error TEXT
     );
     CREATE INDEX queue ON jobs (state, priority, queued_at);
+    CREATE INDEX jobs_by_content ON jobs (content);
     CREATE TABLE runs (
         id TEXT PRIMARY KEY, instance TEXT NOT NULL, content TEXT NOT NULL,
         identity TEXT NOT NULL, environment TEXT NOT NULL, finished_at REAL NOT NULL,
@@ -80,6 +83,12 @@ class Job(Summary):
     priority: int = NEW_WORK
     queued_at: float = 0.0
     crashes: int = 0
+    turn: float = 0.0
+    """How long it may next run while others wait; 0 until it has been suspended."""
+    nodes: int = 0
+    """When it was last suspended."""
+    afresh: bool = False
+    """Whether to ignore its checkpoint."""
     run: str | None = None
     """The run under way or, once done, the one whose files are in `results/`."""
 
@@ -133,9 +142,13 @@ class Store:
         with self._db:
             yield
 
+    def probe(self) -> None:
+        """Raises unless the store can be written."""
+        self.set_setting("probed", time.time())
+
     def save(self, record: Job | Run) -> None:
         table = "jobs" if isinstance(record, Job) else "runs"
-        row = asdict(record)
+        row = vars(record)
         columns, slots = ", ".join(row), ", ".join(f":{name}" for name in row)
         self._db.execute(f"INSERT OR REPLACE INTO {table} ({columns}) VALUES ({slots})", row)
 
@@ -147,10 +160,20 @@ class Store:
         query = "SELECT * FROM jobs WHERE state = coalesce(?, state) ORDER BY instance"
         return [Job(**row) for row in self._db.execute(query, [state])]
 
-    def next_queued(self) -> Job | None:
-        query = "SELECT * FROM jobs WHERE state = 'queued' ORDER BY priority, queued_at LIMIT 1"
-        row = self._db.execute(query).fetchone()
+    def next_queued(self, excluded: Sequence[str] = ()) -> Job | None:
+        return self._first_queued("ORDER BY priority, queued_at", excluded)
+
+    def newest_untried(self, excluded: Sequence[str]) -> Job | None:
+        return self._first_queued("AND turn = 0 ORDER BY priority, queued_at DESC", excluded)
+
+    def _first_queued(self, clauses: str, excluded: Sequence[str]) -> Job | None:
+        slots = ", ".join("?" * len(excluded))
+        query = f"SELECT * FROM jobs WHERE state = 'queued' AND instance NOT IN ({slots})"
+        row = self._db.execute(f"{query} {clauses} LIMIT 1", excluded).fetchone()
         return Job(**row) if row else None
+
+    def has_content(self, content: str) -> bool:
+        return bool(self._db.execute("SELECT 1 FROM jobs WHERE content = ?", [content]).fetchone())
 
     def finished(self) -> list[str]:
         return [row[0] for row in self._db.execute("SELECT instance FROM jobs WHERE state='done'")]

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from facetd.api import InputError, Problem
 from facetd.registry import Registry, describe_exception
+from facetd.run.job import Job
 from facetd.service.configuration import strategy_files
 from facetd.service.identity import digest
 from facetd.service.messages import Check, Checked, Texts
@@ -47,7 +48,8 @@ def check(task: Check, registry: Registry) -> Checked:
     library = Library(folder, texts)
     meanings = {name: faults.get(name) or library.resolve(name).digest for name in library.names()}
     environment = digest(meanings, registry.plugins, registry.failures)
-    return Checked(texts, environment, problems, notices)
+    versions = digest(Job(registry, library).result.versions)
+    return Checked(texts, environment, versions, problems, notices)
 
 
 def choose(

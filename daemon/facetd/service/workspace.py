@@ -64,6 +64,10 @@ class Workspace:
         """Where runs write until they are done."""
         return self.state / "running"
 
+    @property
+    def checkpoints(self) -> Path:
+        return self.state / "checkpoints"
+
     def create(self) -> None:
         for folder in (self.instances, self.configs, self.plugins, self.results, self.history):
             folder.mkdir(parents=True, exist_ok=True)
@@ -79,8 +83,9 @@ class Workspace:
                     break
                 time.sleep(0.02)
             if held:
-                file.truncate(0)
-                print(os.getpid(), file=file, flush=True)
+                with contextlib.suppress(OSError):  # A full disk is no reason to give it up.
+                    os.ftruncate(file.fileno(), 0)
+                    os.write(file.fileno(), f"{os.getpid()}\n".encode())
             yield held
 
     def daemon_pid(self) -> int | None:

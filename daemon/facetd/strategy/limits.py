@@ -36,6 +36,11 @@ def build_limits(section: Node | None) -> Limits:
     return Limits(**amounts)  # type: ignore[arg-type]
 
 
+def amount(key: str, text: str, place: str) -> float:
+    """A time or a memory size that is written as in `limits`. Raises `InputError`."""
+    return _amount(key, Node(text, place))
+
+
 def _amount(key: str, node: Node) -> float:
     units, examples, whole = _QUANTITIES[key]
     text = str(node.value).strip().lower()
