@@ -13,6 +13,7 @@ from facetd.engine.node import Node
 from facetd.engine.outcome import ComponentError, ComponentStatistics
 from facetd.engine.packing import Packer, Unpacker
 from facetd.engine.parallel.crew import Crew, Reply, Task
+from facetd.engine.parallel.tallies import Tallies
 from facetd.engine.run import Run
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ _PATIENCE_SECONDS = 0.2
 _POLL_SECONDS = 0.002
 _SLICE_SHARE, _SHORTEST_SLICE, _LONGEST_SLICE = 0.02, 0.05, 5.0
 _FRUITLESS_HEURISTIC_TASKS = 3
-_SHARED_CUTS = 100
+_SHARED_CUTS = 300
 
 _tickets = itertools.count()
 
@@ -32,11 +33,13 @@ _tickets = itertools.count()
 class _Member:
     """What a helper has been told."""
 
+    tallies: Tallies
     tasks: dict[int, Node | None] = field(default_factory=dict)
     has_model: bool = False
     domain: int = -1
     value: float = math.inf
-    cuts: list[Cut] = field(default_factory=list)
+    cuts: set[Cut] | None = None
+    """The newest of our pool, as it was at its last node."""
     observations: list[tuple[int, float, float]] = field(default_factory=list)
     trusted: bool = True
 
@@ -58,9 +61,10 @@ class Coordinator:
         run = self._run
         if not self._enabled or (run.budget.elapsed() < self._next_poll and not timeout):
             return
-        replies = self._crew.receive(timeout)
+        with run.ledger.timing("engine", "waiting for helpers" if timeout else "coordination"):
+            replies = self._crew.receive(timeout)
         with run.ledger.timing("engine", "coordination"):
-            self._share(None, [], self._tree.bounding.node_lp.pseudocost_table.take_journal())
+            self._share(None, self._tree.bounding.node_lp.pseudocost_table.take_journal())
             for name, reply in replies:
                 if name in self._members:
                     self._take_in(name, reply)
@@ -77,7 +81,8 @@ class Coordinator:
         for queued in range(2):
             plenty = len(open_nodes) >= 3 * (len(names) + 1)
             for name in names:
-                member = self._members.setdefault(name, _Member())
+                if (member := self._members.get(name)) is None:
+                    member = self._members[name] = _Member(Tallies(self._run))
                 if len(member.tasks) != queued or not member.trusted or (queued and not plenty):
                     continue
                 if limit is not None and self._run.nodes + len(self.lent()) + 1 >= limit:
@@ -110,8 +115,9 @@ class Coordinator:
             "nodes": None if limit is None else (limit - run.nodes) // (2 * len(self._members) + 1),
             "seed": int(run.rng.integers(2**62)),
             "value": run.value,
-            "cuts": packer.rows(member.cuts[-_SHARED_CUTS:]),
+            "cuts": packer.rows(self._new_cuts(member) if node else []),
             "observations": member.observations,
+            "tallies": member.tallies.news(packer),
         }
         if node and member.domain != catalogue.fixings:
             content["domain"] = packer.domain(catalogue.global_domain())
@@ -121,9 +127,15 @@ class Coordinator:
         task = Task(
             next(_tickets), packer.to_bytes(content), None if member.has_model else self._model
         )
-        member.has_model, member.value, member.cuts, member.observations = True, run.value, [], []
+        member.has_model, member.value, member.observations = True, run.value, []
         member.tasks[task.ticket] = node
         self._crew.send(name, task)
+
+    def _new_cuts(self, member: _Member) -> list[Cut]:
+        """The whole pool at first, as it spares the helper much separation."""
+        pool, known = self._tree.bounding.pool.cuts(), member.cuts
+        member.cuts = set(newest := pool[-_SHARED_CUTS:])
+        return pool if known is None else [cut for cut in newest if cut not in known]
 
     def _take_in(self, name: Hashable, reply: Reply | None) -> None:
         run, member = self._run, self._members[name]
@@ -151,7 +163,10 @@ class Coordinator:
             cuts, observations = unpacker.rows(found["cuts"]), found["observations"]
             self._tree.bounding.pool.add(cuts)
             self._tree.bounding.node_lp.pseudocost_table.learn(observations)
-            self._share(member, cuts, observations)
+            member.tallies.learn(unpacker, found["tallies"])
+            if member.cuts is not None:
+                member.cuts.update(cuts)
+            self._share(member, observations)
 
     def _accepts(self, unpacker: Unpacker) -> bool:
         """A helper has pruned by its own incumbent, so ours must become at least as good."""
@@ -171,8 +186,7 @@ class Coordinator:
         self._tree.add(dataclasses.replace(node) for node in member.tasks.values() if node)
         member.tasks.clear()
 
-    def _share(self, source: _Member | None, cuts: list[Cut], observations: list[Any]) -> None:
+    def _share(self, source: _Member | None, observations: list[Any]) -> None:
         for member in self._members.values():
             if member is not source:
-                member.cuts = (member.cuts + cuts)[-_SHARED_CUTS:]
                 member.observations = (member.observations + observations)[-1000:]

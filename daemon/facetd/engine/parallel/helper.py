@@ -17,9 +17,11 @@ from facetd.engine.lp import Lp
 from facetd.engine.outcome import ComponentError
 from facetd.engine.packing import Packer, Unpacker
 from facetd.engine.parallel.crew import Reply, Task
+from facetd.engine.parallel.tallies import Tallies
 from facetd.engine.pipeline import Limits, Pipeline
 from facetd.engine.run import Run
 from facetd.engine.tree import Tree
+from facetd.startup import work_clock
 
 
 class Helper:
@@ -30,6 +32,7 @@ class Helper:
         self._cancelled = cancelled
         self._run: Run | None = None
         self._tree: Tree | None = None
+        self._idle_since: float | None = None
 
     def work(self, task: Task) -> Reply:
         try:
@@ -38,10 +41,11 @@ class Helper:
             return Reply(task.ticket, error=str(error))
 
     def _work(self, task: Task) -> bytes:
+        began = work_clock()
         if task.model is not None:
             model, objective = pickle.loads(task.model)
             self._run, self._tree = Run(model, self._pipeline, 0, None, None), None
-            self._run.objective = objective
+            self._run.objective, self._tallies = objective, Tallies(self._run)
         run, unpacker, packer = self._run, Unpacker(task.payload), Packer()
         assert run is not None, "the first task brings the model"
         order = unpacker.content
@@ -51,16 +55,27 @@ class Helper:
             found = self._run_heuristics(run, order["seconds"])
         else:
             found = self._search(run, unpacker, packer)
+        if order["node"] is not None:
+            self._account(run, began)
         found |= {
             "value": run.value,
             "doubtful_bound": run.doubtful_bound,
             "incumbent": packer.arrays(run.incumbent_point) if run.value < value else None,
             "nodes": run.nodes,
+            "tallies": self._tallies.news(packer),
             "components": [dataclasses.astuple(entry) for entry in run.ledger.components],
             "counters": run.ledger.counters,
             "warnings": run.ledger.warnings,
         }
         return packer.to_bytes(found)
+
+    def _account(self, run: Run, began: float) -> None:
+        """Idle time counts from our first node, as there was no tree to share before."""
+        idle = 0.0 if self._idle_since is None else began - self._idle_since
+        self._idle_since = work_clock()
+        for name, seconds in ("helpers idle", idle), ("helpers busy", self._idle_since - began):
+            entry = run.ledger.entry("engine", name)
+            entry.calls, entry.seconds = 1, seconds
 
     def _catch_up(self, run: Run, unpacker: Unpacker) -> None:
         order = unpacker.content
@@ -70,6 +85,7 @@ class Helper:
             run.value = order["value"]
             if point := order.get("incumbent"):
                 run.set_incumbent(run.model.decode(*unpacker.arrays(point)))
+        self._tallies.learn(unpacker, order["tallies"])
         if "domain" in order:
             self._plant(run, unpacker.domain(order["domain"]))
         if self._tree is not None:
