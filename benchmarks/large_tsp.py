@@ -5,6 +5,7 @@ python -m benchmarks.large_tsp [--cities N] [--time-limit SECONDS]
 
 import argparse
 import resource
+import time
 
 import numpy as np
 
@@ -20,5 +21,6 @@ if __name__ == "__main__":
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     print(
         f"{result.status}: tour {result.objective:.0f}, bound {result.bound:.0f}, "
-        f"gap {result.gap:.2%}, {result.seconds.solve:.1f} s, {peak:.2f} GB"
+        f"gap {result.gap:.2%}, {result.seconds.solve:.1f} s "
+        f"({time.process_time():.1f} s of CPU in all), {peak:.2f} GB"
     )

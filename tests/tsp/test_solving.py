@@ -17,7 +17,7 @@ SEPARATORS = [
     "comb",
     "comb_tightening",
 ]
-HEURISTICS = ["greedy", "savings", "or_opt", "chained_lk", "lp_guided_tour"]
+HEURISTICS = ["greedy", "savings", "or_opt", "edge_assembly", "chained_lk", "lp_guided_tour"]
 BRANCHERS = [
     "close_to_half",
     "most_fractional",

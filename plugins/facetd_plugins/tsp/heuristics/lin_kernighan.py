@@ -10,8 +10,8 @@ from facetd_plugins.tsp.heuristics.fragments import join_fragments
 from facetd_plugins.tsp.heuristics.local_search import local_optimum, run_chain, submit_merged
 
 _MOST_KICKS = 60_000
-_MOST_PLACES = 4_000_000_000
-"""Kicks times cities. A kick is slower in a very large tour, and the LP needs time too."""
+_MOST_PLACES = 1_000_000_000
+"""Kicks times cities. A kick is slower in a very large tour, and the bound needs time too."""
 _WALK = 40
 
 

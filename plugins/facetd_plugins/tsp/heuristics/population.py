@@ -26,7 +26,7 @@ _WALK = 60
 class EdgeAssembly(Heuristic):
     """Build tours greedily under random noise, improve them by Lin-Kernighan, and cross them.
 
-    It is far better than `chained_lk` on clustered cities, up to some thousands of them.
+    It suits clustered cities, up to some thousands of them, better than `chained_lk` does.
     """
 
     name = "edge_assembly"
