@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,29 @@ from tests.tsp.fractional_points import least_crossings
 
 def wide(*cities):
     return [tooth << HANDLES | handles for tooth, handles in cities]
+
+
+def witnessed_demand(cut):
+    """The demand that follows from a cut's data alone, checked as its docstring says."""
+    handles, teeth = [], []
+    for cities, role in zip(map(frozenset, cut.sets), cut.roles.tolist(), strict=True):
+        if role == 0:
+            handles.append(cities)
+        elif role > 0:
+            teeth.append([cities, [each for i, each in enumerate(handles) if role >> i & 1], 1])
+        else:
+            assert cities == teeth[-1][0]
+            teeth[-1][2] += 1
+    assert len(teeth) >= 3
+    assert all(one[0].isdisjoint(other[0]) for one, other in itertools.combinations(teeth, 2))
+    for cities, served, weight in teeth:
+        for count in range(1, len(served) + 1):
+            for missed in itertools.combinations(served, count):
+                parts = {tuple(city in handle for handle in missed) for city in cities}
+                assert count <= weight * (len(parts) - 1)
+    counts = [sum(role >> i & 1 for role in cut.roles if role > 0) for i in range(len(handles))]
+    assert all(count % 2 for count in counts)
+    return sum(counts) + len(counts) + 2 * sum(weight for _, _, weight in teeth)
 
 
 def test_whatever_is_accepted_removes_no_tour():
@@ -22,7 +47,7 @@ def test_whatever_is_accepted_removes_no_tour():
             cut = Multicomb(places, served)
         except ValueError:
             continue
-        assert least_crossings(8, cut) >= cut.demand
+        assert least_crossings(8, cut) >= cut.demand == witnessed_demand(cut)
         weights.add(int(np.count_nonzero(cut.roles == -1)))
         accepted += 1
     assert len(weights) >= 4

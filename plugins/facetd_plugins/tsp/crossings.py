@@ -39,19 +39,20 @@ class _Scratch(NamedTuple):
 def crossing_matrix(size: int, starts: NDArray[np.int64], data: Indices, keys: Keys) -> Sparse:
     """For each cut in the packed data of `SetCut`s, minus the number of sets that edges cross."""
     count = int(data[starts[:-1]].sum())
-    sets = _Sets(data, *np.empty((3, count), np.int64))
-    _locate_sets(starts, sets)
-    if data[sets.ends - 1].max(initial=0) >= size:
+    spans = np.empty((3, count), np.int64)
+    sets = _Sets(data, spans[0], spans[1], spans[2])
+    if _locate_sets(starts, sets) >= size:
         raise ValueError(f"a cut names a city beyond the {size} that there are")
     edges = len(keys)
     scratch = _Scratch(
         np.zeros(size, np.int64),
         np.empty(edges, np.int64),
         np.empty(edges, np.int32),
-        np.full(edges, -1, np.int64),
+        np.empty(edges, np.int64),
         np.empty(WORD + 1, np.int64),
     )
-    keys = np.require(keys, np.int64, ["C", "W"])
+    scratch.slots.fill(-1)
+    keys = np.array(keys, np.int64)
     rows = np.zeros(len(starts), np.int64)
     room = 1024 + count * min(edges, 16 + 16 * edges // size)
     matrix = Sparse(rows, np.empty(room, np.int32), np.empty(room))
@@ -69,8 +70,9 @@ def crossing_matrix(size: int, starts: NDArray[np.int64], data: Indices, keys: K
 
 
 @kernel(allocates=False)
-def _locate_sets(starts: NDArray[np.int64], sets: _Sets) -> None:
-    index = 0
+def _locate_sets(starts: NDArray[np.int64], sets: _Sets) -> int:
+    """Fill in `sets`, and return the highest city."""
+    index = highest = 0
     for cut in range(len(starts) - 1):
         header = starts[cut] + 1
         first = header + sets.data[starts[cut]]
@@ -78,7 +80,9 @@ def _locate_sets(starts: NDArray[np.int64], sets: _Sets) -> None:
             sets.firsts[index], sets.cuts[index] = first, cut
             first += sets.data[entry]
             sets.ends[index] = first
+            highest = max(highest, sets.data[first - 1])
             index += 1
+    return highest
 
 
 @kernel(allocates=False)

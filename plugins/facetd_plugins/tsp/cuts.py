@@ -7,7 +7,7 @@ be checked from them alone. See Padberg and Grötschel (1985), section 2.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -48,8 +48,9 @@ class SetCut(Cut):
     @property
     def sets(self) -> list[Indices]:
         """The sets, each as its smaller shore."""
-        first = 1 + self.data[0]
-        return np.split(self.data[first:], np.cumsum(self.data[1:first]))[:-1]
+        first = 1 + int(self.data[0])
+        starts = accumulate(self.data[1:first].tolist(), initial=first)
+        return [self.data[start:end] for start, end in pairwise(starts)]
 
     @classmethod
     def matrix(cls, model: Any, cuts: Sequence[Self], keys: Keys) -> Sparse:

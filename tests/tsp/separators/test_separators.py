@@ -2,6 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.sparse.csgraph import shortest_path
 
 from facetd_plugins.tsp import separators
 from facetd_plugins.tsp.cuts import Comb, Subtour
@@ -11,6 +12,7 @@ from facetd_plugins.tsp.separators import (
     ComponentSeparator,
     ExactBlossomSeparator,
     MinimumCutSeparator,
+    MulticombSeparator,
     ShrinkingSeparator,
 )
 from facetd_plugins.tsp.support import support_graph
@@ -117,6 +119,19 @@ def test_a_comb_is_found_where_no_blossom_is_violated():
     assert comb in CombSeparator(series=10).separate(point, context_with())
     blossom = Comb(8, [0, 1, 2, 6], [[0, 3], [1, 4], [2, 5]])
     assert comb in CombTighteningSeparator().separate(point, context_with([blossom]))
+
+
+def test_multicombs_close_the_gap_that_combs_leave_on_three_paths():
+    """Two triangles joined by paths of three edges. A tour needs 14 edges, some of them twice."""
+    path, step = np.divmod(np.arange(12), 4)
+    along = (path[:, None] == path) & (abs(step[:, None] - step) == 1)
+    across = (path[:, None] != path) & (step[:, None] == step) & (step % 3 == 0)
+    costs = shortest_path((along | across).astype(float))
+    combs = [each for each in ALL if each.name != "multicomb"]
+    *_, (stalled, _) = cutting_planes(costs, combs)
+    *_, (point, _) = cutting_planes(costs, [*combs, MulticombSeparator()])
+    assert stalled.objective < 13.5
+    assert point.objective == pytest.approx(14)
 
 
 def test_the_bounds_of_dantzig42_match_the_literature(shared_instances):

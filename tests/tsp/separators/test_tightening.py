@@ -5,7 +5,7 @@ from facetd_plugins.graphs.shrinking import Shrunk
 from facetd_plugins.tsp.cuts import Comb
 from facetd_plugins.tsp.multicomb import HANDLES, Multicomb
 from facetd_plugins.tsp.separators.places import Combs, project
-from facetd_plugins.tsp.separators.sharing import share_teeth
+from facetd_plugins.tsp.separators.sharing import TeethSharing
 from facetd_plugins.tsp.separators.teeth import fit_teeth
 from facetd_plugins.tsp.separators.tightening import tighten, tighten_wide
 from facetd_plugins.tsp.support import support_graph
@@ -46,7 +46,7 @@ def test_sharing_and_tightening_keep_multicombs_and_know_their_slacks():
         graph = support_graph(point)
         places = rng.integers(-2, 6, (20, 24)).clip(0) << HANDLES | rng.integers(16, size=(20, 24))
         for _ in range(3):
-            found = share_teeth(graph, places.astype(np.int32))
+            found = TeethSharing(graph).fit(places.astype(np.int32))
             found = found.best(np.inf, 20)
             rows = [*zip(found.places, found.roles, strict=True)]
             assert found.slacks == pytest.approx([slack(point, Multicomb(*row)) for row in rows])

@@ -40,7 +40,7 @@ class BlockBlossomSeparator(CombFamilySeparator):
 
     name = "blossom_blocks"
 
-    thresholds: tuple[Annotated[float, Field(ge=0, lt=0.5)], ...] = (0.0, 0.1, 0.2, 0.3)
+    thresholds: tuple[Annotated[float, Field(ge=0, lt=0.5)], ...] = (0.0, 0.25)
     """For each, the edges count as fractional that are further than this from 0 and 1."""
 
     def separate(self, point: Point, context: Context) -> list[Cut]:
@@ -71,9 +71,16 @@ def block_handles(graph: Graph, thresholds: Iterable[float]) -> NodeSets:
     return handles.take(handles.sizes >= 3).distinct()
 
 
-def tree_handles(graph: Graph, limit: float, should_stop: Callable[[], bool]) -> NodeSets:
-    """The cuts of a cut tree that weigh less than `limit`, which is a slack plus 1."""
+def tree_handles(
+    graph: Graph, limit: float, should_stop: Callable[[], bool], grain: float = 0.0
+) -> NodeSets:
+    """The cuts of a cut tree that weigh less than `limit`, which is a slack plus 1.
+
+    Weights that are rounded to multiples of a `grain` need far fewer augmenting paths.
+    """
     weights = graph.weights + np.minimum(tooth_costs(graph), 0)
+    if grain:
+        weights = np.rint(weights / grain) * grain
     tree = cut_tree(graph.weighted(weights).only(weights > ZERO), limit, should_stop)
     inner = np.zeros(graph.size + 1, np.bool_)
     inner[tree.parents] = True

@@ -25,6 +25,8 @@ SMALLEST = 6
 """The fewest nodes of a comb."""
 HANDLE_LIMIT = 1.2
 """The cut tree yields the handles of violated blossoms up to 1, and of near misses beyond."""
+GRAIN = 1 / 32
+"""The cut tree may be coarse, since its handles are tightened."""
 UNIONS = 2 / 3
 """The share of pairs of handles that are united, which pays more often than intersecting them."""
 STALLED = 0.95
@@ -67,13 +69,13 @@ class CombSeparator(_TighteningSeparator):
     """The number of series of shrunk graphs."""
     share: Annotated[float, Field(gt=0, le=1)] = 0.2
     """The share of the nodes that may merge with a neighbour from one graph to the next."""
-    looseness: NonNegativeFloat = 0.8
+    looseness: NonNegativeFloat = 0.5
     """The first series shrinks only tight sets. The others allow a random slack up to this."""
 
     def _starts(self, base: Shrunk, count: int, context: Context) -> Combs:
         batches: list[Combs] = []
         for graph, labels in self._shrinkings(base.graph, context.rng):
-            handles = tree_handles(graph, HANDLE_LIMIT, context.should_stop)
+            handles = tree_handles(graph, HANDLE_LIMIT, context.should_stop, GRAIN)
             places, slacks = blossoms(graph, handles, self.max_slack, count)
             batches.append(Combs(places.take(labels, axis=1), slacks))
             if sum(len(batch.slacks) for batch in batches) > 3 * count:

@@ -12,7 +12,7 @@ from facetd_plugins.tsp.separators.blossoms import CombFamilySeparator
 from facetd_plugins.tsp.separators.breeding import breed
 from facetd_plugins.tsp.separators.combs import SMALLEST
 from facetd_plugins.tsp.separators.places import batch_size, project, representatives
-from facetd_plugins.tsp.separators.sharing import Multicombs, share_teeth
+from facetd_plugins.tsp.separators.sharing import Multicombs, TeethSharing
 from facetd_plugins.tsp.separators.tightening import tighten_wide
 from facetd_plugins.tsp.support import TIGHT, comb_graph
 
@@ -40,22 +40,24 @@ class MulticombSeparator(CombFamilySeparator):
         if graph.size < SMALLEST:
             return []
         count = batch_size(graph.size, self.candidates)
-        found = self._tightened(_lp_cuts(base, count, context), base, context)
+        sharing = TeethSharing(graph)
+
+        def tightened(places: Places) -> Multicombs:
+            starts = sharing.fit(places).best(self.max_slack, count)
+            tighten_wide(graph, *starts, self.patience, context.rng)
+            return sharing.fit(starts.places[starts.slacks < NEAR])
+
+        found = tightened(_lp_cuts(base, count, context))
         for _ in range(self.generations):
             if context.should_stop():
                 break
             children = breed(graph, found.best(NEAR, count).places, count, context.rng)
-            found = Multicombs.join([found, self._tightened(children, base, context)])
+            found = Multicombs.join([found, tightened(children)])
         found = found.best(-TIGHT, batch_size(len(base.labels), self.max_cuts))
         places = found.places.take(base.labels, axis=1)
         plain = (found.roles & BITS).max(axis=1, initial=0) == 1
         combs = Comb.many(places[plain] >> HANDLES << 1 | places[plain] & 1)
         return [*combs, *Multicomb.many(places[~plain], found.roles[~plain])]
-
-    def _tightened(self, places: Places, base: Shrunk, context: Context) -> Multicombs:
-        starts = share_teeth(base.graph, places).best(self.max_slack, len(places))
-        tighten_wide(base.graph, *starts, self.patience, context.rng)
-        return share_teeth(base.graph, starts.places[starts.slacks < NEAR])
 
 
 def _lp_cuts(base: Shrunk, count: int, context: Context) -> Places:

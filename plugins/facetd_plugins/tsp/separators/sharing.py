@@ -53,25 +53,31 @@ class _Scratch(NamedTuple):
     """The weight of the edges whose ends differ in each pattern of handles."""
 
 
-def share_teeth(graph: Graph, places: Places) -> Multicombs:
-    """Make multicombs of wide `places`, in place. Edges may become teeth, and teeth and handles
-    that do not pay go."""
-    costs = tooth_costs(graph)
-    cheap = np.argsort(costs)[: np.count_nonzero(costs < DEAREST_EDGE)]
-    edges = Graph(graph.size, graph.tails[cheap], graph.heads[cheap], costs[cheap] + 3)
-    room = graph.size // 2 + (int(places.max(initial=0)) >> HANDLES) + 2
-    scratch = _Scratch(
-        np.empty(room, np.int32),
-        np.empty(room),
-        np.empty(room, np.int32),
-        np.empty((room, PATTERNS), np.int32),
-        np.empty((2, PATTERNS)),
-        np.empty(PATTERNS),
-    )
-    roles = np.zeros((len(places), graph.size // 2 + 1), np.int32)
-    found = Multicombs(places, roles, np.empty(len(places)))
-    _share_all(graph, edges, found, scratch)
-    return found
+class TeethSharing:
+    """Makes multicombs on one graph."""
+
+    def __init__(self, graph: Graph) -> None:
+        costs = tooth_costs(graph)
+        cheap = costs.argsort()[: np.count_nonzero(costs < DEAREST_EDGE)]
+        self._graph = graph
+        self._edges = Graph(graph.size, graph.tails[cheap], graph.heads[cheap], costs[cheap] + 3)
+
+    def fit(self, places: Places) -> Multicombs:
+        """Make multicombs of wide `places`, in place. Edges may become teeth, and teeth and
+        handles that do not pay go."""
+        most = self._graph.size // 2 + 1
+        room = most + (int(places.max(initial=0)) >> HANDLES) + 1
+        scratch = _Scratch(
+            np.empty(room, np.int32),
+            np.empty(room),
+            np.empty(room, np.int32),
+            np.empty((room, PATTERNS), np.int32),
+            np.empty((2, PATTERNS)),
+            np.empty(PATTERNS),
+        )
+        found = Multicombs(places, np.zeros((len(places), most), np.int32), np.empty(len(places)))
+        _share_all(self._graph, self._edges, found, scratch)
+        return found
 
 
 @kernel(allocates=False)
