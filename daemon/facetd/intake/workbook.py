@@ -3,6 +3,7 @@
 import io
 import warnings
 import zipfile
+from collections.abc import Iterator
 from typing import Any
 
 from facetd.api import InputError
@@ -12,6 +13,7 @@ from facetd.intake.unpacking import check_expanded_size
 
 ZIP_MAGIC = b"PK\x03\x04"
 OLD_WORKBOOK_MAGIC = b"\xd0\xcf\x11\xe0"
+_MOST_ROWS = 1_048_576
 
 
 def workbook_rows(data: bytes, options: IntakeOptions) -> list[Row]:
@@ -39,10 +41,10 @@ def _read(data: bytes, options: IntakeOptions) -> list[Row]:
     from openpyxl.cell.read_only import EMPTY_CELL
 
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    sheet = _choose_sheet(book.worksheets, options.sheet)
+    sheet = _choose_sheet(book.worksheets, options)
     rows = []
     valueless: set[tuple[int, int]] = set()
-    for line, cells in enumerate(_cells(sheet), 1):
+    for line, cells in enumerate(_cells(sheet, options), 1):
         rows.append(Row(line, CELL_END.join(_text(cell.value, options) for cell in cells)))
         valueless.update(
             (line, cell.column)
@@ -51,22 +53,30 @@ def _read(data: bytes, options: IntakeOptions) -> list[Row]:
         )
     if valueless:
         formulas = load_workbook(io.BytesIO(data), read_only=True)[sheet.title]
-        _refuse_uncalculated(formulas, valueless)
+        _refuse_uncalculated(formulas, valueless, options)
     return rows
 
 
-def _cells(sheet: Any) -> Any:
+def _cells(sheet: Any, options: IntakeOptions) -> Iterator[Any]:
+    """openpyxl fills the gaps between cells, so a few bytes can stand for billions of them."""
     sheet.reset_dimensions()  # Some programs state a wrong size, which would hide rows.
-    return sheet.iter_rows()
+    count = 0
+    for line, cells in enumerate(sheet.iter_rows(), 1):
+        if line > _MOST_ROWS:
+            raise ValueError(f"a sheet can have only {_MOST_ROWS:,} rows")
+        count += len(cells)
+        check_expanded_size(8 * count, options)
+        yield cells
 
 
-def _choose_sheet(sheets: list[Any], wanted: int | str | None) -> Any:
+def _choose_sheet(sheets: list[Any], options: IntakeOptions) -> Any:
+    wanted = options.sheet
     if wanted is None:
         filled = [
             sheet
             for sheet in sheets
             if sheet.sheet_state == "visible"
-            and any(cell.value is not None for cells in _cells(sheet) for cell in cells)
+            and any(cell.value is not None for cells in _cells(sheet, options) for cell in cells)
         ]
         if len(filled) <= 1:
             return (filled or sheets)[0]
@@ -93,9 +103,11 @@ def _text(value: Any, options: IntakeOptions) -> str:
     return text.replace(".", options.decimal or ".")
 
 
-def _refuse_uncalculated(formulas: Any, valueless: set[tuple[int, int]]) -> None:
+def _refuse_uncalculated(
+    formulas: Any, valueless: set[tuple[int, int]], options: IntakeOptions
+) -> None:
     """Such a formula looks like an empty cell, which has a meaning in a cost matrix."""
-    for line, cells in enumerate(_cells(formulas), 1):
+    for line, cells in enumerate(_cells(formulas, options), 1):
         for cell in cells:
             if cell.data_type == "f" and (line, cell.column) in valueless:
                 raise InputError(

@@ -20,13 +20,16 @@ PATIENT_SECONDS = 3.0
 ABANDONED_SECONDS = 30.0
 _BLOCK_BYTES = 4096
 _BATCH = 100
+_LARGEST_HASHED = 2 * 10**9
+"""A larger file is most likely refused, and would hold up the daemon for long before that."""
+UNHASHED = "stamp"
 
 log = structlog.get_logger()
 
 
 @dataclass(frozen=True)
 class Arrival:
-    """A settled instance. `content` is its hash, or empty if it cannot be read."""
+    """A settled instance. `content` is its hash or stamp, or empty if it cannot be read."""
 
     instance: str
     signature: str
@@ -126,7 +129,9 @@ class Inbox:
     def _read(self, name: str, signature: str) -> Arrival:
         path, content = self._folder / name, ""
         with contextlib.suppress(OSError):  # The run meets the same error, and explains it.
-            if files.signature(path) == signature:
+            if _stamp_in(signature).size > _LARGEST_HASHED:
+                content = UNHASHED + "x".join(map(str, _stamp_in(signature)))
+            elif files.signature(path) == signature:
                 content = files.content_hash(path)
         return Arrival(name, signature, content)
 

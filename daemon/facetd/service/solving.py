@@ -17,6 +17,7 @@ from facetd.service.borrowing import BorrowingCrew, Lender
 from facetd.service.ending import Ending, conclude, summary_of
 from facetd.service.heart import Heart
 from facetd.service.identity import Snapshot
+from facetd.service.inbox import UNHASHED
 from facetd.service.links import LinkedCrew
 from facetd.service.logs import job_log
 from facetd.service.messages import (
@@ -117,7 +118,8 @@ class Attempt:
         file = checkpoints.file_of(task, self._snapshot, result.problem)
         self._identify()
         # The tree of one instance must never be taken for that of another.
-        if result.input_sha256 != task.content or files.signature(self._path) != task.signature:
+        is_same = result.input_sha256 == task.content or task.content.startswith(UNHASHED)
+        if not is_same or files.signature(self._path) != task.signature:
             self._disturbed = True
             raise InputError("the file changed while it was read")
         if task.afresh:

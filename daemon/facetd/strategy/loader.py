@@ -4,6 +4,7 @@ PyYAML follows YAML 1.1, where `no` is false, `1e-6` is text and `010` is 8, and
 key win silently. So it only parses here; the values are made below.
 """
 
+import functools
 import math
 import re
 from pathlib import Path
@@ -44,6 +45,7 @@ def read_text(path: Path) -> str:
         raise place.error(error.cause, "A strategy is YAML text.") from None
 
 
+@functools.lru_cache(maxsize=64)  # Parsing takes longer than a small job does.
 def parse(text: str, file: str, *, lines: bool = True) -> Node:
     """Raises `InputError`. Without `lines`, places name only `file`."""
     converter = _Converter(file, lines)
