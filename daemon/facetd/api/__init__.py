@@ -1,6 +1,6 @@
 """All that a plugin imports."""
 
-from facetd.api.arrays import Bools, Floats, Indices, Keys, Sparse, find_keys
+from facetd.api.arrays import Bools, Floats, Indices, Keys, Sparse, distinct, find_keys
 from facetd.api.branching import Bounds, Branching, Decision, LocalRow, NodeSummary
 from facetd.api.components import (
     Brancher,
@@ -74,6 +74,7 @@ __all__ = [
     "Sparse",
     "Table",
     "Variables",
+    "distinct",
     "find_keys",
     "hookimpl",
     "kernel",

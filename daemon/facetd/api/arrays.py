@@ -1,7 +1,7 @@
 """Array types with fixed dtypes, so that each kernel compiles once."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,3 +61,11 @@ def find_keys(sorted_keys: Keys, wanted: Keys) -> tuple[NDArray[np.int64], Bools
         return np.zeros(len(wanted), np.int64), np.zeros(len(wanted), np.bool_)
     positions = np.minimum(sorted_keys.searchsorted(wanted), len(sorted_keys) - 1)
     return positions, sorted_keys[positions] == wanted
+
+
+def distinct(*arrays: NDArray[Any]) -> NDArray[Any]:
+    """The values of all `arrays`, once each and increasing. `np.unique` is ten times slower."""
+    values = np.sort(np.concatenate(arrays, axis=None))
+    is_first = np.ones(len(values), np.bool_)
+    is_first[1:] = values[1:] != values[:-1]
+    return values[is_first]

@@ -4,7 +4,7 @@ import copy
 
 import numpy as np
 
-from facetd.api import Bounds, Domain, Floats, InfeasibleError, Keys, Model, find_keys
+from facetd.api import Bounds, Domain, Floats, InfeasibleError, Keys, Model, distinct, find_keys
 from facetd.engine.matrices import normalised
 
 
@@ -64,7 +64,7 @@ class Catalogue:
         positions, found = find_keys(self.keys, keys)
         if found.all() or self.complete:
             return positions[found]
-        self._reload(np.union1d(self.keys, keys[~found]))
+        self._reload(distinct(self.keys, keys[~found]))
         return self.keys.searchsorted(keys)
 
     def copy(self, keys: Keys | None = None) -> "Catalogue":

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from facetd.api import Duals, Floats, Keys, Model, Sparse, find_keys
+from facetd.api import Duals, Floats, Keys, Model, Sparse, distinct, find_keys
 from facetd.engine import safe
 from facetd.engine.families import cut_matrix
 from facetd.engine.lp import Lp, forms_of
@@ -144,7 +144,7 @@ class Pricer:
                 if (batch := next(batches, None)) is None:
                     return
                 keys = np.asarray(batch, np.int64)
-                keys = np.unique(keys[~find_keys(self._catalogue.keys, keys)[1]])
+                keys = distinct(keys[~find_keys(self._catalogue.keys, keys)[1]])
                 variables, base = model.variables(keys), normalised(model.columns(keys))
             costs = duals.cost_factor * np.asarray(variables.costs, np.float64)
             values = _below(model, duals, keys, costs, base, np.arange(len(keys)))
@@ -160,7 +160,7 @@ class Pricer:
                 costs = self._run.objective.sign * self._catalogue.model.variables(keys).costs
                 scores = (costs - costs.min() + 1 / self._lp.scale) / -reduced_costs
             keys = keys[np.argpartition(scores, most)[:most]]
-        return np.unique(keys)
+        return distinct(keys)
 
 
 def _below(

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from facetd.api import InfeasibleError, Keys, RootPlan, Sparse
+from facetd.api import InfeasibleError, Keys, RootPlan, Sparse, distinct
 from facetd.engine.catalogue import Catalogue
 from facetd.engine.lp import Lp
 from facetd.engine.lp_solver import AT_LOWER, BASIC, LpStatus
@@ -49,7 +49,7 @@ def first_lp(run: Run, plan: RootPlan) -> Lp:
 
 def _merged(*parts: Keys | None) -> Keys:
     given = [np.asarray(part, np.int64) for part in parts if part is not None]
-    return np.unique(np.concatenate([np.empty(0, np.int64), *given]))
+    return distinct(np.concatenate([np.empty(0, np.int64), *given]))
 
 
 def _sift(run: Run, lp: Lp, core: Keys, penalty: float) -> None:
@@ -60,7 +60,7 @@ def _sift(run: Run, lp: Lp, core: Keys, penalty: float) -> None:
     units = Sparse(np.arange(count + 1), rows.astype(np.int32), np.sign(lp.row_upper[rows]))
     costs = np.full(count, penalty * lp.scale)
     solver.add_columns(costs, np.zeros(count), np.full(count, math.inf), units)
-    entering, method = np.union1d(core, np.flatnonzero(lp.catalogue.lower)), "dual"
+    entering, method = distinct(core, np.flatnonzero(lp.catalogue.lower)), "dual"
     status = LpStatus.FAILED
     while len(entering):
         lp.add_columns(entering)

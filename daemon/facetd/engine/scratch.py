@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from facetd.api import Bounds, Floats, InfeasibleError, Keys, LpSolution, Model
+from facetd.api import Bounds, Floats, InfeasibleError, Keys, LpSolution, Model, distinct
 from facetd.engine.catalogue import Catalogue
 from facetd.engine.lp import Lp
 from facetd.engine.lp_solver import NO_LIMIT, LpStatus
@@ -25,7 +25,7 @@ class Scratch:
 
     @staticmethod
     def copy_of(run: Run, lp: Lp, reserve: Keys | None) -> "Scratch":
-        kept = None if reserve is None else np.union1d(reserve, lp.keys)
+        kept = None if reserve is None else distinct(reserve, lp.keys)
         scratch = Scratch(run, lp.catalogue.copy(kept))
         WarmStart.of(lp).restore(scratch._lp)
         return scratch
@@ -36,7 +36,7 @@ class Scratch:
             raise ValueError("a scratch LP needs a model that lists its variables")
         catalogue = Catalogue(model, np.asarray(keys, np.int64), complete=True)
         scratch = Scratch(run, catalogue)
-        chosen = catalogue.keys if core is None else np.unique(np.asarray(core, np.int64))
+        chosen = catalogue.keys if core is None else distinct(np.asarray(core, np.int64))
         scratch._lp.add_columns(catalogue.positions(chosen))
         return scratch
 

@@ -22,6 +22,7 @@ from facetd.api import (
     InvalidSolutionError,
     Keys,
     Variables,
+    distinct,
 )
 from facetd_plugins.graphs.edges import edge_ends
 from facetd_plugins.tsp.round_trip import RoundTrip, checked_labels
@@ -88,7 +89,7 @@ class AtspModel(RoundTrip):
 
     def encode(self, solution: Indices) -> tuple[Keys, Floats]:
         arcs = self.arc_keys(solution, np.roll(solution, -1))
-        keys = np.union1d(arcs, self.arc_keys(solution, solution))
+        keys = distinct(arcs, self.arc_keys(solution, solution))
         return keys, np.ones(len(keys))
 
     def legs(self, tour: Indices) -> Floats:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from facetd.api import Floats, Indices, InputError, Source
+from facetd.api import Floats, Indices, InputError, Source, distinct
 from facetd_plugins.graphs.edge_list import EdgeList
 
 _PROBLEM = re.compile(r"(?:\s*+[c%#].*+)*+\s*+(p[ \t]+(?:edges?|col|clq)\b)(.*)", re.IGNORECASE)
@@ -74,7 +74,7 @@ def _check_count(source: Source, tails: Indices, heads: Indices, stated: int) ->
     if len(tails) == stated:
         return
     pairs = np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
-    if len(np.unique(pairs)) != stated:
+    if len(distinct(pairs)) != stated:
         raise InputError(
             f"the file has {len(tails)} edges, and its problem line says {stated}",
             "Copy the file again if it was cut short, or else correct the problem line.",

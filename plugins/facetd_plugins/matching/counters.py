@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from facetd.api import Context, Cut, Duals, Keys, Point, Reducer, Reduction
+from facetd.api import Context, Cut, Duals, Keys, Point, Reducer, Reduction, distinct
 from facetd_plugins.matching.model import PROBLEMS, MatchingModel
 
 
@@ -60,7 +60,7 @@ class _CountingModel(MatchingModel):
         keys, lower, upper, _ = lp.domain()
         current = list(lp.cuts()), keys.tobytes(), lower.tobytes(), upper.tobytes()
         if current != self._last:
-            used = np.union1d(self._used, keys)
+            used = distinct(self._used, keys)
             self._context.count("LP")
             self._context.count("VAR", len(used) - len(self._used))
             self._last, self._used = current, used

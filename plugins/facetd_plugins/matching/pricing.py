@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from facetd.api import Duals, Keys, LinearCut
+from facetd.api import Duals, Keys, LinearCut, distinct
 from facetd_plugins.graphs.node_sets import NodeSets
 from facetd_plugins.graphs.pricing import SetDuals, edges_below, has_coefficients_of
 from facetd_plugins.matching.cuts import Blossom
@@ -39,7 +39,7 @@ def screen_edges(model: MatchingModel, duals: Duals, threshold: float) -> Iterat
     # A side constraint matters to the search only where it lowers the reduced cost.
     for side, dual in zip(model.sides, duals.rows[model.size :].tolist(), strict=True):
         listed.append(side.keys[side.values * dual > 0])
-    named = np.unique(np.concatenate(listed))
+    named = distinct(np.concatenate(listed))
     named = named[model.has_edges(named)]
     for first in range(0, len(named), _BATCH):
         yield named[first : first + _BATCH]

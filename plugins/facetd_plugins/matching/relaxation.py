@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from pydantic import NonNegativeInt, PositiveInt
 
-from facetd.api import Context, Keys, Relaxation, RootPlan
+from facetd.api import Context, Keys, Relaxation, RootPlan, distinct
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.metric import distances
 from facetd_plugins.graphs.neighbours import nearest_neighbours, neighbour_keys
@@ -44,7 +44,7 @@ def candidate_edges(context: Context, neighbours: int) -> Keys:
         ends = np.concatenate(edge_ends(model.edges))
         order = np.lexsort((np.tile(model.sign * model.weights, 2), ends))
         ranks = np.arange(len(ends)) - ends[order].searchsorted(ends[order])
-        return np.unique(np.tile(model.edges, 2)[order[ranks < count]])
+        return distinct(np.tile(model.edges, 2)[order[ranks < count]])
     if model.is_perfect:
         return neighbour_keys(nearest_neighbours(model.metric, count))
     found, everyone = [], np.arange(model.size)
@@ -55,4 +55,4 @@ def candidate_edges(context: Context, neighbours: int) -> Keys:
         found.append(edge_keys(tails[:, None], np.take_along_axis(heads, best, axis=1)))
         if context.should_stop():
             break
-    return np.unique(np.concatenate(found))
+    return distinct(np.concatenate(found))

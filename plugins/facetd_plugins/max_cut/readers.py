@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from facetd.api import InputError, Reader, Source
+from facetd.api import InputError, Reader, Source, distinct
 from facetd_plugins.graphs.dimacs import is_dimacs_graph, read_dimacs_graph
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edge_table import edge_layout, read_edge_table
@@ -122,6 +122,6 @@ def _model(source: Source, graph: EdgeList) -> CutModel:
     if loops := np.count_nonzero(~proper):
         source.warn(f"Edges from a node to itself are in no cut, and were left out ({loops}).")
     pairs = edge_keys(graph.tails[proper], graph.heads[proper])
-    if repeats := len(pairs) - len(np.unique(pairs)):
+    if repeats := len(pairs) - len(distinct(pairs)):
         source.warn(f"Some edges repeat a pair ({repeats}). Their weights add up.")
     return CutModel.of(graph)

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import PositiveInt
 
-from facetd.api import Bools, Context, Floats, Indices, Reducer, Reduction, kernel
+from facetd.api import Bools, Context, Floats, Indices, Reducer, Reduction, distinct, kernel
 from facetd_plugins.graphs.graph import Graph, widen
 from facetd_plugins.max_cut.contraction import contracted
 from facetd_plugins.max_cut.model import CutModel
@@ -93,7 +93,7 @@ def by_triangles(model: CutModel) -> Reduction | None:
         wrong, gains = graph.only(decided & (model.crossing(sides) != wanted)), model.gains(sides)
         moved = sides.copy()
         moved[np.where(gains[wrong.tails] > gains[wrong.heads], wrong.tails, wrong.heads)] ^= True
-        return moved[np.unique(groups.roots)]
+        return moved[distinct(groups.roots)]
 
     return dataclasses.replace(contracted(model, groups), project=project)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from facetd.api import Bools, Context, Floats, Keys, kernel
+from facetd.api import Bools, Context, Floats, Keys, distinct, kernel
 from facetd_plugins.set_partitioning.model import COVERING, PACKING, Incidence, SetModel, take
 
 _STEPS_PER_ROUND = 40
@@ -46,7 +46,7 @@ def lagrangian_duals(context: Context, rounds: int) -> Floats:
     costs, ascent = model.minimised_costs, progress.ascent
     while progress.rounds < rounds and not context.should_stop():
         cheapest = cheapest_per_row(model, reduced_costs(model, ascent.duals), _CORE_PER_ROW)
-        core = progress.core = np.union1d(progress.core, cheapest)
+        core = progress.core = distinct(progress.core, cheapest)
         # The core alone may let the duals run away, so a round moves none by more than this.
         reach = float(np.abs(ascent.duals).sum()) / max(model.row_count, 1) or 1.0
         _ascend(take(model.by_column, core), costs[core], model.kinds, ascent, reach)

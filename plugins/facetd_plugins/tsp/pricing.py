@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from facetd.api import Cut, Duals, Floats, Keys, LinearCut, pack_cuts
+from facetd.api import Cut, Duals, Floats, Keys, LinearCut, distinct, pack_cuts
 from facetd_plugins.graphs.node_sets import NodeSets
 from facetd_plugins.graphs.pricing import SetDuals, edges_below, has_coefficients_of
 from facetd_plugins.tsp.cuts import SetCut
@@ -30,7 +30,7 @@ def screen_edges(model: TspModel, duals: Duals, threshold: float) -> Iterator[Ke
         else:
             threshold = np.inf  # Any edge may have any coefficient.
     # The edges that linear cuts name go to the engine unseen, and no others depend on those cuts.
-    named = np.unique(np.concatenate(listed))
+    named = distinct(np.concatenate(listed))
     tails, heads = named >> 32, named & 0xFFFFFFFF
     named = named[(tails >= 0) & (tails < heads) & (heads < model.size)]
     if len(named):

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from pydantic import PositiveInt
 
-from facetd.api import Context, Indices, InfeasibleError, Keys, Relaxation, RootPlan
+from facetd.api import Context, Indices, InfeasibleError, Keys, Relaxation, RootPlan, distinct
 from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.graphs.kdtree import build_tree
 from facetd_plugins.graphs.metric import MATRIX, matrix_metric
@@ -60,7 +60,7 @@ class Blossom(Relaxation):
             count, sampled = len(model.edges), self.neighbours * model.size
             if count <= _DENSE * sampled:
                 return model.edges
-            return model.edges[np.unique(context.rng.integers(count, size=sampled))]
+            return model.edges[distinct(context.rng.integers(count, size=sampled))]
         order = build_tree(metric).order
         onward = np.empty_like(order)
         onward[order] = np.append(order[1:], order[-2])

@@ -8,7 +8,7 @@ better than the best clique found.
 
 import numpy as np
 
-from facetd.api import Bools, Floats, Indices, Keys, kernel
+from facetd.api import Bools, Floats, Indices, Keys, distinct, kernel
 from facetd_plugins.set_partitioning.building import incidence_of_pairs
 from facetd_plugins.set_partitioning.model import Incidence
 
@@ -34,7 +34,7 @@ def needed_nodes(weights: Floats, tails: Indices, heads: Indices) -> tuple[Keys,
             best = order[found]
         starts: Bools = bounds > weights[best].sum()
         followers = later.members[np.repeat(starts, later.sizes)]
-        needed = np.unique(np.concatenate([order[starts], order[followers], best]))
+        needed = distinct(np.concatenate([order[starts], order[followers], best]))
         has_settled, nodes = len(needed) > 0.95 * len(nodes), needed
         if has_settled:
             break

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import NonNegativeInt, PositiveInt
 
-from facetd.api import Bools, Context, Floats, Keys, Point, kernel
+from facetd.api import Bools, Context, Floats, Keys, Point, distinct, kernel
 from facetd_plugins.set_partitioning.heuristics.greedy import greedy_solution
 from facetd_plugins.set_partitioning.heuristics.local_search import DRAWS, SLICE, LocalSearch
 from facetd_plugins.set_partitioning.heuristics.ranking import minimised_offset
@@ -72,7 +72,7 @@ class RowWeighting(LocalSearch):
         if (first := greedy_solution(model, duals)) is None:
             return
         context.submit(first)
-        core = np.union1d(cheapest_per_row(model, reduced_costs(model, duals), self.per_row), first)
+        core = distinct(cheapest_per_row(model, reduced_costs(model, duals), self.per_row), first)
         _run(context, core, np.isin(core, first), duals, work)
 
 
