@@ -32,6 +32,7 @@ KINDS: dict[type[Component], str] = {
 }
 _KIND_OF_HOOK = {f"facetd_{noun.replace(' ', '_')}s": kind for kind, noun in KINDS.items()}
 _EVENT_HOOK = "facetd_on_event"
+_PROOF_HOOK = "facetd_proof_checks"
 _DROP_IN = "facetd_drop_in_"
 
 
@@ -128,6 +129,17 @@ class Registry:
                 culprit = f"{_EVENT_HOOK} of the plugin {listener.plugin_name}"
                 raise ComponentError(f"{culprit} raised {describe_exception(error)}") from error
 
+    def proof_checks(self) -> list[tuple[type[Any], str]]:
+        """The classes that check proofs, each with the name of its plugin."""
+        found = []
+        for hook in getattr(self._manager.hook, _PROOF_HOOK).get_hookimpls():
+            try:
+                found += [(check, hook.plugin_name) for check in hook.function()]
+            except (Exception, SystemExit) as error:
+                culprit = f"{_PROOF_HOOK} of the plugin {hook.plugin_name}"
+                self.failures.append(f"{culprit} raised {describe_exception(error)}")
+        return sorted(found, key=lambda pair: pair[1])
+
     def _collect(self, name: str, plugin: object) -> list[Entry]:
         callers = self._manager.get_hookcallers(plugin)
         if not callers:
@@ -137,7 +149,7 @@ class Registry:
             if not caller.has_spec():
                 if all(hook.optionalhook for hook in caller.get_hookimpls()):
                     continue
-                remedy = suggest(caller.name, [*_KIND_OF_HOOK, _EVENT_HOOK])
+                remedy = suggest(caller.name, [*_KIND_OF_HOOK, _EVENT_HOOK, _PROOF_HOOK])
                 raise _ContractError(f"there is no hook '{caller.name}'. {remedy}")
             for hook in caller.get_hookimpls():
                 if hook.plugin is plugin and (kind := _KIND_OF_HOOK.get(caller.name)):

@@ -30,6 +30,7 @@ from facetd.api.errors import InfeasibleError, InputError, InvalidSolutionError
 from facetd.api.hooks import Event, hookimpl
 from facetd.api.kernels import kernel
 from facetd.api.model import Duals, Model, Solution, Variables
+from facetd.api.proofs import CutCheck, ExactInstance, Integers, ProofError
 from facetd.api.source import Source, Table
 
 __all__ = [
@@ -40,15 +41,18 @@ __all__ = [
     "Component",
     "Context",
     "Cut",
+    "CutCheck",
     "Decision",
     "Domain",
     "Duals",
     "Event",
+    "ExactInstance",
     "Floats",
     "Heuristic",
     "Indices",
     "InfeasibleError",
     "InputError",
+    "Integers",
     "InvalidSolutionError",
     "Keys",
     "LinearCut",
@@ -61,6 +65,7 @@ __all__ = [
     "NodeSummary",
     "Point",
     "Problem",
+    "ProofError",
     "Pseudocosts",
     "Reader",
     "Reducer",

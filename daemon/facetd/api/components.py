@@ -170,6 +170,13 @@ class Separator(Component):
     @abstractmethod
     def separate(self, point: Point, context: Context) -> Iterable[Cut]: ...
 
+    def provable(self) -> Separator | None:
+        """What stands in for it in a proof run, whose cuts must hold for every solution.
+
+        In such a run `LinearProgram.global_domain` still shows fixings, which no cut may use.
+        """
+        return None if self.uses_fixings else self
+
 
 class NodeSelector(Component):
     """Orders the open nodes."""

@@ -16,6 +16,7 @@ from facetd.api.components import (
     Relaxation,
     Separator,
 )
+from facetd.api.proofs import CutCheck, ExactInstance
 
 hookimpl = pluggy.HookimplMarker("facetd")
 hookspec = pluggy.HookspecMarker("facetd")
@@ -79,6 +80,12 @@ def facetd_branchers() -> Iterable[type[Brancher]]:
 @hookspec
 def facetd_node_selectors() -> Iterable[type[NodeSelector]]:
     """Components for `branching.select`."""
+    raise NotImplementedError
+
+
+@hookspec
+def facetd_proof_checks() -> Iterable[type[ExactInstance] | type[CutCheck]]:
+    """What `facetd verify` needs for a problem or a family of cuts. Only proofs call this."""
     raise NotImplementedError
 
 
