@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from facetd.api import Floats, Indices, InputError, Keys, Model, Problem
+from facetd_plugins.generic.arrays import checked_labels, real_array
 from facetd_plugins.knapsack.model import KnapsackModel
-from facetd_plugins.set_partitioning.building import checked_labels, real_array
 
 _EXACT = 2.0**53
 _LARGEST_DECIMAL_PROFIT = 1e11

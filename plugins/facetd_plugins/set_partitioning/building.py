@@ -1,13 +1,13 @@
 """Checked models from the data that readers and users supply."""
 
 import math
-from collections import Counter
-from collections.abc import Sequence, Sized
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
 
 from facetd.api import Floats, InputError
+from facetd_plugins.generic.arrays import real_array
 from facetd_plugins.set_partitioning.model import (
     COVERING,
     PACKING,
@@ -64,28 +64,6 @@ def incidence_of_pairs(lines: Any, members: Any, line_count: int) -> Incidence:
     return Incidence(starts, (places & 0xFFFFFFFF).astype(np.int32))
 
 
-def real_array(
-    given: Any, name: str, shape: tuple[int | None, ...], *, infinite: bool = False
-) -> Floats:
-    """A copy of a user's array. Where `shape` has None, any length will do."""
-    try:
-        if np.ma.is_masked(given) or np.asarray(given).dtype.kind not in "biufO":
-            raise TypeError
-        values = np.array(given, np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(
-            f"{name} is not a rectangular array of real numbers",
-            "Pass a NumPy array, or lists of equal length.",
-        ) from None
-    lengths = zip(shape, values.shape, strict=False)
-    if values.ndim != len(shape) or any(wanted not in (None, got) for wanted, got in lengths):
-        wanted = str(shape).replace("None", "any")
-        raise InputError(f"{name} has the shape {values.shape}", f"Give it the shape {wanted}.")
-    if np.isnan(values).any() or (not infinite and np.isinf(values).any()):
-        raise InputError(f"{name} has entries that are not finite", "Give a number for each.")
-    return values
-
-
 def ones_of(matrix: Any, name: str) -> tuple[tuple[int, int], Any, Any]:
     """The shape of a user's dense or sparse 0-1 matrix, and the rows and columns of its ones."""
     if hasattr(matrix, "tocoo") and matrix.ndim == 2:
@@ -105,15 +83,3 @@ def ones_of(matrix: Any, name: str) -> tuple[tuple[int, int], Any, Any]:
             f"{name}[{rows[at]}, {columns[at]}] is {values[at]}", "Give only zeros and ones."
         )
     return matrix.shape, rows, columns
-
-
-def checked_labels(labels: Sequence[Any] | None, count: int, what: str) -> list[Any] | None:
-    if labels is None:
-        return None
-    if not isinstance(labels, Sized) or len(labels) != count:
-        raise InputError(f"the labels do not match the {count} {what}", "Give one for each.")
-    listed = [label.item() if isinstance(label, np.generic) else label for label in labels]
-    for label, times in Counter(map(str, listed)).most_common(1):
-        if times > 1:
-            raise InputError(f"{times} {what} have the label {label!r}", "Give each its own.")
-    return listed

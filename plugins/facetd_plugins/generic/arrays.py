@@ -1,0 +1,43 @@
+"""Checks on the arrays and labels from which the library builds a model."""
+
+from collections import Counter
+from collections.abc import Sequence, Sized
+from typing import Any
+
+import numpy as np
+
+from facetd.api import Floats, InputError
+
+
+def real_array(
+    given: Any, name: str, shape: tuple[int | None, ...], *, infinite: bool = False
+) -> Floats:
+    """A copy of a user's array. Where `shape` has None, any length will do."""
+    try:
+        if np.ma.is_masked(given) or np.asarray(given).dtype.kind not in "biufO":
+            raise TypeError
+        values = np.array(given, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name} is not a rectangular array of real numbers",
+            "Pass a NumPy array, or lists of equal length.",
+        ) from None
+    lengths = zip(shape, values.shape, strict=False)
+    if values.ndim != len(shape) or any(wanted not in (None, got) for wanted, got in lengths):
+        wanted = str(shape).replace("None", "any")
+        raise InputError(f"{name} has the shape {values.shape}", f"Give it the shape {wanted}.")
+    if np.isnan(values).any() or (not infinite and np.isinf(values).any()):
+        raise InputError(f"{name} has entries that are not finite", "Give a number for each.")
+    return values
+
+
+def checked_labels(labels: Sequence[Any] | None, count: int, what: str) -> list[Any] | None:
+    if labels is None:
+        return None
+    if not isinstance(labels, Sized) or len(labels) != count:
+        raise InputError(f"the labels do not match the {count} {what}", "Give one for each.")
+    listed = [label.item() if isinstance(label, np.generic) else label for label in labels]
+    for label, times in Counter(map(str, listed)).most_common(1):
+        if times > 1:
+            raise InputError(f"{times} {what} have the label {label!r}", "Give each its own.")
+    return listed
