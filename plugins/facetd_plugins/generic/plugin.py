@@ -1,11 +1,21 @@
 """The hooks of the problem-independent components."""
 
-from facetd.api import Brancher, Heuristic, NodeSelector, Reducer, Relaxation, Separator, hookimpl
+from facetd.api import (
+    Brancher,
+    CutCheck,
+    Heuristic,
+    NodeSelector,
+    Reducer,
+    Relaxation,
+    Separator,
+    hookimpl,
+)
 from facetd_plugins.generic import selectors, variable_rules
 from facetd_plugins.generic.cuts.cliques import Cliques
 from facetd_plugins.generic.cuts.covers import LiftedCovers
 from facetd_plugins.generic.cuts.gomory import Gomory
 from facetd_plugins.generic.cuts.mir import Mir
+from facetd_plugins.generic.cuts.proof import ConflictCliqueCheck, CoverCheck, ZeroHalfCheck
 from facetd_plugins.generic.cuts.zero_half import ZeroHalf
 from facetd_plugins.generic.diving import Diving
 from facetd_plugins.generic.fix_and_propagate import FixAndPropagate
@@ -54,3 +64,8 @@ def facetd_heuristics() -> list[type[Heuristic]]:
 @hookimpl
 def facetd_reducers() -> list[type[Reducer]]:
     return [Propagation]
+
+
+@hookimpl
+def facetd_proof_checks() -> list[type[CutCheck]]:
+    return [CoverCheck, ConflictCliqueCheck, ZeroHalfCheck]

@@ -106,6 +106,10 @@ class Cardinality(Separator):
     problems = ("knapsack",)
     uses_fixings = True
 
+    def provable(self) -> Separator:
+        """The check of the family drops the cuts that rest on the incumbent."""
+        return self
+
     def separate(self, point: Point, context: Context) -> list[Cut]:
         model, count = point.model, point.values.sum()
         limits = (

@@ -42,7 +42,10 @@ class KnapsackModel(Model):
         granularity: float,
         offset: float = 0.0,
         labels: Sequence[Any] | None = None,
+        given: tuple[Floats, float] | None = None,
     ) -> None:
+        self.given = given or (weights, capacity)
+        """The weights and the capacity in the input's own unit."""
         self.profits, self.granularity, self.offset = profits, granularity, offset
         self.labels = labels or range(1, len(profits) + 1)
         fits = weights <= capacity

@@ -1,9 +1,19 @@
 """The hooks of the knapsack problem."""
 
-from facetd.api import Heuristic, Problem, Reader, Reducer, Separator, hookimpl
+from facetd.api import (
+    CutCheck,
+    ExactInstance,
+    Heuristic,
+    Problem,
+    Reader,
+    Reducer,
+    Separator,
+    hookimpl,
+)
 from facetd_plugins.knapsack.components import Cardinality, Core, Greedy
 from facetd_plugins.knapsack.dynamic import ExpandingCore
 from facetd_plugins.knapsack.problem import Knapsack
+from facetd_plugins.knapsack.proof import CardinalityCheck, ExactKnapsack, OverloadCheck
 from facetd_plugins.knapsack.readers import ItemTableReader, PairsReader
 
 
@@ -30,3 +40,8 @@ def facetd_heuristics() -> list[type[Heuristic]]:
 @hookimpl
 def facetd_separators() -> list[type[Separator]]:
     return [Cardinality]
+
+
+@hookimpl
+def facetd_proof_checks() -> list[type[ExactInstance] | type[CutCheck]]:
+    return [ExactKnapsack, CardinalityCheck, OverloadCheck]

@@ -71,7 +71,11 @@ def checked_model(
     divisor = np.gcd.reduce(np.rint(profits * scale).astype(np.int64)) or 1
     granularity = float(divisor / scale) if scale else 0.0
     return KnapsackModel(
-        profits, *_in_units(weights, capacity), granularity=granularity, labels=labels
+        profits,
+        *_in_units(weights, capacity),
+        granularity=granularity,
+        labels=labels,
+        given=(weights, capacity),
     )
 
 

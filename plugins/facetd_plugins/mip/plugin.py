@@ -1,9 +1,10 @@
 """The hooks of mixed-integer programs."""
 
-from facetd.api import Heuristic, Problem, Reader, Reducer, hookimpl
+from facetd.api import ExactInstance, Heuristic, Problem, Reader, Reducer, hookimpl
 from facetd_plugins.mip.neighbourhoods import Neighbourhoods
 from facetd_plugins.mip.presolve import Presolve
 from facetd_plugins.mip.problem import Mip, ProgramReader
+from facetd_plugins.mip.proof import ExactProgram
 
 
 @hookimpl
@@ -24,3 +25,8 @@ def facetd_reducers() -> list[type[Reducer]]:
 @hookimpl
 def facetd_heuristics() -> list[type[Heuristic]]:
     return [Neighbourhoods]
+
+
+@hookimpl
+def facetd_proof_checks() -> list[type[ExactInstance]]:
+    return [ExactProgram]

@@ -2,6 +2,8 @@
 
 from facetd.api import (
     Brancher,
+    CutCheck,
+    ExactInstance,
     Heuristic,
     Problem,
     Reader,
@@ -13,6 +15,7 @@ from facetd.api import (
 from facetd_plugins.set_partitioning import branching, problems, readers, separators
 from facetd_plugins.set_partitioning.clique.local_search import CliqueSearch
 from facetd_plugins.set_partitioning.clique.problem import DimacsReader, EdgeTableReader, MaxClique
+from facetd_plugins.set_partitioning.clique.proof import ExactClique
 from facetd_plugins.set_partitioning.heuristics.core_search import CoreSearch
 from facetd_plugins.set_partitioning.heuristics.exact_cover import ExactCover
 from facetd_plugins.set_partitioning.heuristics.follow_on_diving import FollowOnDiving
@@ -21,6 +24,7 @@ from facetd_plugins.set_partitioning.heuristics.lp_fixing import LpFixing
 from facetd_plugins.set_partitioning.heuristics.packing_tabu import PackingTabu
 from facetd_plugins.set_partitioning.heuristics.row_weighting import RowWeighting
 from facetd_plugins.set_partitioning.lagrangian_costs import LagrangianCosts
+from facetd_plugins.set_partitioning.proof import CUT_CHECKS, ExactSets
 from facetd_plugins.set_partitioning.reductions.logical_fixing import LogicalFixing
 from facetd_plugins.set_partitioning.reductions.reducers import REDUCERS
 from facetd_plugins.set_partitioning.sifting import Sifting
@@ -74,3 +78,8 @@ def facetd_branchers() -> list[type[Brancher]]:
 @hookimpl
 def facetd_reducers() -> list[type[Reducer]]:
     return [LagrangianCosts, *REDUCERS, LogicalFixing]
+
+
+@hookimpl
+def facetd_proof_checks() -> list[type[ExactInstance] | type[CutCheck]]:
+    return [ExactSets, ExactClique, *CUT_CHECKS]

@@ -39,6 +39,9 @@ class WitnessedSeparator(GeneralSeparator):
     fixings: bool = True
     """Use the bounds that the search has fixed. If not, the model alone implies each cut."""
 
+    def provable(self) -> Separator:
+        return self.model_copy(update={"fixings": False})
+
 
 class _Base:
     """The base rows over a list of keys, and the bounds that they imply."""

@@ -16,8 +16,12 @@ _MOST_NEIGHBOURS = 200
 """Colouring more takes long, and seldom rules a node out."""
 
 
-def needed_nodes(weights: Floats, tails: Indices, heads: Indices) -> tuple[Keys, Keys]:
-    """Increasing nodes that hold a heaviest clique, and a good clique among them."""
+def needed_nodes(weights: Floats, tails: Indices, heads: Indices) -> tuple[Keys, Keys, list[Keys]]:
+    """Increasing nodes that hold a heaviest clique, a good clique among them, and the order of the
+    nodes in each round, from which a checker can confirm that."""
+    orders = []
+    # Rounding must not hide a clique that is a little heavier.
+    doubt = 1e-12 if (weights % 1).any() else 0.0
     nodes, best = np.flatnonzero(weights > 0), np.empty(0, np.int64)
     while len(nodes):
         rank = np.full(len(weights), -1)
@@ -26,19 +30,20 @@ def needed_nodes(weights: Floats, tails: Indices, heads: Indices) -> tuple[Keys,
         tails, heads = tails[inside], heads[inside]
         degrees = np.bincount(np.concatenate([tails, heads]), minlength=len(weights))
         order = nodes[np.argsort(degrees[nodes], kind="stable")]
+        orders.append(order)
         rank[order] = np.arange(len(order))
         ends = rank[tails], rank[heads]
         later = incidence_of_pairs(np.minimum(*ends), np.maximum(*ends), len(order))
         bounds, found = _survey(later, weights[order])
         if weights[order[found]].sum() > weights[best].sum():
             best = order[found]
-        starts: Bools = bounds > weights[best].sum()
+        starts: Bools = bounds > weights[best].sum() * (1 - doubt)
         followers = later.members[np.repeat(starts, later.sizes)]
         needed = distinct(np.concatenate([order[starts], order[followers], best]))
         has_settled, nodes = len(needed) > 0.95 * len(nodes), needed
         if has_settled:
             break
-    return nodes, best
+    return nodes, best, orders
 
 
 @kernel

@@ -27,7 +27,8 @@ class CliqueModel(SetModel):
         proper = graph.tails != graph.heads
         tails, heads = graph.tails[proper], graph.heads[proper]
         self._edges = np.sort(_pair_keys(tails, heads))
-        self.nodes, greedy = needed_nodes(weights, tails, heads)
+        self.graph = graph
+        self.nodes, greedy, self.node_orders = needed_nodes(weights, tails, heads)
         self.greedy_clique = self.nodes.searchsorted(np.sort(greedy))
         count = len(self.nodes)
         if count > MOST_NODES:

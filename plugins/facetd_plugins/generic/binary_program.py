@@ -1,0 +1,116 @@
+"""For the checker of proofs: 0-1 programs that are written out, and cuts that list their keys."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from facetd.api import ExactInstance, Floats, Keys, ProofError, Sparse, Variables
+
+_BATCH = 1 << 20
+
+
+class BinaryProgram(ExactInstance):
+    """Keys count from 0, and every variable's bounds are 0 or 1."""
+
+    def state(self, variables: Variables, matrix: Sparse, lower: Floats, upper: Floats) -> None:
+        """`matrix` has a line for each variable; `lower` and `upper` limit its rows."""
+        self.box, self.matrix, self.limits = variables, matrix, (lower, upper)
+        self.size = len(costs := variables.costs)
+        if (costs == np.rint(costs)).all() and np.abs(costs).max(initial=0) < 2.0**62:
+            self.granularity = Fraction(int(np.gcd.reduce(costs.astype(np.int64))) or 1)
+
+    def batches(self) -> Iterable[Keys]:
+        return (np.arange(k, min(k + _BATCH, self.size)) for k in range(0, self.size, _BATCH))
+
+    def variables(self, keys: Keys) -> Variables:
+        costs, lower, upper, integer = self.box
+        return Variables(costs[keys], lower[keys], upper[keys], integer[keys])
+
+    def row_bounds(self) -> tuple[Floats, Floats]:
+        return self.limits
+
+    def columns(self, keys: Keys) -> Sparse:
+        starts, rows, values = self.matrix
+        sizes = starts[keys + 1] - starts[keys]
+        new_starts = np.append(0, np.cumsum(sizes))
+        entries = np.repeat(starts[keys] - new_starts[:-1], sizes) + np.arange(new_starts[-1])
+        return Sparse(new_starts, rows[entries], values[entries])
+
+    def value_at(self, ones: Keys) -> Fraction:
+        """The objective of the point that is 1 at these keys, if it is feasible."""
+        point = np.bincount(ones, minlength=self.size)
+        if ((point < self.box.lower) | (point > self.box.upper)).any():
+            raise ProofError("the solution repeats a variable, or puts one outside its bounds")
+        _, rows, values = self.columns(ones)
+        sums: list[int | Fraction] = [0] * len(self.limits[0])
+        for row, value in zip(rows.tolist(), values.tolist(), strict=True):
+            sums[row] += int(value) if value.is_integer() else Fraction(value)
+        lower, upper = (limit.tolist() for limit in self.limits)
+        for row, total in enumerate(sums):
+            if not lower[row] <= total <= upper[row]:
+                raise ProofError(f"the solution violates base row {row}, counting from 0")
+        return self.offset + exact_sum(self.box.costs[ones])
+
+    def evident_bound(self) -> Fraction | float | None:
+        (lower, upper), sign = self.limits, 1 if self.sense == "min" else -1
+        empty = np.bincount(self.matrix.indices, minlength=len(lower)) == 0
+        if (empty & ((lower > 0) | (upper < 0))).any():
+            return sign * math.inf
+        if not empty.all():
+            return None
+        best = np.where(sign * self.box.costs < 0, self.box.upper, self.box.lower)
+        return self.offset + exact_sum(self.box.costs[best == 1])
+
+
+def exact_sum(numbers: Floats) -> Fraction:
+    whole, unit = as_integers(numbers)
+    return sum(whole) * unit
+
+
+def as_integers(numbers: Floats) -> tuple[list[int], Fraction]:
+    """The numbers as multiples of one unit, which is 1 if they are whole."""
+    ratios = [number.as_integer_ratio() for number in numbers.tolist()]
+    scale = max((below for _, below in ratios), default=1)
+    return [above * (scale // below) for above, below in ratios], Fraction(1, scale)
+
+
+def integer_type(largest: int) -> type:
+    """The dtype that holds sums of two numbers of this size."""
+    return np.int64 if largest < 2**62 else object
+
+
+def positions(data: NDArray[Any], count: int, what: str) -> Keys:
+    """Confirm that `data` lists different ones of so many columns or rows."""
+    if data.dtype.kind != "i" or ((data < 0) | (data >= count)).any():
+        raise ProofError(f"it names {what} that the instance does not have")
+    if len(set(data.tolist())) < len(data):
+        raise ProofError(f"it names one of its {what} twice")
+    return data.astype(np.int64)
+
+
+def labelled(labels: Iterable[Any], named: Iterable[Any]) -> Keys:
+    """The positions of a solution's items among the `labels`."""
+    places = {str(label): place for place, label in enumerate(labels)}
+    try:
+        return np.array([places[str(label)] for label in named], np.int64)
+    except KeyError as error:
+        raise ProofError(f"the solution names {error}, which the instance does not have") from None
+
+
+def listed_matrix(terms: Sequence[tuple[Keys, NDArray[Any]]], keys: Keys) -> Sparse:
+    """A line over increasing `keys` for each list of distinct keys with their coefficients."""
+    if not terms or not len(keys):
+        return Sparse.empty(len(terms))
+    listed, values = (np.concatenate(part) for part in zip(*terms, strict=True))
+    places = np.minimum(keys.searchsorted(listed), len(keys) - 1)
+    kept = np.flatnonzero((keys[places] == listed) & (values != 0))
+    starts = kept.searchsorted(np.cumsum([0, *(len(part) for part, _ in terms)]))
+    return Sparse(starts, places[kept].astype(np.int32), values[kept].astype(np.float64))
+
+
+def no_integer_between(at_most: float, at_least: float) -> bool:
+    return math.floor(at_most) + 1 >= at_least
