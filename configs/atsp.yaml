@@ -2,6 +2,8 @@ description: The fastest strategy that we know for the asymmetric travelling sal
 problem: atsp
 reduce: [assignment_fixing, degree_implications]
 heuristic:
+  # assignment_fixing finds the first tour, but a proof run leaves reducers out.
+  - {use: chained_or_opt, first_only: true}
   - {use: lp_guided_tour, every: 10}
 root_lp: assignment_core
 separators:

@@ -62,7 +62,7 @@ class Costs(ABC):
 
 class DenseCosts(Costs):
     def __init__(self, matrix: Matrix, sign: float) -> None:
-        self._given = self.matrix = in_place(matrix)
+        self.given = self.matrix = in_place(matrix)
         self.shape, self.sign = (matrix.shape[0], matrix.shape[1]), sign
         self.has_minus_infinity = False
         # Column minima matter only in a square, and a square comes with its rows contiguous.
@@ -94,7 +94,7 @@ class DenseCosts(Costs):
         self.largest, self.integral = float(largest.max()), not found & 1
 
     def opposite(self) -> "DenseCosts":
-        return DenseCosts(self._given, -self.sign)
+        return DenseCosts(self.given, -self.sign)
 
     def at(self, keys: Keys) -> Floats:
         return self.sign * self.matrix[np.divmod(keys, self.shape[1])].astype(np.float64)
@@ -118,7 +118,7 @@ class SparseCosts(Costs):
     """Of a pair that is given twice the better cost counts."""
 
     def __init__(self, shape: tuple[int, int], pairs: Pairs, sign: float) -> None:
-        rows, columns, costs = self._given = pairs
+        rows, columns, costs = self.given = pairs
         if np.isnan(costs).any():
             raise InputError("the costs hold NaN", "Leave a pair out to forbid it.")
         self.has_minus_infinity = bool((costs == -np.inf).any())
@@ -135,7 +135,7 @@ class SparseCosts(Costs):
         self.integral = bool((costs == np.rint(costs)).all())
 
     def opposite(self) -> "SparseCosts":
-        return SparseCosts(self.shape, self._given, -self.sign)
+        return SparseCosts(self.shape, self.given, -self.sign)
 
     def at(self, keys: Keys) -> Floats:
         positions, found = find_keys(self._keys, keys)

@@ -39,3 +39,10 @@ def facetd_reducers() -> list[type[Reducer]]:
 @hookimpl
 def facetd_heuristics() -> list[type[Heuristic]]:
     return [GreedyZeros]
+
+
+@hookimpl
+def facetd_proof_checks() -> list[type]:
+    from facetd_plugins.assignment.proof import ExactAssignment
+
+    return [ExactAssignment]

@@ -45,7 +45,12 @@ class ChainedOrOpt(_OrOpt):
 
     name = "chained_or_opt"
 
+    first_only: bool = False
+    """Whether to run only if there is no tour yet."""
+
     def start(self, context: Context) -> Indices | None:
+        if self.first_only and context.incumbent is not None:
+            return None
         start = _patched_assignment(context) if context.incumbent is None else context.incumbent
         return self._improved(context, start, np.empty((len(start), 0), np.int32))
 

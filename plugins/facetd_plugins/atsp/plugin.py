@@ -30,3 +30,10 @@ def facetd_heuristics() -> list[type[Heuristic]]:
 @hookimpl
 def facetd_relaxations() -> list[type[Relaxation]]:
     return [AssignmentCore]
+
+
+@hookimpl
+def facetd_proof_checks() -> list[type]:
+    from facetd_plugins.atsp.proof import ExactAtsp
+
+    return [ExactAtsp]

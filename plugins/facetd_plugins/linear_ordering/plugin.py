@@ -31,3 +31,10 @@ def facetd_heuristics() -> list[type[Heuristic]]:
 @hookimpl
 def facetd_separators() -> list[type[Separator]]:
     return [DicycleSeparator]
+
+
+@hookimpl
+def facetd_proof_checks() -> list[type]:
+    from facetd_plugins.linear_ordering.proof import DicycleCheck, ExactOrdering
+
+    return [ExactOrdering, DicycleCheck]

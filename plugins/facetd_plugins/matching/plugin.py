@@ -44,3 +44,11 @@ def facetd_heuristics() -> list[type[Heuristic]]:
 @hookimpl
 def facetd_separators() -> list[type[Separator]]:
     return [OddComponents, PadbergRao]
+
+
+@hookimpl
+def facetd_proof_checks() -> list[type]:
+    from facetd_plugins.matching.proof.cuts import BlossomCheck
+    from facetd_plugins.matching.proof.instance import ExactMatching
+
+    return [ExactMatching, BlossomCheck]

@@ -33,3 +33,10 @@ def facetd_heuristics() -> list[type[Heuristic]]:
 @hookimpl
 def facetd_separators() -> list[type[Separator]]:
     return [Triangles, NearbyCycles, ExactCycles]
+
+
+@hookimpl
+def facetd_proof_checks() -> list[type]:
+    from facetd_plugins.max_cut.proof import CycleCheck, ExactMaxCut
+
+    return [ExactMaxCut, CycleCheck]

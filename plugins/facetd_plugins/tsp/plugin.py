@@ -50,3 +50,11 @@ def facetd_separators() -> list[type[Separator]]:
 @hookimpl
 def facetd_branchers() -> list[type[Brancher]]:
     return [SubtourBrancher]
+
+
+@hookimpl
+def facetd_proof_checks() -> list[type]:
+    from facetd_plugins.tsp.proof.cuts import CombCheck, MulticombCheck, SubtourCheck
+    from facetd_plugins.tsp.proof.instance import ExactTsp
+
+    return [ExactTsp, SubtourCheck, CombCheck, MulticombCheck]

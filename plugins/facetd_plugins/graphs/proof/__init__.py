@@ -1,0 +1,1 @@
+"""What the proof checks of the graph problems share. Nothing here is used to solve."""

@@ -1,0 +1,1 @@
+"""What `facetd verify` trusts about matchings."""
