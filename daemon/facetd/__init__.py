@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from facetd.api import InputError
     from facetd.engine.outcome import ComponentError
-    from facetd.run.calls import model, solve
+    from facetd.run.calls import model, solve, verify
     from facetd.run.result import Result
 
-__all__ = ["ComponentError", "InputError", "Result", "model", "solve"]
+__all__ = ["ComponentError", "InputError", "Result", "model", "solve", "verify"]
 
 _HOMES = {
     "ComponentError": "facetd.engine.outcome",
@@ -20,6 +20,7 @@ _HOMES = {
     "Result": "facetd.run.result",
     "model": "facetd.run.calls",
     "solve": "facetd.run.calls",
+    "verify": "facetd.run.calls",
 }
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import facetd
-from facetd.cli import catalogue, checking, daemon, solving
+from facetd.cli import catalogue, checking, daemon, solving, verifying
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -18,6 +18,7 @@ app = typer.Typer(
 )
 for _command in (
     solving.solve,
+    verifying.verify,
     daemon.serve,
     daemon.status,
     daemon.cancel,

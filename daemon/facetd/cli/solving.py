@@ -53,6 +53,9 @@ def solve(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write result.json and the solution here.")
     ] = None,
+    proof: Annotated[
+        bool, Option("--proof", help="Write a certificate for `facetd verify` too.")
+    ] = False,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
     debug_solution: Annotated[
         Path | None,
@@ -89,6 +92,7 @@ def solve(
                 *(overrides or ()),
                 *limit_override("time", time_limit, "--time-limit"),
                 *limit_override("gap", gap, "--gap"),
+                *(["proof=true"] if proof else []),
             ]
             _prepare(out)
             team.assist(job, workspace)
@@ -178,6 +182,9 @@ def _summary(result: Result, out: Path | None) -> dict[str, str | None]:
         if len(text) > _SOLUTION_WIDTH:
             text = f"{text[:60]}... ({'see the files' if out else 'for all, use --out or --json'})"
         rows[key] = text
+    if result.proof:
+        rows["proof"] = None if out else "not kept: use --out DIR"
+        rows["left out"] = ", ".join(result.proof["left_out"])
     if out and (out / "result.json").exists():
         rows["files"] = ", ".join(str(out / name) for name in ["result.json", *result.files])
     return rows

@@ -185,6 +185,8 @@ class Bounding:
         node = self._node
         if not prices.rigorous:
             self._run.doubtful_bound = max(self._run.doubtful_bound, prices.bound)
+        if self._run.proof is not None:
+            self._run.proof.bounded(node.path, prices)
         node.bound = max(node.bound, prices.bound)
         if node.depth == 0:
             self._run.root_bound = max(self._run.root_bound, node.bound)
@@ -228,6 +230,8 @@ class Bounding:
         """Whether it proves the node infeasible."""
         if prices.bound > 0:
             self._node.bound = math.inf
+            if self._run.proof is not None:
+                self._run.proof.bounded(self._node.path, prices)
             if not prices.rigorous:
                 self._run.doubtful_bound = math.inf
         return prices.bound > 0

@@ -22,7 +22,7 @@ from facetd.engine.run import Run
 from facetd.engine.tree import Tree
 from facetd.engine.warm_start import WarmStart
 
-FORMAT = 1
+FORMAT = 2
 _MOST_TIME_SHARE = 0.03
 
 
@@ -61,6 +61,7 @@ def _packed(run: Run) -> bytes:
         "counters": ledger.counters,
         "warnings": ledger.warnings,
         "components": [dataclasses.astuple(entry) for entry in ledger.components],
+        "proof": run.proof and run.proof.log.packed(packer),
         "tree": None if run.tree is None else _packed_tree(run, run.tree, packer),
     }
     return packer.to_bytes(content)
@@ -107,6 +108,10 @@ def resume(run: Run, data: bytes) -> None:
             raise DamagedError(
                 f"it has the format {saved['format']}, and this version reads {FORMAT}"
             )
+        if (saved["proof"] is None) != (run.proof is None):
+            raise DamagedError("only one of the two runs has a proof")
+        if run.proof is not None:
+            run.proof.log.merge(unpacker, saved["proof"])
         if saved["tree"] is not None:
             _replay_reductions(run, unpacker, saved["tree"]["stages"])
         _resume_figures(run, unpacker, saved)

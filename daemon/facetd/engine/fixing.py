@@ -50,9 +50,11 @@ class Fixer:
             return False
         if alone:
             self.root_prices, self._root_cutoff = prices, math.inf
+            if self._run.proof is not None:
+                self._run.proof.log.anchor = node.path
             changed = self._fix_by_root_prices()
         else:
-            changed = self._apply(self._bounds_from(prices), node, "setting by reduced cost")
+            changed = self._apply(self._bounds_from(prices, node), node, "setting by reduced cost")
             changed |= self._fix_by_root_prices()
         if changed:
             self.imply(node, alone)
@@ -73,13 +75,20 @@ class Fixer:
         """How much a better solution can cost above the bound, rounded up."""
         return max(0.0, self._run.cutoff - prices.bound) * (1 + 1e-12) + 1e-300
 
-    def _bounds_from(self, prices: Prices) -> Bounds:
+    def _record(self, prices: Prices, node: Node | None = None) -> None:
+        """Without a node, they are the root prices."""
+        if (proof := self._run.proof) is not None:
+            proof.fixed(proof.log.anchor if node is None else node.path, prices)
+
+    def _bounds_from(self, prices: Prices, node: Node | None = None) -> Bounds:
         """A variable that leaves its limit by d raises the bound by d times its reduced cost."""
         slack, sizes = self._slack(prices), np.abs(prices.reduced_costs)
         with np.errstate(invalid="ignore"):
             chosen = np.flatnonzero(sizes * (prices.upper - prices.lower) > slack)
         positions, listed = find_keys(self._catalogue.keys, prices.keys[chosen])
         chosen = chosen[listed][self._catalogue.integer[positions[listed]]]
+        if len(chosen):
+            self._record(prices, node)
         if len(chosen) and not prices.rigorous:
             self._run.doubtful_bound = math.inf
         lower, upper = prices.lower[chosen], prices.upper[chosen]
@@ -105,6 +114,7 @@ class Fixer:
                 return
         catalogue.positions(np.concatenate(survivors))
         catalogue.close()
+        self._record(prices)
         if known := self._run.known:
             known.check_listed(catalogue, f"the screen of model '{catalogue.model.problem}'")
 

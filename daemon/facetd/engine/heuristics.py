@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from facetd.api import Heuristic, Point, Solution
+from facetd.engine.recording.recorder import doubting
 from facetd.engine.run import Run
 
 
@@ -43,8 +44,9 @@ class Heuristics:
         solutions, value = run.ledger.counters["solutions"], run.value
         with run.ledger.calling("heuristic", heuristic.name) as entry:
             try:
-                if (solution := method(*arguments)) is not None:
-                    run.submit(solution)
+                with doubting(run.proof, run.ledger.running):
+                    if (solution := method(*arguments)) is not None:
+                        run.submit(solution)
             finally:
                 entry.found += run.ledger.counters["solutions"] - solutions
                 entry.used += run.value < value

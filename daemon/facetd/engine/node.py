@@ -31,6 +31,8 @@ class Node:
     start: WarmStart | None = None
     rounding: Rounding | None = None
     paused: bool = False
+    path: str = ""
+    """In a proof run, a 0 or a 1 for each branching from the root down."""
 
 
 class OpenNodes:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from facetd.api import Solution
+from facetd.proof.certificate import Certificate
 
 Status = Literal[
     "optimal",
@@ -62,3 +63,6 @@ class Outcome:
     counters: dict[str, int] = field(default_factory=dict)
     history: list[tuple[float, float | None, float | None]] = field(default_factory=list)
     """Seconds, objective and bound."""
+    proof: Certificate | None = None
+    left_out: list[str] = field(default_factory=list)
+    """What a proof run did without."""

@@ -82,6 +82,7 @@ class Packer:
             "start": None if node.start is None else self._start(node.start),
             "rounding": node.rounding,
             "paused": node.paused,
+            "path": node.path,
         }
 
     def _start(self, start: WarmStart) -> int:
@@ -160,6 +161,7 @@ class Unpacker:
             start=None if packed["start"] is None else self._starts[packed["start"]],
             rounding=packed["rounding"] and Rounding(*packed["rounding"]),
             paused=packed["paused"],
+            path=packed["path"],
         )
 
 

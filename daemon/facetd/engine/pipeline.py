@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, NonNegativeFloat, NonNegativeInt, PositiveInt
 
 from facetd.api import Brancher, Heuristic, Reducer, Relaxation, Separator
+from facetd.proof.checks import Checks
 
 
 @dataclass(frozen=True)
@@ -82,3 +83,5 @@ class Pipeline:
     brancher: Brancher | None = None
     limits: Limits = field(default_factory=Limits)
     loop: LoopSettings = field(default_factory=LoopSettings)
+    proof: Checks | None = None
+    """In a proof run, what the checker will have."""

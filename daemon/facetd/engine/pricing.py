@@ -68,6 +68,8 @@ class Pricer:
         A `stop` of its own makes this the run's last pass, which is after the bound alone.
         """
         lp, catalogue = self._lp, self._catalogue
+        if (proof := self._run.proof) is not None and not listed_only:
+            row_duals = proof.on_grid(row_duals, lp, self._run.objective, is_ray)
         duals = self._public(row_duals, is_ray)
         reduced_costs = np.zeros(len(catalogue.keys))
         column_bound, reduced_costs[lp.positions] = self.over_columns(row_duals, is_ray)

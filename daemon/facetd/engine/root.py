@@ -9,6 +9,7 @@ from facetd.engine.catalogue import Catalogue
 from facetd.engine.lp import Lp
 from facetd.engine.lp_solver import AT_LOWER, BASIC, LpStatus
 from facetd.engine.pricing import Pricer
+from facetd.engine.recording.recorder import doubting
 from facetd.engine.run import Run
 
 
@@ -16,11 +17,15 @@ def plan_root(run: Run) -> RootPlan:
     relaxation = run.pipeline.relaxation
     if relaxation is None:
         return RootPlan()
-    with run.ledger.calling("relaxation", relaxation.name):
+    plan, source = RootPlan(), f"relaxation '{relaxation.name}'"
+    with doubting(run.proof, source), run.ledger.calling("relaxation", relaxation.name):
         plan = relaxation.plan(run)
     if plan.certificate is not None:
         with run.ledger.calling("model", f"{run.model.problem} duals"):
-            run.root_bound = run.objective.sign * run.model.dual_bound(plan.certificate)
+            if run.proof is None:
+                run.root_bound = run.objective.sign * run.model.dual_bound(plan.certificate)
+            else:
+                run.root_bound = run.proof.dual_bound(plan.certificate, source)
         run.raise_bound(min(run.root_bound, run.value))
         if run.model is run.original:
             run.certificate = plan.certificate
@@ -68,6 +73,8 @@ def _sift(run: Run, lp: Lp, core: Keys, penalty: float) -> None:
             break
         run.count("lp_solves")
         prices = pricer.price(lp.given_duals(solver.solution()[1] / lp.scale))
+        if run.proof is not None:
+            run.proof.bounded("", prices)
         run.raise_bound(min(prices.bound, run.value))
         run.check_budget()
         if prices.bound > run.cutoff:

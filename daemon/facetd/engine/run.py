@@ -1,5 +1,6 @@
 """The state of a run that outlasts any one tree: the model, the incumbent and the global bound."""
 
+import dataclasses
 import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -24,6 +25,7 @@ from facetd.engine.objective import Objective, relative_gap
 from facetd.engine.outcome import ComponentError
 from facetd.engine.parallel.crew import Crew
 from facetd.engine.pipeline import Pipeline
+from facetd.engine.recording.recorder import Recorder
 
 if TYPE_CHECKING:
     from facetd.engine.checkpoint import Checkpointer
@@ -48,11 +50,16 @@ class Run:
         cancelled: Callable[[], bool] | None,
     ) -> None:
         self.original = self.model = model
-        self.pipeline = pipeline
+        self.proof = None if pipeline.proof is None else Recorder(pipeline.proof, model)
+        self.pipeline = pipeline if self.proof is None else self.proof.provable(pipeline)
+        self.nested_pipeline = dataclasses.replace(pipeline, proof=None)
+        """Searches within a heuristic only find solutions, so they need no proof."""
         self.rng = np.random.default_rng(seed)
         self.ledger = Ledger(on_event)
         self.budget = Budget(pipeline.limits, cancelled)
         self.objective = Objective.of(model, pipeline.loop.tolerance)
+        if self.proof is not None:
+            self.objective = self.proof.objective(pipeline.loop.tolerance)
 
         self.best: Solution | None = None
         """The incumbent as a solution of the original model."""

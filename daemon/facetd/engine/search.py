@@ -22,6 +22,8 @@ from facetd.engine.outcome import ComponentError, Outcome, Status, UnboundedLpEr
 from facetd.engine.packing import DamagedError
 from facetd.engine.parallel.crew import Crew
 from facetd.engine.pipeline import Limits, Pipeline
+from facetd.engine.recording.recorder import Recorder, doubting
+from facetd.engine.recording.writing import Writer
 from facetd.engine.reduction import reduce
 from facetd.engine.root import first_lp, plan_root
 from facetd.engine.run import Run
@@ -65,13 +67,22 @@ def solve(
     outcome = _outcome(run, _finish(run))
     if run.checkpointer is not None and outcome.status == run.budget.stopped:
         run.checkpointer.save()
+    if run.proof is not None:
+        outcome.proof = Writer(run.proof.log, run.objective, _bound_to_prove(run)).certificate()
+        outcome.left_out = sorted(run.proof.log.left_out)
     return outcome
+
+
+def _bound_to_prove(run: Run) -> float:
+    """With real costs, the search has ruled out only what is below the cutoff."""
+    bound = run.reported_bound()
+    return bound if run.objective.granularity else min(bound, run.cutoff)
 
 
 def search_within(outer: Run, model: Model, nodes: int) -> Solution | None:
     """A nested search, for a heuristic, that starts from the outer one's cutoff."""
     pipeline = dataclasses.replace(
-        outer.pipeline, limits=Limits(outer.budget.remaining(), nodes=nodes)
+        outer.nested_pipeline, limits=Limits(outer.budget.remaining(), nodes=nodes)
     )
     run = Run(model, pipeline, int(outer.rng.integers(2**62)), None, outer.should_stop)
     run.is_nested, run.value = True, outer.value
@@ -86,7 +97,7 @@ def solve_part(outer: Run, model: Model) -> Solution | None:
     limits = dataclasses.replace(outer.pipeline.limits, time=outer.budget.remaining())
     # The errors of the parts add to that of the whole, so they must be far smaller.
     loop = outer.pipeline.loop.model_copy(update={"tolerance": outer.pipeline.loop.tolerance / 100})
-    pipeline = dataclasses.replace(outer.pipeline, limits=limits, loop=loop)
+    pipeline = dataclasses.replace(outer.nested_pipeline, limits=limits, loop=loop)
     run = Run(model, pipeline, int(outer.rng.integers(2**62)), None, outer.should_stop)
     run.is_nested = outer.is_nested
     _finish(run)
@@ -129,6 +140,8 @@ def _run_stages(run: Run) -> None:
 
 def _is_evident(run: Run) -> bool:
     """Ask the model what it can say without an LP. Whether that settles the instance."""
+    if run.proof is not None:
+        return _is_evident_to_checker(run, run.proof)
     with run.ledger.calling("model", f"{run.model.problem} start"):
         if (solution := run.model.evident_solution()) is not None:
             run.accept(solution)
@@ -137,6 +150,18 @@ def _is_evident(run: Run) -> bool:
         if (bound := run.model.quick_bound()) is not None:
             run.raise_bound(min(run.objective.sign * bound, run.value))
     return False
+
+
+def _is_evident_to_checker(run: Run, proof: Recorder) -> bool:
+    with run.ledger.calling("model", f"{run.model.problem} start"):
+        bound = proof.evident_bound()
+        with doubting(None if bound == math.inf else proof, run.ledger.running):
+            if (solution := run.model.evident_solution()) is not None:
+                run.accept(solution)
+    if type(run.model).quick_bound is not Model.quick_bound:
+        proof.log.left_out.add("the model's quick bound")
+    run.raise_bound(min(bound, run.value))
+    return run.bound > run.cutoff or run.bound == math.inf
 
 
 def _branch_and_cut(run: Run, plan: RootPlan, heuristics: Heuristics) -> bool:

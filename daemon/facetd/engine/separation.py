@@ -13,6 +13,7 @@ from facetd.engine.lp import Lp
 from facetd.engine.node_lp import NodeLp
 from facetd.engine.outcome import ComponentError, ComponentStatistics
 from facetd.engine.pool import Pool, violations
+from facetd.engine.recording.recorder import doubting
 from facetd.engine.run import Run
 from facetd.engine.selection import select_cuts
 
@@ -51,18 +52,27 @@ class Separation:
             for separator in filter(lambda s: self._is_due(s, point.depth), tier):
                 self._run.check_budget()
                 with self._run.ledger.calling("separator", separator.name) as entry:
-                    cuts = _listed(separator.separate(point, self._run))
+                    cuts = self._cuts_of(separator, point)
                 self._collect(cuts, point, entry, found, self._settings.min_violation)
             if len(found) >= self._settings.min_cuts and not all_tiers:
                 break
         self._node_lp.end_probing()
         return self._add(found, point)
 
+    def _cuts_of(self, separator: Separator, point: Point) -> list[Cut]:
+        proof, source = self._run.proof, self._run.ledger.running
+        with doubting(proof, source):
+            cuts = _listed(separator.separate(point, self._run))
+            return cuts if proof is None else proof.admitted(cuts, source)
+        return []
+
     def enforce(self, point: Point) -> bool:
         """Add the model's own constraints that an integral point violates, if there are any."""
         model = self._run.model
         with self._run.ledger.calling("model", f"{model.problem} constraints") as entry:
             cuts = _listed(model.enforce(point))
+            if self._run.proof is not None:
+                self._run.proof.require(cuts)
         found: dict[Cut, _Candidate] = {}
         self._collect(cuts, point, entry, found, _FEASIBILITY)
         return self._add(found, point)

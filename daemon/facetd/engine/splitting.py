@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from facetd.api import Branching, Decision, Point
+from facetd.api import Brancher, Branching, Decision, Point
 from facetd.engine.catalogue import Catalogue
+from facetd.engine.recording.recorder import doubting
 from facetd.engine.run import Run
 
 _TOLERANCE = 1e-7
+_PROPOSALS_FOR_PROOF = 4
 
 
 def choose_branching(run: Run, catalogue: Catalogue, point: Point | None) -> Branching | None:
@@ -16,7 +18,7 @@ def choose_branching(run: Run, catalogue: Catalogue, point: Point | None) -> Bra
     if (brancher := run.pipeline.brancher) is not None:
         culprit = f"brancher '{brancher.name}'"
         with run.ledger.calling("brancher", brancher.name) as entry:
-            branching = next(iter(brancher.propose(point, run, 1)), None)
+            branching = _proposal(run, brancher, point)
             progresses = branching is not None and _excludes_everywhere(branching, point)
         if branching is not None and progresses:
             if known := run.known:
@@ -29,6 +31,15 @@ def choose_branching(run: Run, catalogue: Catalogue, point: Point | None) -> Bra
     distances = np.abs(point.values - np.rint(point.values)) * point.fractional()
     best = int(distances.argmax())
     return Branching.on_variable(point.keys[best], point.values[best])
+
+
+def _proposal(run: Run, brancher: Brancher, point: Point) -> Branching | None:
+    if (proof := run.proof) is None:
+        return next(iter(brancher.propose(point, run, 1)), None)
+    with doubting(proof, source := run.ledger.running):
+        proposals = brancher.propose(point, run, _PROPOSALS_FOR_PROOF)
+        return next((each for each in proposals if proof.admits(each, source)), None)
+    return None
 
 
 def _excludes_everywhere(branching: Branching, point: Point) -> bool:

@@ -128,7 +128,8 @@ class Tree:
         """Whether the bounds leave only the LP's point, which the model has already judged."""
         catalogue = self.lp.catalogue
         fixed = catalogue.complete and bool((catalogue.lower == catalogue.upper).all())
-        return fixed and self.bounding.point is not None
+        # The model's judgement is no proof.
+        return fixed and self._run.proof is None and self.bounding.point is not None
 
     def _children(self, parent: Node, branching: Branching) -> list[Node]:
         start, objective = self.bounding.warm_start(), self.bounding.node_lp.objective
@@ -144,6 +145,9 @@ class Tree:
                 key, value = branching.variable
                 child.rounding = Rounding(key, math.floor(value) + 1 - position - value, objective)
             children.append(child)
+        if (proof := self._run.proof) is not None:
+            for child, path in zip(children, proof.branched(parent.path, branching), strict=True):
+                child.path = path
         return children
 
     def _select(self, children: list[Node]) -> None:

@@ -1,4 +1,4 @@
-"""`facetd.solve` and `facetd.model`."""
+"""`facetd.solve`, `facetd.verify` and `facetd.model`."""
 
 import json
 import os
@@ -15,6 +15,7 @@ from facetd.interruption import interruptible
 from facetd.registry import load_registry
 from facetd.run.job import Job
 from facetd.run.result import Result
+from facetd.run.verifying import Verification, verify_with
 from facetd.strategy.document import Node
 from facetd.strategy.library import Choice, Library
 from facetd.strategy.limits import build_limits
@@ -29,6 +30,7 @@ def solve(
     time_limit: float | str | None = None,
     gap: float | str | None = None,
     seed: int = 0,
+    proof: bool = False,
     workers: int = 1,
     cluster: str | None = None,
     overrides: Sequence[str] | Mapping[str, Any] = (),
@@ -42,6 +44,7 @@ def solve(
     `strategy` is a name, a path or a dict. `overrides` are as for `--set`, or a dict of their keys
     and values. The `configs` and `plugins` of a `workspace` are used only if one is given.
     `workers` processes share the search, and so do those of the Dask scheduler at `cluster`.
+    With `proof`, the result carries a certificate for `verify`.
     Raises `InputError` for bad input, and `ComponentError` when a plugin fails.
     """
     began = time.perf_counter()
@@ -61,7 +64,7 @@ def solve(
         Library(_subfolder(workspace, "configs")),
         strategy=strategy,
         force_strategy=True,
-        overrides=[*_as_texts(overrides), *limits],
+        overrides=[*_as_texts(overrides), *limits, *(["proof=true"] if proof else [])],
         seed=seed,
         on_event=on_event,
         debug_solution=None if debug_solution is None else Path(debug_solution),
@@ -72,6 +75,17 @@ def solve(
         job.cancelled = lambda: interrupted() or bool(cancelled and cancelled())
         job.run(path_or_model if isinstance(path_or_model, Model) else Path(path_or_model))
     return job.result
+
+
+def verify(
+    path_or_model: Place | Model, result: Result | Place, *, workspace: Place | None = None
+) -> Verification:
+    """Check the proof of a result, or of the one in a folder. The answer says whether it `holds`.
+
+    Raises `InputError` for bad input, such as a malformed certificate.
+    """
+    instance = path_or_model if isinstance(path_or_model, Model) else Path(path_or_model)
+    return verify_with(load_registry(_subfolder(workspace, "plugins")), instance, result)
 
 
 def model(problem: str, /, *args: Any, workspace: Place | None = None, **kwargs: Any) -> Model:

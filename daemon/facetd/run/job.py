@@ -28,12 +28,13 @@ from facetd.engine.checkpoint_store import CheckpointStore
 from facetd.engine.outcome import ComponentError, Outcome
 from facetd.engine.parallel.crew import Crew
 from facetd.intake import FileSource, IntakeOptions, open_source
+from facetd.proof.certificate import FILE_NAME
 from facetd.registry import Registry, describe_exception, where_raised
 from facetd.run.blame import blaming
 from facetd.run.briefing import Briefing
 from facetd.run.detection import Detector
 from facetd.run.result import Result, is_solution_file_name
-from facetd.strategy.builder import Builder, Strategy, build
+from facetd.strategy.builder import Builder, Strategy, build, describe
 from facetd.strategy.document import Document
 from facetd.strategy.library import Choice, Library, sidecar_of
 from facetd.strategy.overrides import section_of
@@ -97,6 +98,7 @@ class Job:
     """The memory limit if the strategy has none."""
     result: Result = field(init=False)
     best_so_far: tuple[Model, Solution] | None = field(init=False, default=None)
+    _reader: Reader | None = field(init=False, default=None)
 
     def __post_init__(self) -> None:
         versions = _versions() | {f"plugin {k}": v for k, v in self.registry.plugins.items()}
@@ -115,6 +117,8 @@ class Job:
             self._solve(model, strategy)
         except InfeasibleError as error:
             self.result.status, self.result.reason = "infeasible", str(error)
+            if (self.result.resolved_strategy or {}).get("proof"):
+                self.result.warnings.append("there is no proof: reading alone shows infeasibility")
 
     def read(self, path: Path, name: str | None = None) -> tuple[Model, Strategy]:
         self.result.instance = (name or path.name).encode(errors="replace").decode()
@@ -135,7 +139,7 @@ class Job:
             with self._timed("read"):
                 if source is None or detector is None or strategy.intake != intake:
                     source, detector = self._open(path, strategy.intake)
-                reader = strategy.reader or detector.reader(strategy.problem)
+                reader = self._reader = strategy.reader or detector.reader(strategy.problem)
                 model = self._read_model(reader, source, strategy.problem)
                 return self._configured(model, strategy), strategy
 
@@ -221,6 +225,20 @@ class Job:
                 checkpoints=self.checkpoints(strategy) if self.checkpoints else None,
             )
             self._report(model, outcome)
+            self._attach_proof(outcome, strategy)
+
+    def _attach_proof(self, outcome: Outcome, strategy: Strategy) -> None:
+        if outcome.proof is None:
+            return
+        result, header, data = self.result, outcome.proof.header, strategy.data
+        header.instance_sha256 = result.input_sha256
+        header.reading = {"problem": data["problem"]}
+        if self._reader is not None:
+            options = strategy.intake.model_dump(mode="json", exclude_defaults=True)
+            header.reading |= {"read": describe(self._reader), "input": options}
+        result.files = result.files | {FILE_NAME: outcome.proof.to_bytes()}
+        result.solution_files = sorted(result.files)
+        result.proof = {"file": FILE_NAME, "left_out": outcome.left_out}
 
     def _report(self, model: Model, outcome: Outcome) -> None:
         result = self.result
@@ -228,7 +246,13 @@ class Job:
             show_solution(result, model, outcome.solution)
         result.warnings = list(dict.fromkeys([*result.warnings, *outcome.warnings]))
         result.seconds.solve += outcome.earlier_seconds
-        for key in vars(outcome).keys() - {"solution", "warnings", "earlier_seconds"}:
+        for key in vars(outcome).keys() - {
+            "solution",
+            "warnings",
+            "earlier_seconds",
+            "proof",
+            "left_out",
+        }:
             setattr(result, key, getattr(outcome, key))
 
     def _emit(self, event: Event) -> None:
@@ -285,7 +309,7 @@ def show_solution(result: Result, model: Model, solution: Solution) -> None:
         if not all(map(is_solution_file_name, files)):
             raise ValueError(f"not all of {list(files)} can name a solution file")
         result.solution = json.loads(description, parse_constant=lambda _: None)
-        result.files, result.solution_files = files, sorted(files)
+        result.files, result.solution_files = dict(files), sorted(files)
         result.objective = model.verify(solution)
 
 

@@ -57,6 +57,8 @@ class Result(BaseModel):
     seed: int = 0
     solution: dict[str, Any] | None = Field(default=None, repr=False)
     duals: dict[str, Any] | None = Field(default=None, repr=False)
+    proof: dict[str, Any] | None = Field(default=None, repr=False)
+    """Of a proof run: the certificate's `file`, and what was `left_out`."""
     input_sha256: str | None = Field(default=None, repr=False)
     versions: dict[str, str] = Field(default={}, repr=False)
     resolved_strategy: dict[str, Any] | None = Field(default=None, repr=False)
@@ -64,8 +66,8 @@ class Result(BaseModel):
     counters: dict[str, int] = Field(default={}, repr=False)
     history: list[tuple[float, Number, Number]] = Field(default=[], repr=False)
     solution_files: list[str] = Field(default=[], repr=False)
-    files: dict[str, str] = Field(default={}, exclude=True, repr=False)
-    """The solution in its field's formats, as file name → text."""
+    files: dict[str, str | bytes] = Field(default={}, exclude=True, repr=False)
+    """The solution in its field's formats, as file name → text, and a proof as bytes."""
     traceback: str | None = Field(default=None, exclude=True, repr=False)
     """Of an internal error, for logs."""
 
@@ -120,11 +122,11 @@ def _listed_files(folder: Path) -> set[str]:
         return set()
 
 
-def _replace(path: Path, text: str) -> None:
+def _replace(path: Path, content: str | bytes) -> None:
     partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         with partial.open("wb") as file:
-            file.write(text.encode(errors="replace"))
+            file.write(content.encode(errors="replace") if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)

@@ -13,6 +13,7 @@ from facetd.api import Component, InputError, Reader
 from facetd.engine.outcome import ComponentError
 from facetd.engine.pipeline import LoopSettings, Pipeline
 from facetd.intake import IntakeOptions
+from facetd.proof.checks import Checks
 from facetd.registry import KINDS, Entry, Registry, describe_exception
 from facetd.spelling import suggest
 from facetd.strategy.document import Document, Node
@@ -50,6 +51,7 @@ class Strategy:
             "separators": describe(self.pipeline.separators),
             "branching": describe(self.pipeline.brancher),
             "loop": describe(self.pipeline.loop),
+            "proof": self.pipeline.proof is not None,
         }
 
 
@@ -70,10 +72,29 @@ def build(document: Document, registry: Registry) -> Strategy:
         separators=tuple(filter(None, tiers)),
         brancher=builder.one(api.Brancher, root.get("branching")),
         loop=builder.section(LoopSettings, root, "loop"),
+        proof=_proof(root.get("proof"), registry, definition.name),
     )
     intake = builder.section(IntakeOptions, root, "input")
     reader = builder.one(Reader, root.get("read"))
     return Strategy(document.name, definition.name, pipeline, intake, reader, definition)
+
+
+def proof_checks(registry: Registry, problem: str) -> Checks:
+    """Ours go first, so that no other plugin can take their place."""
+    classes = [check for check, _ in registry.proof_checks()]
+    classes.sort(key=lambda check: not check.__module__.startswith("facetd_plugins."))
+    return Checks.choose(classes, problem)
+
+
+def _proof(node: Node | None, registry: Registry, problem: str) -> Checks | None:
+    if node is None or node.value is None or node.value is False:
+        return None
+    if node.value is not True:
+        raise node.error(f"'proof' cannot be {node.shown()}", "Write true or false.")
+    try:
+        return proof_checks(registry, problem)
+    except InputError as error:
+        raise node.error(error.cause, " ".join([error.remedy, *registry.failures])) from None
 
 
 def describe(value: Any) -> Any:

@@ -24,6 +24,7 @@ KEYS = (
     "separators",
     "branching",
     "loop",
+    "proof",
 )
 
 

@@ -17,3 +17,7 @@ class PoolSeparator(Separator):
 
     def separate(self, point: Point, context: Context) -> Sequence[Cut]:
         return context.lp.violated_pool_cuts()
+
+    def provable(self) -> Separator:
+        """The pool holds only cuts that the run has admitted."""
+        return self

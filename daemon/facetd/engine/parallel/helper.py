@@ -66,7 +66,10 @@ class Helper:
             "components": [dataclasses.astuple(entry) for entry in run.ledger.components],
             "counters": run.ledger.counters,
             "warnings": run.ledger.warnings,
+            "proof": run.proof and run.proof.log.packed(packer),
         }
+        if run.proof is not None:
+            run.proof.log.records.clear()
         return packer.to_bytes(found)
 
     def _account(self, run: Run, began: float) -> None:

@@ -1,0 +1,75 @@
+"""`facetd verify`."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import sys
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from facetd.cli.workspace import EXIT_CODES, WorkspaceOption, open_workspace
+
+if TYPE_CHECKING:
+    from facetd.run.verifying import Verification
+
+
+def verify(
+    file: Annotated[Path, typer.Argument(metavar="FILE", readable=False, help="The instance.")],
+    folder: Annotated[
+        Path, typer.Argument(metavar="RESULT_DIR", readable=False, help="Its result and proof.")
+    ],
+    as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """Check the proof of a result in exact arithmetic, without the solver."""
+    from facetd.api import InputError
+    from facetd.registry import describe_exception
+    from facetd.run.verifying import Verification, verify_with
+
+    found, error, code = Verification(), None, EXIT_CODES["internal"]
+    try:
+        with contextlib.redirect_stdout(sys.stderr):  # What plugins print is not the answer.
+            found = verify_with(open_workspace(workspace)[0], file, folder)
+    except InputError as fault:
+        error, code = str(fault), EXIT_CODES["input"]
+    except Exception as fault:
+        error = f"the check broke off: {describe_exception(fault)}"
+    if error:
+        typer.echo(f"error: {error}", err=True)
+    if as_json:
+        typer.echo(json.dumps(vars(found) | {"error": error}, default=str, indent=2))
+    elif not error:
+        for label, text in _summary(found).items():
+            typer.echo(f"{label:<10} {text}")
+    raise typer.Exit(0 if found.holds else code)
+
+
+def _summary(found: Verification) -> dict[str, str]:
+    if not found.holds:
+        return {"proof": f"DOES NOT HOLD: {found.failure}"}
+    rows = {"proof": "holds", "status": str(found.status)}
+    if found.status != "infeasible":
+        figures = {"objective": found.objective, "bound": found.bound, "gap": found.gap}
+        rows |= {label: _number(value) for label, value in figures.items()}
+    return rows | {
+        "checked": f"nodes: {found.nodes}, cuts: {found.cuts}",
+        "read as": "; ".join(f"{key}: {_options(v)}" for key, v in found.reading.items() if v),
+        "relied on": ", ".join(found.third_party) or "no third-party code",
+    }
+
+
+def _number(value: Fraction | None) -> str:
+    if value is None:
+        return "none"
+    return str(value) if value.denominator == 1 else f"{float(value):.12g} (exactly {value})"
+
+
+def _options(section: Any) -> str:
+    if not isinstance(section, dict):
+        return str(section)
+    given = {key: value for key, value in section.items() if value is not None}
+    return " ".join(str(v) if key == "use" else f"{key}={v}" for key, v in given.items())

@@ -1,0 +1,149 @@
+"""`facetd.verify`: reads an instance as its run did, and hands it to the checker."""
+
+import json
+import math
+import os
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from facetd.api import InfeasibleError, InputError, Model, ProofError
+from facetd.intake import open_source
+from facetd.proof.certificate import FILE_NAME, MAX_BYTES, Certificate, malformed
+from facetd.proof.checks import Judge
+from facetd.proof.claims import Claims, check
+from facetd.registry import Registry
+from facetd.run.blame import blaming
+from facetd.run.result import RESULT_FILE, Result
+from facetd.strategy.builder import build, proof_checks
+from facetd.strategy.library import Library
+
+
+@dataclass
+class Verification:
+    """What the checker found. The numbers are exact, and None where nothing finite is proven."""
+
+    holds: bool = False
+    failure: str | None = None
+    status: str | None = None
+    objective: Fraction | None = None
+    bound: Fraction | None = None
+    gap: Fraction | None = None
+    """The distance between the two."""
+    nodes: int = 0
+    cuts: int = 0
+    reading: dict[str, Any] = field(default_factory=dict)
+    """The problem, the reader and their options, which say what the file means."""
+    third_party: list[str] = field(default_factory=list)
+    """The code from outside facetd that the answer relies on."""
+
+
+def verify_with(
+    registry: Registry, instance: Path | Model, result: Result | str | os.PathLike[str]
+) -> Verification:
+    claims, certificate, name = _load(result)
+    header = certificate.header
+    found = Verification(status=claims.status, nodes=len(header.nodes), cuts=len(header.cuts))
+    found.reading = {str(key): value for key, value in header.reading.items()}
+    trusted: list[type[Any]] = []
+    try:
+        if isinstance(instance, Model):
+            model = instance
+        else:
+            model = _read(registry, instance, found.reading, header.instance_sha256, trusted)
+        if claims.problem != model.problem:
+            raise ProofError(f"the result is for {claims.problem}, the proof for {model.problem}")
+        with blaming(f"the check of {model.problem} proofs"):
+            judge = Judge(proof_checks(registry, model.problem), model)
+        try:
+            proven = check(judge, certificate, claims)
+        except InputError as error:
+            error.file = name
+            raise
+        finally:
+            trusted += [type(judge.instance), *map(type, judge.used.values())]
+    except ProofError as error:
+        found.failure = str(error)
+    else:
+        found.holds = True
+        found.objective, found.bound = (None if abs(v) == math.inf else Fraction(v) for v in proven)
+        if found.objective is not None and found.bound is not None:
+            found.gap = abs(found.objective - found.bound)
+    plugins = {entry.component: entry.plugin for entry in registry.entries()}
+    plugins |= dict(registry.proof_checks())
+    found.third_party = [
+        f"{code.__name__} of the plugin {plugins[code]}"
+        for code in trusted
+        if not code.__module__.startswith("facetd_plugins.")
+    ]
+    return found
+
+
+def _load(result: Result | str | os.PathLike[str]) -> tuple[Claims, Certificate, str]:
+    name = FILE_NAME if isinstance(result, Result) else str(Path(result, FILE_NAME))
+    try:
+        if isinstance(result, Result):
+            entries, packed = result.model_dump(mode="json"), result.files.get(FILE_NAME)
+        else:
+            entries = _entries(Path(result, RESULT_FILE))
+            packed = _content(Path(name)) if entries.get("proof") else None
+        if not isinstance(packed, bytes):
+            place = None if isinstance(result, Result) else str(result)
+            raise InputError("the result has no proof", "Solve again with --proof.", file=place)
+        certificate = Certificate.from_bytes(packed)
+    except InputError as error:
+        error.file = error.file or name
+        raise
+    return Claims.of(entries), certificate, name
+
+
+def _entries(path: Path) -> dict[str, Any]:
+    try:
+        entries = json.loads(_content(path))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not JSON: {error}", "Copy it again.", file=str(path)) from None
+    if not isinstance(entries, dict):
+        raise InputError("not a result of facetd", "Copy it again.", file=str(path))
+    return entries
+
+
+def _content(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MAX_BYTES or not path.is_file():
+            raise InputError(f"not a file of at most {MAX_BYTES:,} bytes", file=str(path))
+        return path.read_bytes()
+    except OSError as error:
+        remedy = "Give the folder that a run with --proof wrote."
+        raise InputError(f"cannot be read: {error.strerror}", remedy, file=str(path)) from None
+
+
+def _read(
+    registry: Registry,
+    path: Path,
+    reading: dict[str, Any],
+    sha256: str | None,
+    trusted: list[type[Any]],
+) -> Model:
+    if sha256 is None:
+        cause = "the proof is of a model from arrays, not of a file"
+        raise InputError(cause, "Pass that model to facetd.verify.")
+    try:
+        strategy = build(Library(None).resolve(reading), registry)
+    except InputError as error:
+        cause = f"the instance cannot be read as the certificate says: {error.cause}"
+        raise InputError(cause, error.remedy) from None
+    if strategy.reader is None:
+        raise malformed("it names no reader")
+    source = open_source(path, strategy.intake)
+    if source.sha256 != sha256:
+        raise ProofError(f"{path.name} is not the file that was solved: its SHA-256 differs")
+    trusted += [type(strategy.reader), type(strategy.definition)]
+    try:
+        with blaming(registry.entry_of(strategy.reader)):
+            return strategy.definition.configure(strategy.reader.read(source, strategy.problem))
+    except InfeasibleError as error:
+        raise ProofError(f"the reader gives no instance to check: {error}") from None
+    except InputError as error:
+        error.file = error.file or path.name
+        raise
