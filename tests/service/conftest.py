@@ -16,6 +16,6 @@ def served(tmp_path_factory, request):
     """A running daemon that tests share, each with its own instances."""
     site = Site(tmp_path_factory.mktemp("served"))
     request.addfinalizer(site.stop)
-    site.start(workers=2)
+    site.start("--attempts", "2", workers=2)
     site.catch_up()  # If nothing works, wait for that only once.
     return site

@@ -72,6 +72,7 @@ def test_nothing_is_solved_twice(served):
     assert served.awaited(name, objective=225) == first
     assert [run.objective for run in served.history(name)] == [225, 165, 226]
 
+    served.catch_up()
     shutil.rmtree(served.workspace.results / name)
     assert served.awaited(name) == first
 

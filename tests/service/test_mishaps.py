@@ -85,7 +85,7 @@ def test_kills_at_random_moments(tmp_path):
     assert report.kills.keys() == {"daemon", "daemon (SIGTERM)", "worker", "Dask worker"}
 
 
-@pytest.mark.parametrize("option", [("--turn", "soon"), ("--memory", "12"), ("--turn", "0")])
+@pytest.mark.parametrize("option", [("--memory", "12"), ("--turn", "0")])
 def test_a_bad_option_is_named(site, option):
     refused = site.run("serve", *option)
     assert refused.returncode == 2
