@@ -97,7 +97,7 @@ def test_the_nodes_of_a_killed_worker_are_issued_again(dask, tmp_path):
 
     result = search.solve(watch, cluster=dask.address)
     assert (result.status, result.objective) == ("optimal", OPTIMUM)
-    assert result.counters["lost_workers"] == 1
+    assert result.counters["lost_workers"] == 1, result.warnings
     assert result.counters["subtrees"] > 0
     assert len(search.pids()) == 3
     wait_until(lambda: all(map(has_ended, search.pids())))

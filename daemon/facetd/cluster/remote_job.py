@@ -48,6 +48,8 @@ class RemoteJob:
                     unless_done.pop_all()
                     self.seating.keep_warm(seat)
                     return end
+            if self.cancelled():
+                break
             self._losses += 1
             if end.refused or (self._losses >= _ATTEMPTS and not self.seating.closed.is_set()):
                 failure = {"status": "error", "error_kind": "internal"}
@@ -60,7 +62,7 @@ class RemoteJob:
         deadline = math.inf
         while time.monotonic() < deadline:
             if deadline == math.inf and self.cancelled():
-                deadline = time.monotonic() + _GRACE_SECONDS
+                deadline = time.monotonic() + _GRACE_SECONDS * seat.has_started
                 seat.send(Stop())
             try:
                 _, message = inbox.get(timeout=_POLL_SECONDS)

@@ -36,6 +36,8 @@ class Seat:
         self.inbox, self.worker = inbox, worker
         self.key = f"facetd-{uuid.uuid4().hex}"
         self.closed = threading.Event()
+        self.has_started = False
+        """Until then it may be waiting behind another client's task."""
         self._client = client
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         threading.Thread(target=self._guarded, args=[self._hold], daemon=True).start()
@@ -68,6 +70,7 @@ class Seat:
                     future.result()
                 if self.closed.wait(_START_SECONDS):
                     return
+            self.has_started = True
             threading.Thread(target=self._guarded, args=[self._read], daemon=True).start()
             while (message := self._outbox.get()) is not None:
                 self._post(message)

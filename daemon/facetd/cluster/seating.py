@@ -84,8 +84,9 @@ class Seating:
                     del self._idle[seat]
                     seat.close()
             for address, worker in list(self._workers.items()):
-                worker.others = len(set(tasks.get(address, ())) - {s.key for s in worker.seats})
-                worker.seats = [seat for seat in worker.seats if not seat.closed.is_set()]
+                keys = set(tasks.get(address, ()))
+                worker.others = len(keys - {seat.key for seat in worker.seats})
+                worker.seats = [s for s in worker.seats if s.key in keys or not s.closed.is_set()]
                 if address not in threads:
                     _lose(self._workers.pop(address))
         return faults

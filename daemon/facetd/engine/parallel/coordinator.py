@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _PATIENCE_SECONDS = 0.2
 """A job that is done by then never hears of helpers."""
 _POLL_SECONDS = 0.002
-_SLICE_SHARE, _SHORTEST_SLICE, _LONGEST_SLICE = 0.02, 0.05, 5.0
+_SLICE_SHARE, _SHORTEST_SLICE, _LONGEST_SLICE = 0.02, 0.1, 5.0
 _FRUITLESS_HEURISTIC_TASKS = 3
 _SHARED_CUTS = 300
 
@@ -79,8 +79,8 @@ class Coordinator:
             return
         # With nodes to spare, a second task waits at each helper while we are busy with a node.
         for queued in range(2):
-            plenty = len(open_nodes) >= 3 * (len(names) + 1)
             for name in names:
+                plenty = len(open_nodes) > len(names) + 1
                 if (member := self._members.get(name)) is None:
                     member = self._members[name] = _Member(Tallies(self._run))
                 if len(member.tasks) != queued or not member.trusted or (queued and not plenty):
@@ -153,6 +153,8 @@ class Coordinator:
                 self._recall(member)
                 return
             member.tasks.pop(reply.ticket)
+            if run.proof is not None:
+                run.proof.log.merge(unpacker, found["proof"])
             self._tree.add(map(unpacker.node, found["open"]))
             self._tree.unresolved = min(self._tree.unresolved, found["unresolved"])
             run.nodes += found["nodes"]
