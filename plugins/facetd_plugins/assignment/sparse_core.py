@@ -33,6 +33,8 @@ class SparseCore(Relaxation):
 
     def plan(self, context: Context) -> RootPlan:
         model: AssignmentModel = context.model
+        # The paths need an assignment to exist. This raises `InfeasibleError` if none does.
+        model.completed(np.full(model.height, -1, np.int32))
         is_square = model.height == model.width
         # With two or three levels, reduction would make the worst columns best for every row.
         reduces = is_square and len(np.unique(model.costs.column_minima)) > 3

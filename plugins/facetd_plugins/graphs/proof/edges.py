@@ -51,7 +51,7 @@ def counted(entries: Integers, lines: int, width: int, unit: float) -> Sparse:
     """The matrix that gains `unit` for each entry, given as line · width + index."""
     cells, counts = np.unique(entries, return_counts=True)
     starts = cells.searchsorted(np.arange(lines + 1) * width)
-    return Sparse(starts, (cells % max(width, 1)).astype(np.int32), unit * counts)
+    return Sparse(starts, (cells % max(width, 1)).astype(np.int32), counts.astype(float) * unit)
 
 
 class Sets:
