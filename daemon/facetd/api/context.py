@@ -214,7 +214,11 @@ class Context(Protocol):
         """
 
     def derived(self, compute: Callable[[Any], T]) -> T:
-        """`compute(model)`, kept for the run: the place for shared data and for state."""
+        """`compute(model)`, kept for the run: the place for shared data and for state.
+
+        If `compute` is a class, its `tallies` may name attributes that are float arrays to which
+        it only adds. A parallel search sums those over all workers.
+        """
 
     def warn(self, message: str) -> None:
         """Put a warning in the result, once."""

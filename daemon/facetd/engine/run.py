@@ -86,7 +86,7 @@ class Run:
         self.current_lp: LinearProgram | None = None
         self._known: KnownOptimum | None = None
         self._lifts: list[Callable[[Solution], Solution]] = []
-        self._derived: dict[Callable[..., Any], Any] = {}
+        self.derived_values: dict[Callable[..., Any], Any] = {}
         self._next_progress = 0.0
         self._cutoff, self._cutoff_of = math.inf, (math.inf, 0.0)
 
@@ -132,9 +132,9 @@ class Run:
             raise StoppedError
 
     def derived(self, compute: Callable[[Any], T]) -> T:
-        if compute not in self._derived:
-            self._derived[compute] = compute(self.model)
-        return self._derived[compute]
+        if compute not in self.derived_values:
+            self.derived_values[compute] = compute(self.model)
+        return self.derived_values[compute]
 
     def scratch_lp(self, model: Model, core: Keys | None = None) -> ScratchLp:
         from facetd.engine.scratch import Scratch
@@ -217,7 +217,7 @@ class Run:
         known, project = self.known, reduction.project
         self.model = reduction.model
         self._lifts.append(reduction.lift)
-        self._derived.clear()
+        self.derived_values.clear()
         self.set_incumbent(project(self.incumbent) if project and self.incumbent_point else None)
         self._known = None
         if known and project is None:

@@ -22,7 +22,7 @@ class Tallies:
 
     def news(self, packer: Packer) -> list[Any]:
         news = []
-        for kind, learner in self._run._derived.items():
+        for kind, learner in self._run.derived_values.items():
             for attribute in getattr(kind, "tallies", ()):
                 name, array = (kind.__module__, kind.__name__, attribute), vars(learner)[attribute]
                 if (change := array - self._common.get(name, 0.0)).any():

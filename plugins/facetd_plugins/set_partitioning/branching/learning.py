@@ -20,6 +20,8 @@ from facetd_plugins.set_partitioning.model import SET_PROBLEMS, SetModel
 class _History:
     """The logarithms of the gains per unit, for the child together and the child apart."""
 
+    tallies = ("sums", "counts")
+
     def __init__(self, model: SetModel) -> None:
         self.sums = np.zeros((model.row_count, 2))
         self.counts = np.zeros((model.row_count, 1))
