@@ -9,10 +9,12 @@ import numpy as np
 from pydantic import BaseModel, FiniteFloat, ValidationError
 
 from facetd.api import InputError, ProofError
-from facetd.proof.certificate import Certificate
+from facetd.proof.certificate import Certificate, Whole
 from facetd.proof.checks import MALFORMED, Judge
 from facetd.proof.tree import TreeCheck, Value
 
+MOST_TOLERANCE = 1e-6
+"""A result cannot widen the meaning of `optimal` beyond this."""
 _ROUNDING = Fraction(1, 10**12)
 """How far, relatively, a floating-point sum of real costs may be from the exact one."""
 
@@ -31,8 +33,9 @@ class Claims(BaseModel):
         "memory_limit",
         "cancelled",
     ]
-    objective: int | FiniteFloat | None
-    bound: int | FiniteFloat | None
+    objective: Whole | FiniteFloat | None
+    bound: Whole | FiniteFloat | None
+    gap: FiniteFloat | None
     tolerance: FiniteFloat | None
     solution: dict[str, Any] | None
 
@@ -66,14 +69,25 @@ def check(judge: Judge, certificate: Certificate, claims: Claims) -> Proven:
     if claims.status == "optimal":
         if value == math.inf:
             raise ProofError("the result says optimal, but has no solution")
-        share = (Fraction(claims.tolerance or 0) + 2 * _ROUNDING) * is_real
+        share = (Fraction(min(claims.tolerance or 0, MOST_TOLERANCE)) + 2 * _ROUNDING) * is_real
         if bound == -math.inf or not _is_near(judge, Fraction(value), Fraction(bound), share):
             raise ProofError(f"{_shown(sign * value)} is called optimal, but {proven} is proven")
         if claims.bound != claims.objective:
             raise ProofError("the result says optimal, but its bound is not its objective")
     elif claims.bound is not None and sign * claims.bound > bound:
         raise ProofError(f"the result's bound is {claims.bound}, but {proven} is proven")
+    _check_gap(claims)
     return Proven(sign * value, sign * bound)
+
+
+def _check_gap(claims: Claims) -> None:
+    objective, bound = claims.objective, claims.bound
+    if claims.gap is None:
+        return
+    if objective is None or bound is None:
+        raise ProofError("the result has a gap, but not both an objective and a bound")
+    if abs(objective - bound) > claims.gap * (abs(objective) or abs(bound)) * (1 + 1e-9):
+        raise ProofError("the result's gap is less than that between its objective and its bound")
 
 
 def _value(judge: Judge, claims: Claims) -> Value:

@@ -23,6 +23,7 @@ from facetd.engine.objective import Objective
 from facetd.engine.pipeline import Pipeline
 from facetd.engine.recording.log import Division, DualStep, Log
 from facetd.proof.checks import Checks, Judge
+from facetd.proof.claims import MOST_TOLERANCE
 
 if TYPE_CHECKING:
     from facetd.engine.lp import Lp
@@ -51,8 +52,9 @@ class Recorder:
 
     def objective(self, tolerance: float) -> Objective:
         grain = float(self._judge.instance.granularity)
+        tolerance = 0.0 if grain else min(tolerance, MOST_TOLERANCE)
         objective = Objective.of(self._model, tolerance)
-        return dataclasses.replace(objective, granularity=grain, tolerance=tolerance * (not grain))
+        return dataclasses.replace(objective, granularity=grain, tolerance=tolerance)
 
     def evident_bound(self) -> float:
         bound = self._judge.instance.evident_bound()
