@@ -26,6 +26,7 @@ from facetd.api.context import (
     ScratchLp,
 )
 from facetd.api.cuts import Cut, LinearCut, pack_cuts
+from facetd.api.drawing import BarDrawing, Drawing, GraphDrawing, GridDrawing
 from facetd.api.errors import InfeasibleError, InputError, InvalidSolutionError
 from facetd.api.hooks import Event, hookimpl
 from facetd.api.kernels import kernel
@@ -34,6 +35,7 @@ from facetd.api.proofs import CutCheck, ExactInstance, Integers, ProofError
 from facetd.api.source import Source, Table
 
 __all__ = [
+    "BarDrawing",
     "Bools",
     "Bounds",
     "Brancher",
@@ -44,10 +46,13 @@ __all__ = [
     "CutCheck",
     "Decision",
     "Domain",
+    "Drawing",
     "Duals",
     "Event",
     "ExactInstance",
     "Floats",
+    "GraphDrawing",
+    "GridDrawing",
     "Heuristic",
     "Indices",
     "InfeasibleError",

@@ -11,6 +11,7 @@ import numpy as np
 
 from facetd.api.arrays import Bools, Floats, Keys, Sparse
 from facetd.api.cuts import Cut
+from facetd.api.drawing import Drawing
 
 if TYPE_CHECKING:
     from facetd.api.context import Point
@@ -104,6 +105,14 @@ class Model(ABC):
     def files(self, solution: Solution) -> dict[str, str]:
         """The solution in its field's formats, as file name → text."""
         return {}
+
+    def drawing(self, solution: Solution) -> Drawing | None:
+        """The picture of a solution in `report.html`."""
+        return None
+
+    def positions(self) -> Floats | None:
+        """For a problem on a graph: x and y at which to draw each node. y points up."""
+        return None
 
     def enforce(self, point: Point) -> Iterable[Cut]:
         """Violated defining constraints that are not base rows, such as subtour constraints.
