@@ -5,6 +5,7 @@ import pytest
 from scipy.sparse import coo_array
 
 import facetd
+from facetd.proof.certificate import FILE_NAME, Certificate
 
 
 def numbers(rng, shape, real, forbidden=0.0):
@@ -87,3 +88,55 @@ def test_dorhouts_methods_need_no_reduction_stage(method):
     result = facetd.solve(model, f"assignment-{method}", proof=True)
     assert result.objective == facetd.solve(model).objective
     assert facetd.verify(model, result).gap == 0
+
+
+def altered(result, change):
+    certificate = Certificate.from_bytes(result.files[FILE_NAME])
+    change(certificate.header, certificate.arrays)
+    copy = result.model_copy(deep=True)
+    copy.files[FILE_NAME] = certificate.to_bytes()
+    return copy
+
+
+def tighten_a_cut(header, arrays):
+    family, witness, rhs = header.cuts[0]
+    header.cuts[0] = family, witness, rhs - 1
+
+
+def damage_a_witness(header, arrays):
+    arrays[header.cuts[0][1]][-1] = -5
+
+
+def weaken_the_duals(header, arrays):
+    for step in (step for node in header.nodes for step in node.steps):
+        arrays[step.weights] = arrays[step.weights] / 2
+    for name in {"prices", "potentials"} & set(header.duals or ()):
+        duals = arrays[header.duals[name]]
+        duals[0] -= 4 * np.abs(duals).max()
+
+
+def odd_clusters(rng, size, real):
+    points = 10 * rng.random((size // 3, 1, 2)) + rng.random((size // 3, 3, 2))
+    return facetd.model("matching", points.reshape(-1, 2))
+
+
+@pytest.mark.parametrize(
+    ("make", "size", "strategy"),
+    [
+        (tsp, 16, None),
+        (atsp, 16, None),
+        (odd_clusters, 24, None),
+        (odd_clusters, 24, "matching-grotschel-holland"),
+        (assignment, 16, None),
+        (max_cut, 12, None),
+        (linear_ordering, 12, None),
+    ],
+)
+def test_altered_proofs_are_refused(make, size, strategy):
+    model = make(np.random.default_rng(1), size, True)
+    result = facetd.solve(model, strategy, proof=True)
+    found = facetd.verify(model, result)
+    assert found.holds
+    assert not facetd.verify(model, altered(result, weaken_the_duals)).holds
+    for change in (tighten_a_cut, damage_a_witness) if found.cuts else ():
+        assert "is not valid" in facetd.verify(model, altered(result, change)).failure
