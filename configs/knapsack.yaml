@@ -1,7 +1,8 @@
 description: Dynamic programming over a core, with branch and cut if it runs out of states.
 problem: knapsack
 reduce: [core]
-heuristic: [greedy, expanding_core]
+heuristic: [expanding_core]
+root_lp: item_prices
 separators:
   - [{use: cardinality, max_depth: 0}]
   - [{use: lifted_covers, max_depth: 0}]

@@ -28,6 +28,7 @@ class Items(NamedTuple):
 
 class Prices(NamedTuple):
     per_weight: float
+    per_item: float
     margins: Floats
     bound: float
     """Raised by more than the rounding errors of itself and of all margins."""
@@ -71,7 +72,7 @@ def prices_at(items: Items, per_item: float, limit: int) -> Prices:
     size = (profits + per_weight * weights + abs(per_item)).sum() + per_weight * capacity
     gains = float(margins.clip(0).sum())
     bound = per_weight * capacity + per_item * limit + gains
-    return Prices(per_weight, margins, bound + ROUNDOFF * (size + 8 * gains), count)
+    return Prices(per_weight, per_item, margins, bound + ROUNDOFF * (size + 8 * gains), count)
 
 
 def best_prices(items: Items, target: float, should_stop: Callable[[], bool]) -> Prices:

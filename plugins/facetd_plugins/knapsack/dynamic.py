@@ -22,9 +22,18 @@ from facetd.api import (
     InfeasibleError,
     Keys,
     Point,
+    Relaxation,
+    RootPlan,
     kernel,
 )
-from facetd_plugins.knapsack.bounds import ROUNDOFF, Items, Prices, best_prices, fitting
+from facetd_plugins.knapsack.bounds import (
+    ROUNDOFF,
+    Items,
+    Prices,
+    best_prices,
+    fitting,
+    greedy_load,
+)
 from facetd_plugins.knapsack.components import target_of, whole_load
 
 _FLIPS_PER_STATE = 10
@@ -55,11 +64,14 @@ class _Plan(NamedTuple):
 
 class _Progress:
     def __init__(self, model: object) -> None:
-        self.tried = False
+        self.tried = self.finished = False
 
 
 class ExpandingCore(Heuristic):
-    """Find the best load and prove it, or leave the proof to branch and cut."""
+    """Find the best load and prove it, or leave the proof to branch and cut.
+
+    Listed first, it starts from the greedy load before any LP. Otherwise it waits for the root's.
+    """
 
     name = "expanding_core"
     problems = ("knapsack",)
@@ -68,12 +80,42 @@ class ExpandingCore(Heuristic):
     states: int = Field(2_000_000, ge=1, le=100_000_000)
     """Give up beyond this many states. Each stands for about 150 bytes."""
 
+    def start(self, context: Context) -> None:
+        if context.cutoff == math.inf:
+            context.submit(whole_load(context.model, greedy_load(context.model.items)))
+            self._search(context)
+
     def exploit(self, point: Point, context: Context) -> None:
+        self._search(context)
+
+    def _search(self, context: Context) -> None:
         progress = context.derived(_Progress)
         if not progress.tried:
-            progress.tried = True
-            if _Search(context).run(self.states):
+            progress.tried, progress.finished = True, _Search(context).run(self.states)
+            if progress.finished:
                 raise InfeasibleError("no load is better than the incumbent")
+
+
+class ItemPrices(Relaxation):
+    """The simplex method, after the prices from which a checker can repeat `expanding_core`.
+
+    Only a proof run gets here once that has finished.
+    """
+
+    name = "item_prices"
+    problems = ("knapsack",)
+
+    def plan(self, context: Context) -> RootPlan:
+        model, load = context.model, context.incumbent
+        if load is None or not context.derived(_Progress).finished:
+            return RootPlan()
+        target = target_of(context)
+        prices = best_prices(model.items, target, context.should_stop)
+        value = math.fsum(model.profits[load].tolist())
+        if (model.profits % 1).any():
+            # Halfway into the tolerance, which spares the checker all loads that tie.
+            value = (value + target) / 2
+        return RootPlan(certificate=np.array([prices.per_weight, prices.per_item, value]))
 
 
 class _Search:

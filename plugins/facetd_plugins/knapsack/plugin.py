@@ -7,11 +7,12 @@ from facetd.api import (
     Problem,
     Reader,
     Reducer,
+    Relaxation,
     Separator,
     hookimpl,
 )
 from facetd_plugins.knapsack.components import Cardinality, Core, Greedy
-from facetd_plugins.knapsack.dynamic import ExpandingCore
+from facetd_plugins.knapsack.dynamic import ExpandingCore, ItemPrices
 from facetd_plugins.knapsack.problem import Knapsack
 from facetd_plugins.knapsack.proof import CardinalityCheck, ExactKnapsack, OverloadCheck
 from facetd_plugins.knapsack.readers import ItemTableReader, PairsReader
@@ -35,6 +36,11 @@ def facetd_reducers() -> list[type[Reducer]]:
 @hookimpl
 def facetd_heuristics() -> list[type[Heuristic]]:
     return [Greedy, ExpandingCore]
+
+
+@hookimpl
+def facetd_relaxations() -> list[type[Relaxation]]:
+    return [ItemPrices]
 
 
 @hookimpl

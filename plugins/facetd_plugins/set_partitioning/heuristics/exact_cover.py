@@ -53,6 +53,12 @@ class _Path(NamedTuple):
 class _History:
     model: SetModel
     searched: bool = False
+    exhausted: bool = False
+
+
+def is_enumerated(context: Context) -> bool:
+    """Whether `exact_cover` has shown the incumbent optimal, so that only the proof is left."""
+    return context.derived(_History).exhausted
 
 
 class ExactCover(Heuristic):
@@ -82,7 +88,8 @@ class ExactCover(Heuristic):
         history.searched = True
         # The enumeration never takes an empty column, and only roughly checks side rows.
         exact = not model.has_side_rows and model.by_column.sizes.all()
-        if self._exhausts(context) and self.prove and exact and point.depth == 0:
+        history.exhausted = self._exhausts(context) and bool(exact) and point.depth == 0
+        if history.exhausted and self.prove:
             raise InfeasibleError("no choice of columns covers every row exactly once")
 
     def _exhausts(self, context: Context) -> bool:

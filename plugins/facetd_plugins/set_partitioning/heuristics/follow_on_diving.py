@@ -3,9 +3,10 @@
 import numpy as np
 from pydantic import Field
 
-from facetd.api import Bools, Bounds, Context, Keys, LpSolution, kernel
+from facetd.api import Bools, Bounds, Context, Keys, LpSolution, Point, kernel
 from facetd_plugins.generic.diving import Diving
 from facetd_plugins.set_partitioning.branching.follow_on import row_pairs
+from facetd_plugins.set_partitioning.heuristics.exact_cover import is_enumerated
 from facetd_plugins.set_partitioning.model import Incidence, take, transposed
 
 
@@ -20,6 +21,10 @@ class FollowOnDiving(Diving):
 
     sure: float = Field(0.75, gt=0.5, le=1)
     """Other pairs that share this much are joined in the same step."""
+
+    def exploit(self, point: Point, context: Context) -> None:
+        if not is_enumerated(context):
+            super().exploit(point, context)
 
     def roundings(self, solution: LpSolution, context: Context) -> tuple[Bounds, Bounds]:
         pairs = solution.point.derived(row_pairs)
