@@ -1,0 +1,65 @@
+"""Routes to the files of results. Their content comes from users' files and from plugins."""
+
+import contextlib
+import os
+from pathlib import Path
+
+from fastapi import APIRouter, HTTPException
+from fastapi.responses import FileResponse
+
+from facetd.web.site import CurrentSite
+
+_REPORT_FILE = "report.html"
+_SEALED = "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+# The sandbox gives the page an origin of its own, so its scripts cannot use the API.
+_REPORT_POLICY = (
+    f"sandbox allow-scripts allow-downloads; {_SEALED}; "
+    "script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
+)
+_SHOWN_TYPES = {
+    ".json": "application/json",
+    **dict.fromkeys((".jsonl", ".txt", ".tour", ".sol"), "text/plain"),
+}
+
+router = APIRouter(default_response_class=FileResponse)
+
+
+@router.get("/results/{instance:path}/{file}")
+def get_result_file(site: CurrentSite, instance: str, file: str) -> FileResponse:
+    """A file of an instance's present result, such as `result.json` or `report.html`."""
+    return _send(site.workspace.results, *instance.split("/"), file)
+
+
+@router.get("/runs/{run}/{file}")
+def get_run_file(site: CurrentSite, run: str, file: str) -> FileResponse:
+    """A file of a run in the history."""
+    return _send(site.workspace.history, run, file)
+
+
+def files_in(folder: Path) -> list[str]:
+    with contextlib.suppress(OSError), os.scandir(folder) as entries:
+        names = (entry.name for entry in entries if entry.is_file(follow_symlinks=False))
+        return sorted(name for name in names if _is_plain(name))
+    return []
+
+
+def _is_plain(name: str) -> bool:
+    return bool(name) and not name.startswith(".") and "\0" not in name
+
+
+def _send(root: Path, *parts: str) -> FileResponse:
+    path = root.resolve().joinpath(*parts)
+    is_inside = all(map(_is_plain, parts)) and os.path.realpath(path) == str(path)
+    if not is_inside or path.name not in files_in(path.parent):
+        raise HTTPException(404, f"There is no file '{'/'.join(parts)}'.")
+    if path.name == _REPORT_FILE:
+        headers = {"Content-Security-Policy": _REPORT_POLICY}
+        return FileResponse(path, headers=headers, media_type="text/html")
+    shown_type = _SHOWN_TYPES.get(path.suffix)
+    return FileResponse(
+        path,
+        headers={"Content-Security-Policy": f"sandbox allow-downloads; {_SEALED}"},
+        media_type=shown_type or "application/octet-stream",
+        filename=path.name,
+        content_disposition_type="inline" if shown_type else "attachment",
+    )

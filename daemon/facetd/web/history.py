@@ -1,0 +1,75 @@
+"""The runs of an instance, and what changed from each to the next."""
+
+import functools
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from facetd.service import results
+from facetd.service.store import Run
+from facetd.service.workspace import Workspace
+from facetd.web.downloads import files_in
+from facetd.web.schemas import RunEntry
+
+_MOST_RUNS = 100
+
+
+class _Record(NamedTuple):
+    nodes: int | None
+    strategy: dict[str, Any] | None
+
+
+def entries(workspace: Workspace, runs: list[Run]) -> list[RunEntry]:
+    """The latest first, of `runs` that have the earliest first."""
+    listed = []
+    content, strategy = None, None
+    for run in runs[-_MOST_RUNS - 1 :]:
+        folder = workspace.history / run.id
+        record = _record(folder)
+        changes = ["input"] if content not in (None, run.content) else []
+        if strategy and record.strategy:
+            changes += _differences("", strategy, record.strategy)
+        content, strategy = run.content, record.strategy or strategy
+        entry = RunEntry(
+            **run.figures(),
+            id=run.id,
+            finished_at=run.finished_at,
+            nodes=record.nodes,
+            files=files_in(folder),
+            changes=changes,
+        )
+        listed.append(entry)
+    return listed[::-1][:_MOST_RUNS]
+
+
+@functools.lru_cache(maxsize=4 * _MOST_RUNS)
+def _record(folder: Path) -> _Record:
+    """A run in the history never changes, and its result may be large."""
+    result = results.read(folder)
+    return _Record(result.get("nodes"), result.get("resolved_strategy"))
+
+
+def _differences(key: str, old: Any, new: Any) -> Iterator[str]:
+    if old == new:
+        return
+    if isinstance(old, dict | None) and isinstance(new, dict | None):
+        old, new = old or {}, new or {}
+        for name in old | new:
+            yield from _differences(f"{key}.{name}".lstrip("."), old.get(name), new.get(name))
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for position, pair in enumerate(zip(old, new, strict=True), start=1):
+            yield from _differences(f"{key}.{position}", *pair)
+    else:
+        yield f"{key}: {_brief(old)} → {_brief(new)}"
+
+
+def _brief(value: Any) -> str:
+    """Components go by their names."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(_brief, value))}]"
+    if isinstance(value, dict) and "use" in value:
+        return str(value["use"])
+    if value is None:
+        return "none"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

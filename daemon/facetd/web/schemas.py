@@ -1,0 +1,104 @@
+"""The bodies of the JSON API."""
+
+from typing import Self
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from facetd.service.store import State
+
+Number = int | float | None
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+
+class Refusal(Body):
+    detail: str
+    """The cause, in words."""
+
+
+class Status(Body):
+    version: str
+    workspace: str
+    """The name of its folder."""
+    jobs: dict[State, int]
+    results: dict[str, int]
+    """The jobs that are done, by status."""
+    notices: list[str]
+    """Faults in strategies and plugins."""
+    strategies: list[str]
+    max_upload: int
+    """In bytes."""
+
+
+class Figures(Body):
+    """As in result.json."""
+
+    problem: str | None
+    strategy: str | None
+    status: str | None
+    objective: Number
+    bound: Number
+    gap: float | None
+    seconds: float | None
+    error: str | None
+
+
+class JobEntry(Figures):
+    instance: str
+    """The file's name below `instances/`."""
+    state: State
+    run: str | None
+    """The run under way, or the one that gave the result."""
+    files: list[str]
+    """Those at `results/{instance}/{file}`, once the job is done."""
+    bounds: list[tuple[float, Number, Number]]
+    """Samples of seconds, objective and bound. A listing has them only for running jobs."""
+
+
+class JobPage(Body):
+    total: int
+    jobs: list[JobEntry]
+
+
+class RunEntry(Figures):
+    id: str
+    finished_at: float
+    """In seconds since 1970."""
+    nodes: int | None
+    files: list[str]
+    """Those at `runs/{id}/{file}`."""
+    changes: list[str]
+    """Since the run before: `input`, or a key of the resolved strategy with both its values."""
+
+
+class JobDetail(JobEntry):
+    nodes: int | None
+    warnings: list[str]
+    history: list[RunEntry]
+    """The instance's last 100 runs, the latest first."""
+
+
+class Selection(Body):
+    """Either `instances` or `all`."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    instances: list[str] = []
+    all: bool = False
+
+    @model_validator(mode="after")
+    def _one_of_the_two(self) -> Self:
+        if bool(self.instances) == self.all:
+            raise ValueError("give either `instances` or `all`")
+        return self
+
+
+class Accepted(Body):
+    instances: list[str]
+    """The jobs that the daemon will act on."""
+
+
+class Upload(Body):
+    instance: str
