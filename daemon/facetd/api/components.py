@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, NonNegativeFloat, NonNegativeInt, PositiveInt
 
 from facetd.api.arrays import Keys
@@ -56,6 +57,13 @@ class Problem(Component):
         Warming up solves them, so that a user's first job waits for no compiler.
         """
         return ()
+
+    def small_instance(self, rng: np.random.Generator) -> Model:
+        """A random instance for `facetd.testing`, best one whose LP is fractional.
+
+        Its variables must be bounded integers, with some thousands of points in the base rows.
+        """
+        raise NotImplementedError(f"{self.name} has no `small_instance`, so pass `instances`")
 
 
 class Reader(Component):
@@ -115,7 +123,8 @@ class Heuristic(Component):
 
     It returns one, or passes any number to `Context.submit`. The engine verifies each. One
     whose search has been through every solution of the node that could beat the incumbent may say
-    so by raising `InfeasibleError` from `exploit`, which fathoms the node.
+    so by raising `InfeasibleError` from `exploit`, which fathoms the node; from `start`, that
+    speaks of the whole model.
     """
 
     every: PositiveInt = 1

@@ -1,5 +1,6 @@
 """The other end: a search of one subtree at a time, in an LP that is kept between them."""
 
+import contextlib
 import dataclasses
 import math
 import pickle
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from facetd.api import Cut, Domain
+from facetd.api import Cut, Domain, InfeasibleError
 from facetd.engine.budget import Budget, StoppedError
 from facetd.engine.catalogue import Catalogue
 from facetd.engine.heuristics import Heuristics
@@ -108,7 +109,8 @@ class Helper:
 
     def _run_heuristics(self, run: Run, seconds: float) -> dict[str, Any]:
         run.budget = Budget(Limits(time=seconds), self._cancelled)
-        Heuristics(run).start()
+        with contextlib.suppress(InfeasibleError):  # The coordinator proves that by itself.
+            Heuristics(run).start()
         return {"open": [], "unresolved": math.inf, "cuts": [], "observations": []}
 
     def _search(self, run: Run, unpacker: Unpacker, packer: Packer) -> dict[str, Any]:
