@@ -1,11 +1,14 @@
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from facetd.api import Point
 from facetd_plugins.max_cut.cuts import CycleCut
 from facetd_plugins.max_cut.problem import MaxCut
 from facetd_plugins.max_cut.proof import CycleCheck, ExactMaxCut
+from facetd_plugins.max_cut.separators import Triangles
 from tests.graphs.proof.agreement import (
     assert_mutants_are_refused_or_valid,
     assert_same_program,
@@ -40,3 +43,15 @@ def test_cycles_have_the_solvers_rows_and_no_damaged_one_cuts_off_a_solution():
     check = CycleCheck(ExactMaxCut(model))
     assert_same_rows(check, model, cuts, rng)
     assert_mutants_are_refused_or_valid(check, cuts, points_of(model, SHORES, model.keys()), rng)
+
+
+def test_a_proof_run_prefers_heavy_triangles():
+    edges = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5)]
+    model = MaxCut().build([1, 1, 1, 9, 9, 9], edges=edges)
+    point = Point(model, model.keys(), np.repeat([1.0, 0.8], 3))
+    context = SimpleNamespace(rng=np.random.default_rng(0), should_stop=lambda: False)
+    for separator, literals in [
+        (Triangles(count=1), [1, 3, 5]),
+        (Triangles(count=1).provable(), [7, 9, 11]),
+    ]:
+        assert [cut.data.tolist() for cut in separator.separate(point, context)] == [literals]

@@ -34,17 +34,25 @@ class Triangles(_CycleSeparator):
 
     name = "triangles"
 
+    weighted: bool = False
+    """Whether a violation counts times the size of the triangle's lightest weight."""
+
+    def provable(self) -> Separator:
+        """With no reducer to contract the heavy edges, the LP must attend to them first."""
+        return self.model_copy(update={"weighted": True})
+
     def separate(self, point: Point, context: Context) -> list[Cut]:
         network, values = point.model.network, point.derived(_values)
         marks = np.full(point.model.graph.size, -1, np.int32)
         degree = int(np.diff(network.starts).max())
+        sizes = np.abs(point.model.graph.weights) if self.weighted else np.ones(len(values))
 
         def batch(first: int, last: int) -> Literals:
             room = network.starts[last] - network.starts[first]
-            literals, lengths = np.empty(3 * room, np.int32), np.empty(room)
-            count = _triangles(network, values, first, last, marks, literals, lengths)
+            literals, gains = np.empty(3 * room, np.int32), np.empty(room)
+            count = _triangles(network, values, sizes, first, last, marks, literals, gains)
             # Ties are the rule, and the first few nodes must not get all the cuts.
-            order = np.argsort(lengths[:count] + 1e-6 * context.rng.random(count))[: self.count]
+            order = np.argsort(gains[:count] * (1e-6 * context.rng.random(count) - 1))[: self.count]
             starts = np.arange(0, 3 * len(order) + 1, 3, dtype=np.int32)
             return Literals(starts, literals.reshape(-1, 3)[order].ravel())
 
@@ -93,11 +101,12 @@ def _values(point: Point) -> Floats:
 def _triangles(
     network: Network,
     values: Floats,
+    sizes: Floats,
     first: int,
     last: int,
     marks: Indices,
     literals: Indices,
-    lengths: Floats,
+    gains: Floats,
 ) -> int:
     starts, targets, _, edges = network
     count = 0
@@ -109,7 +118,7 @@ def _triangles(
             other, a = targets[arc], values[edges[arc]]
             if (starts[other + 1] - starts[other], other) > (degree, node):
                 continue
-            best = 1 - MIN_VIOLATION
+            best = 0.0
             for onward in range(starts[other], starts[other + 1]):
                 back = marks[targets[onward]]
                 if back < 0:
@@ -117,13 +126,17 @@ def _triangles(
                 b, c = values[edges[onward]], values[back]
                 # The other two literals differ if this edge's is even, and agree if it is odd.
                 even, odd = a + 1 - abs(b - c), 2 - a - abs(b + c - 1)
-                if min(even, odd) < best:
-                    best = lengths[count] = min(even, odd)
+                violation = 1 - min(even, odd)
+                if violation <= MIN_VIOLATION:
+                    continue
+                gain = violation * min(sizes[edges[arc]], min(sizes[edges[onward]], sizes[back]))
+                if gain > best:
+                    best = gains[count] = gain
                     second = b + c > 1 if odd < even else b > c
                     literals[3 * count] = 2 * edges[arc] + (odd < even)
                     literals[3 * count + 1] = 2 * edges[onward] + second
                     literals[3 * count + 2] = 2 * back + (second == (odd < even))
-            count += best < 1 - MIN_VIOLATION
+            count += best > 0
         for arc in range(starts[node], starts[node + 1]):
             marks[targets[arc]] = -1
     return count

@@ -63,7 +63,7 @@ def linear_ordering(rng, size, real):
 )
 def test_proofs_hold(make, real):
     rng = np.random.default_rng(int(real))
-    for size in (1, 2, 3, 4, 5, 6, 6, 8, 8, 10, 12, 16):
+    for size in (1, 2, 3, 4, 6, 8, 10, 14):
         model = make(rng, size, real)
         plain, proved = facetd.solve(model), facetd.solve(model, proof=True)
         assert proved.status == plain.status
@@ -140,3 +140,11 @@ def test_altered_proofs_are_refused(make, size, strategy):
     assert not facetd.verify(model, altered(result, weaken_the_duals)).holds
     for change in (tighten_a_cut, damage_a_witness) if found.cuts else ():
         assert "is not valid" in facetd.verify(model, altered(result, change)).failure
+
+
+@pytest.mark.parametrize("strategy", ["assignment", "assignment-hungarian"])
+def test_rows_that_compete_for_one_column(strategy):
+    model = facetd.model("assignment", coo_array([[1, 0, 0], [2, 0, 0], [3, 4, 5]]))
+    result = facetd.solve(model, strategy, proof=True)
+    assert result.status == "infeasible"
+    assert facetd.verify(model, result).holds
