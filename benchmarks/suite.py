@@ -11,10 +11,14 @@ import fnmatch
 import sys
 from pathlib import Path
 
+import numpy as np
+
 import facetd
 from benchmarks.peers import PEERS
-from benchmarks.peers.live import LiveTimes
+from benchmarks.peers.live import LiveTimes, read_model
 from benchmarks.records import Records, contradicts, instance_name, shifted_ratio
+from facetd_plugins.graphs.metric import restricted
+from facetd_plugins.tsp.model import TspModel
 
 
 def peer_names(text: str) -> list[str]:
@@ -40,6 +44,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--live-times", type=Path, help="a TSV that keeps live times, and spares running again")
     add("--time-limit", type=float, default=300.0)
     add("--seed", type=int, default=0)
+    add("--shuffle", action="store_true", help="put a TSP's cities in a random order")
     add("--set", action="append", default=[], metavar="KEY=VALUE")
     return parser.parse_args()
 
@@ -52,6 +57,12 @@ def chosen_files(arguments: argparse.Namespace, records: Records) -> list[Path]:
 
     files = [file for file in arguments.folder.iterdir() if file.is_file()]
     return sorted((file for file in files if is_chosen(instance_name(file))), key=instance_name)
+
+
+def shuffled_cities(file: Path, seed: int) -> TspModel:
+    model = read_model(file, "tsp")
+    order = np.random.default_rng(seed).permutation(model.size).astype(np.int32)
+    return TspModel(restricted(model.metric, order), fixed_edges=order.argsort()[model.fixed_edges])
 
 
 def print_ratios(problem: str, ours: dict[str, float], peers: dict[str, dict[str, float]]) -> None:
@@ -88,7 +99,7 @@ def main() -> int:
     for file in chosen_files(arguments, records):
         name = instance_name(file)
         result = facetd.solve(
-            file,
+            shuffled_cities(file, arguments.seed) if arguments.shuffle else file,
             arguments.strategy or problem,
             time_limit=arguments.time_limit,
             seed=arguments.seed,
