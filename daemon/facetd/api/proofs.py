@@ -75,8 +75,8 @@ class ExactInstance(ABC):
         """A bound that needs no certificate, for an instance that is too plain to have an LP.
 
         It is infinite, with the sign of the worst value, if there is evidently no solution. If it
-        is None, a proof run ignores `Model.evident_solution` and what that raises, and builds an
-        LP. Every proof run asks, so be quick.
+        is None, a proof run takes `Model.evident_solution` for no more than a solution, and builds
+        an LP. Every proof run asks, so be quick.
         """
         return None
 
