@@ -22,7 +22,7 @@ from facetd.engine.run import Run
 from facetd.engine.tree import Tree
 from facetd.engine.warm_start import WarmStart
 
-FORMAT = 2
+FORMAT = 1
 _MOST_TIME_SHARE = 0.03
 
 
