@@ -18,7 +18,11 @@ def test_a_new_result_removes_only_the_old_solution(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     write_result(Result(status="optimal", files={"a.tour": "1"}), tmp_path)
     write_result(Result(status="error"), tmp_path)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["notes.txt", "result.json"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "notes.txt",
+        "report.html",
+        "result.json",
+    ]
 
 
 def test_the_input_is_spared(tmp_path):
@@ -33,6 +37,6 @@ def test_writers_at_once_leave_one_whole_result(tmp_path):
     results = [Result(status="optimal", objective=n, files={"a": str(n)}) for n in range(12)]
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda result: write_result(result, tmp_path), results))
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "result.json"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "report.html", "result.json"]
     objective = json.loads((tmp_path / "result.json").read_text())["objective"]
     assert (tmp_path / "a").read_text() == str(objective)

@@ -13,7 +13,12 @@ def test_a_dropped_file_gets_its_result_solution_and_log(served):
     result = served.awaited("deep/er/plain.txt", status="optimal")
     assert (result["objective"], result["instance"]) == (221, "deep/er/plain.txt")
     folder = served.workspace.results / "deep/er/plain.txt"
-    assert {file.name for file in folder.iterdir()} == {"result.json", "items.txt", "log.jsonl"}
+    assert {file.name for file in folder.iterdir()} == {
+        "result.json",
+        "items.txt",
+        "log.jsonl",
+        "report.html",
+    }
     events = [json.loads(line)["event"] for line in (folder / "log.jsonl").read_text().splitlines()]
     assert (events[0], events[-1]) == ("started", "finished")
     assert path.read_text() == basket(101)

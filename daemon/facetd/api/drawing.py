@@ -20,6 +20,8 @@ class GraphDrawing:
     directed: bool = False
     marked: ArrayLike = ()
     """The points that stand out."""
+    guides: Sequence[ArrayLike] = ()
+    """Lines behind all else, such as meridians, each as its positions."""
     labels: Sequence[Any] | None = None
     caption: str = ""
 

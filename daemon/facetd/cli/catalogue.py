@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import inspect
 import json
+import sys
 import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -26,6 +28,9 @@ def strategies(
         str | None, typer.Argument(metavar="[NAME|PATH]", help="The strategy to show.")
     ] = None,
     overrides: SetOption = None,
+    schema: Annotated[
+        bool, typer.Option("--schema", help="Print the JSON Schema of strategies, for editors.")
+    ] = False,
     workspace: WorkspaceOption = None,
 ) -> None:
     """List the strategies, or show one with every default."""
@@ -33,6 +38,15 @@ def strategies(
 
     from facetd.strategy import Library, build
 
+    if schema:
+        from facetd.strategy.schema import strategy_schema
+
+        with contextlib.redirect_stdout(sys.stderr):  # What plugins print is not JSON.
+            registry, library = open_workspace(workspace)
+        for failure in registry.failures:
+            typer.echo(f"warning: {failure}", err=True)
+        typer.echo(json.dumps(strategy_schema(registry, library), indent=1))
+        return
     if name is None:
         _list_strategies(Library((workspace or Path()) / "configs"))
         return

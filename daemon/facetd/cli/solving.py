@@ -51,7 +51,7 @@ def solve(
     ] = None,
     overrides: SetOption = None,
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="Write result.json and the solution here.")
+        Path | None, Option(metavar="DIR", help="Write the result and its report here.")
     ] = None,
     proof: Annotated[
         bool, Option("--proof", help="Write a certificate for `facetd verify` too.")
@@ -82,6 +82,7 @@ def solve(
             force_strategy=True,
             seed=seed,
             cancelled=interrupted,
+            draws=out is not None,
             debug_solution=debug_solution,
         )
         result = job.result
@@ -94,7 +95,7 @@ def solve(
                 *limit_override("gap", gap, "--gap"),
                 *(["proof=true"] if proof else []),
             ]
-            _prepare(out)
+            prepare_folder(out)
             team.assist(job, workspace)
         written = True
         if result.status != "error":
@@ -121,7 +122,7 @@ def _say_stopping() -> None:
         os.write(2, b"\nStopping. Press Ctrl-C again to give up the best solution.\n")
 
 
-def _prepare(out: Path | None) -> None:
+def prepare_folder(out: Path | None) -> None:
     """Find out now, not after the solve, that the result has nowhere to go."""
     from facetd import InputError
 
@@ -186,5 +187,6 @@ def _summary(result: Result, out: Path | None) -> dict[str, str | None]:
         rows["proof"] = None if out else "not kept: use --out DIR"
         rows["left out"] = ", ".join(result.proof["left_out"])
     if out and (out / "result.json").exists():
-        rows["files"] = ", ".join(str(out / name) for name in ["result.json", *result.files])
+        names = ["result.json", *result.files, "report.html"]
+        rows["files"] = ", ".join(str(out / name) for name in names)
     return rows

@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from facetd.engine.outcome import ComponentStatistics, Status
+from facetd.report import REPORT_FILE, report_of
 
 RESULT_FILE = "result.json"
 
@@ -68,6 +69,8 @@ class Result(BaseModel):
     solution_files: list[str] = Field(default=[], repr=False)
     files: dict[str, str | bytes] = Field(default={}, exclude=True, repr=False)
     """The solution in its field's formats, as file name → text, and a proof as bytes."""
+    picture: str | None = Field(default=None, exclude=True, repr=False)
+    """Of the solution, as markup for the report."""
     traceback: str | None = Field(default=None, exclude=True, repr=False)
     """Of an internal error, for logs."""
 
@@ -79,7 +82,7 @@ class Result(BaseModel):
 
 
 def write_result(result: Result, folder: Path, *, spare: Path | None = None) -> None:
-    """Write the solution's files and then result.json, each atomically.
+    """Write the solution's files, the report and then result.json, each atomically.
 
     Solution files of the result that was there before go, unless they have been written again.
     The file `spare` is neither replaced nor removed: a solution of its name gets another.
@@ -89,16 +92,19 @@ def write_result(result: Result, folder: Path, *, spare: Path | None = None) -> 
     if spared in result.files:
         result.files[f"solution-{spared}"] = result.files.pop(spared)
     result.solution_files = sorted(result.files)
+    entries = result.model_dump(exclude={"solution", "duals"})
+    report = {} if spared == REPORT_FILE else {REPORT_FILE: report_of(entries, result.picture)}
     with _locked(folder):
         outdated = _listed_files(folder) - {*result.files, spared}
-        for name, text in [*result.files.items(), (RESULT_FILE, result.to_json())]:
-            _replace(folder / name, text)
+        for name, text in [*result.files.items(), *report.items(), (RESULT_FILE, result.to_json())]:
+            replace_file(folder / name, text)
         for name in outdated:
             (folder / name).unlink(missing_ok=True)
 
 
 def is_solution_file_name(name: object) -> bool:
-    return isinstance(name, str) and Path(name).name == name and name not in ("", "..", RESULT_FILE)
+    taken = ("", "..", RESULT_FILE, REPORT_FILE)
+    return isinstance(name, str) and Path(name).name == name and name not in taken
 
 
 @contextlib.contextmanager
@@ -122,7 +128,7 @@ def _listed_files(folder: Path) -> set[str]:
         return set()
 
 
-def _replace(path: Path, content: str | bytes) -> None:
+def replace_file(path: Path, content: str | bytes) -> None:
     partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         with partial.open("wb") as file:

@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from facetd.report import REPORT_FILE, picture_in, report_of
 from facetd.service.files import write_durably
 from facetd.service.logs import LOG_FILE
 
@@ -37,6 +38,7 @@ def write_unsolved(folder: Path, instance: str, status: str, error: str | None) 
         "error_kind": "internal" if error else None,
     }
     folder.mkdir(parents=True, exist_ok=True)
+    (folder / REPORT_FILE).write_bytes(report_of(result, None).encode())
     (folder / RESULT_FILE).write_text(_as_text(result))
     return result
 
@@ -50,6 +52,7 @@ def write_cancelled(folder: Path, shown: Path) -> dict[str, Any]:
     for path in shown.iterdir():
         if path.name in (LOG_FILE, *result["solution_files"]):
             shutil.copy(path, folder)
+    (folder / REPORT_FILE).write_bytes(_report_again(shown, result))
     (folder / RESULT_FILE).write_text(_as_text(result))
     return result
 
@@ -58,8 +61,11 @@ def publish(source: Path, target: Path, instance: str) -> None:
     """A new folder appears at once. In an old one, result.json is replaced last."""
     text = (source / RESULT_FILE).read_text(encoding="utf-8")
     result = json.loads(text)
+    contents = {}
     if result["instance"] != instance:  # The run was of a copy of this file.
-        text = _as_text(result | {"instance": instance})
+        result["instance"] = instance
+        text, contents[REPORT_FILE] = _as_text(result), _report_again(source, result)
+    contents[RESULT_FILE] = text.encode()
     target.parent.mkdir(parents=True, exist_ok=True)
     is_new = not target.is_dir()
     # Always the same name, so that what a killed daemon left is cleared by the next.
@@ -71,8 +77,7 @@ def publish(source: Path, target: Path, instance: str) -> None:
     stage.mkdir()
     try:
         for name in names:
-            content = text.encode() if name == RESULT_FILE else (source / name).read_bytes()
-            write_durably(stage / name, content)
+            write_durably(stage / name, contents.get(name) or (source / name).read_bytes())
         if is_new:
             stage.rename(target)
             return
@@ -80,7 +85,7 @@ def publish(source: Path, target: Path, instance: str) -> None:
         for name in names:
             (stage / name).replace(target / name)
         for path in target.iterdir():
-            if path.name in earlier and path.name not in names:
+            if path.name in (REPORT_FILE, *earlier) and path.name not in names:
                 path.unlink()
     finally:
         shutil.rmtree(stage, ignore_errors=True)
@@ -90,10 +95,19 @@ def withdraw_running(target: Path) -> None:
     """Remove a best-so-far whose job has gone."""
     if (result := read(target)).get("status") == "running":
         with contextlib.suppress(OSError):
+            ours = (RESULT_FILE, REPORT_FILE, LOG_FILE, *(result.get("solution_files") or ()))
             for path in list(target.iterdir()):
-                if path.name in (RESULT_FILE, LOG_FILE, *(result.get("solution_files") or ())):
+                if path.name in ours:
                     path.unlink()
             target.rmdir()
+
+
+def _report_again(folder: Path, result: dict[str, Any]) -> bytes:
+    """The report of a changed result, with the picture of the one in `folder`."""
+    picture = None
+    with contextlib.suppress(OSError, ValueError):
+        picture = picture_in((folder / REPORT_FILE).read_text(encoding="utf-8"))
+    return report_of(result, picture).encode()
 
 
 def _as_text(result: dict[str, Any]) -> str:

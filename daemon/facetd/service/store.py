@@ -187,6 +187,11 @@ class Store:
         query = "SELECT * FROM runs WHERE identity = ? ORDER BY rowid DESC"
         return [Run(**row) for row in self._db.execute(query, [identity])]
 
+    def runs_of_content(self, content: str) -> list[Run]:
+        """The latest first."""
+        query = "SELECT * FROM runs WHERE content = ? ORDER BY rowid DESC"
+        return [Run(**row) for row in self._db.execute(query, [content])]
+
     def history(self, instance: str) -> list[Run]:
         """The earliest first."""
         query = "SELECT * FROM runs WHERE instance = ? ORDER BY rowid"

@@ -170,7 +170,7 @@ class Builder:
         return built
 
     def _value(self, annotation: Any, node: Node) -> Any:
-        kind, many = _component_type(annotation)
+        kind, many = component_type(annotation)
         if kind is None or node.value is None:
             return node.plain()
         return self.several(kind, node) if many else self.one(kind, node)
@@ -184,13 +184,13 @@ def _items(node: Node | None) -> list[Node]:
     return [item for item in items if item.value is not None]
 
 
-def _component_type(annotation: Any) -> tuple[type[Component] | None, bool]:
+def component_type(annotation: Any) -> tuple[type[Component] | None, bool]:
     """The kind of component in an option's type, and whether the option holds several."""
     origin = get_origin(annotation)
     if origin is None and isinstance(annotation, type):
         return next((kind for kind in KINDS if issubclass(annotation, kind)), None), False
     for argument in get_args(annotation):
-        kind, many = _component_type(argument)
+        kind, many = component_type(argument)
         if kind is not None:
             return kind, many or origin in (list, tuple, Sequence)
     return None, False

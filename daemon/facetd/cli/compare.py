@@ -1,0 +1,117 @@
+"""`facetd compare`."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from facetd.cli.solving import SetOption, prepare_folder
+from facetd.cli.workspace import WorkspaceOption, open_workspace, refusing
+from facetd.interruption import interruptible
+
+if TYPE_CHECKING:
+    from facetd.compare.comparison import Comparison
+    from facetd.compare.running import Runner
+
+_INTERRUPTED = 130
+
+
+def compare(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", exists=True, file_okay=False, help="The instances.")
+    ],
+    strategies: Annotated[
+        list[str], Option("--strategy", metavar="NAME|PATH", help="Give this once for each.")
+    ],
+    time_limit: Annotated[
+        str | None, Option(metavar="SECONDS", help="For each run, such as 90 or 10m.")
+    ] = None,
+    seed: Annotated[int, Option(metavar="N", min=0, help="The seed of random choices.")] = 0,
+    overrides: SetOption = None,
+    out: Annotated[
+        Path, Option(metavar="DIR", help="Write comparison.csv and comparison.html here.")
+    ] = Path("comparison"),
+    fresh: Annotated[bool, Option("--fresh", help="Run again what could be recalled.")] = False,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """Run or recall several strategies on every file of a folder."""
+    from facetd.compare.comparison import Comparison
+    from facetd.compare.memory import Memory
+    from facetd.compare.running import Runner, instances_in
+    from facetd.run.calls import limit_override
+    from facetd.service.workspace import Workspace
+
+    comparison = Comparison(list(dict.fromkeys(strategies)))
+    with (
+        interruptible(signal.SIGINT, signal.SIGTERM) as interrupted,
+        contextlib.redirect_stdout(sys.stderr),  # What plugins print is not the table.
+        refusing(),
+    ):
+        runner = Runner(
+            *open_workspace(workspace),
+            memory=Memory(Workspace(workspace or Path())),
+            overrides=[*(overrides or ()), *limit_override("time", time_limit, "--time-limit")],
+            seed=seed,
+            recalls=not fresh,
+            cancelled=interrupted,
+            warn=_warn,
+        )
+        for failure in runner.registry.failures:
+            _warn(failure)
+        for strategy in comparison.strategies:
+            runner.check(strategy)
+        names = instances_in(folder, out)
+        prepare_folder(out)
+        with contextlib.suppress(KeyboardInterrupt):
+            _fill(comparison, runner, folder, names)
+    typer.echo(comparison.as_text())
+    disagreements = comparison.all_disagreements()
+    for line in disagreements:
+        typer.echo(f"error: strategies disagree on {line}", err=True)
+    if not _write(comparison, folder, out) or disagreements:
+        raise typer.Exit(1)
+    if interrupted():
+        typer.echo("Stopped. The same command goes on from here, if it has no --fresh.", err=True)
+        raise typer.Exit(_INTERRUPTED)
+
+
+def _warn(message: str) -> None:
+    typer.echo(f"warning: {message}", err=True)
+
+
+def _fill(comparison: Comparison, runner: Runner, folder: Path, names: list[str]) -> None:
+    plan = list(itertools.product(names, comparison.strategies))
+    for count, (name, strategy) in enumerate(plan, 1):
+        if runner.cancelled():
+            return
+        trial = runner.trial(folder / name, name, strategy)
+        comparison.trials.setdefault(name, {})[strategy] = trial
+        outcome = f"error: {trial.error}" if trial.error else trial.status
+        recalled = " (recalled)" * trial.recalled
+        typer.echo(f"[{count}/{len(plan)}] {name}, {strategy}: {outcome}{recalled}", err=True)
+
+
+def _write(comparison: Comparison, folder: Path, out: Path) -> bool:
+    from facetd.run.result import replace_file
+
+    contents = {
+        out / "comparison.csv": comparison.as_csv(),
+        out / "comparison.html": comparison.as_page(f"Strategies on {folder}"),
+    }
+    try:
+        for path, content in contents.items():
+            replace_file(path, content)
+    except OSError as error:
+        typer.echo(
+            f"error: the comparison could not be written to {out}: {error.strerror}", err=True
+        )
+        return False
+    typer.echo(f"\nfiles: {', '.join(map(str, contents))}")
+    return True

@@ -1,0 +1,1 @@
+"""Several strategies over the files of a folder."""

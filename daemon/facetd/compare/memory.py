@@ -1,0 +1,58 @@
+"""Earlier runs: those of comparisons, and those of the daemon."""
+
+import contextlib
+import sqlite3
+import uuid
+from collections.abc import Iterator
+
+from facetd.compare.trial import Trial, key_of, time_limit_of
+from facetd.run.result import RESULT_FILE, Result
+from facetd.service.store import Store, StoreError
+from facetd.service.workspace import Workspace
+
+
+class Memory:
+    """What is damaged, or of another format, is passed over."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        # Not inside `.facetd`, whose presence says that the folder's `plugins` may be run.
+        self._folder = workspace.root / ".facetd-compare"
+
+    def recall(self, planned: Result) -> Trial | None:
+        """`planned` is of a job that has read its instance."""
+        key = key_of(planned)
+        for earlier in (self._own(key), self._of_daemon(key, planned.input_sha256 or "")):
+            for trial in earlier:
+                if trial.stands_for(time_limit_of(planned)):
+                    return trial.model_copy(update={"recalled": True})
+        return None
+
+    def keep(self, result: Result) -> None:
+        """Raises `OSError`."""
+        if (trial := Trial.of(result)).is_repeatable:
+            self._folder.mkdir(exist_ok=True)
+            partial = self._folder / f"{uuid.uuid4().hex}.partial"
+            partial.write_text(trial.model_dump_json(), encoding="utf-8")
+            ending = trial.time_limit if trial.status == "time_limit" else "ended"
+            partial.replace(self._folder / f"{key_of(result)}-{ending}.json")
+
+    def _own(self, key: str) -> Iterator[Trial]:
+        for path in sorted(self._folder.glob(f"{key}-*.json")):
+            with contextlib.suppress(OSError, ValueError):
+                yield Trial.model_validate_json(path.read_bytes())
+
+    def _of_daemon(self, key: str, content: str) -> Iterator[Trial]:
+        runs = []
+        with contextlib.suppress(OSError, StoreError, sqlite3.Error):
+            if self._workspace.database.exists():
+                with contextlib.closing(Store(self._workspace.database)) as store:
+                    runs = store.runs_of_content(content)
+        for run in runs:
+            with contextlib.suppress(OSError, ValueError):
+                path = self._workspace.history / run.id / RESULT_FILE
+                result = Result.model_validate_json(path.read_bytes())
+                # The time of a search that several processes shared compares with no other.
+                is_shared = any(entry.name == "coordination" for entry in result.components)
+                if key_of(result) == key and not is_shared:
+                    yield Trial.of(result)

@@ -1,0 +1,142 @@
+"""Points and links."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from facetd.api import Floats, GraphDrawing, Keys
+from facetd.report.markup import BLUE, FAINT, INK, ORANGE, PAPER, RULE, text
+from facetd.report.svg import LETTER_WIDTH, pairs, repeated, svg
+
+_WIDTH, _MOST_HEIGHT = 680, 600
+_FINE = 10
+"""Paths are in whole tenths of a unit, which are short to write."""
+_MOST_STOPS, _MOST_LINKS, _MOST_DOTS, _MOST_ARROWS, _MOST_LABELS = 40_000, 12_000, 3000, 200, 50
+_FONT_SIZE, _LONGEST_LABEL = 12, 18
+_SIDES = np.array([(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)], float)
+
+
+def draw_graph(drawing: GraphDrawing) -> tuple[str, str]:
+    """The markup, and a note on what is left out."""
+    given = np.asarray(drawing.positions, np.float64).reshape(-1, 2) * (1, -1)
+    if not np.isfinite(given).all():
+        raise ValueError("a position is not finite")
+    labels = drawing.labels if len(given) <= _MOST_LABELS else None
+    margin = np.array((16, 16) if labels is None else (58, 34))
+    low, high = given.min(axis=0), given.max(axis=0)
+    scale = 1 / (((high - low) / ((_WIDTH, _MOST_HEIGHT) - 2 * margin)).max() or 1.0)
+    size = np.array([_WIDTH, max(120, (high - low)[1] * scale + 2 * margin[1])])
+
+    def placed(points: Floats) -> Floats:
+        return (points - (low + high) / 2) * scale + size / 2
+
+    points, links = placed(given), pairs(drawing.links)
+    is_route = len(links) > 2 and np.array_equal(links[:, 1], np.roll(links[:, 0], -1))
+    stride = math.ceil(len(links) / (_MOST_STOPS if is_route else _MOST_LINKS)) or 1
+    if is_route:
+        stops = links[::stride, 0]
+        links = np.column_stack([stops, np.roll(stops, -1)])
+    else:
+        links = links[::stride]
+    faint = pairs(drawing.faint_links)
+    guides = (placed(np.asarray(guide) * (1, -1)) for guide in drawing.guides)
+    paths = [
+        *(_stroked(_polyline(guide), RULE, 0.8) for guide in guides),
+        _links(points, faint[:: math.ceil(len(faint) / _MOST_LINKS) or 1], FAINT, 1.0),
+        _links(points, links, BLUE, 2.2, is_route),
+        _arrows(points[links]) if drawing.directed and len(links) <= _MOST_ARROWS else "",
+        *_dots(points, np.asarray(drawing.marked, np.int64), has_links=len(links) > 0),
+    ]
+    shapes = [
+        f'<g transform="scale({1 / _FINE})" fill="none" stroke-linecap="round" '
+        f'stroke-linejoin="round">{"".join(paths)}</g>',
+        "" if labels is None else _labels(labels, points, links, size),
+    ]
+    note = f"One {'stop' if is_route else 'link'} in {stride:,} is drawn." if stride > 1 else ""
+    return svg(size[0], size[1], drawing.caption, shapes, zoom=1.15), note
+
+
+def _stroked(path: str, colour: str, width: float, more: str = "") -> str:
+    return path and f'<path d="{path}" stroke="{colour}" stroke-width="{width * _FINE:.1f}"{more}/>'
+
+
+def _polyline(points: Floats) -> str:
+    moves = np.diff(np.rint(points * _FINE), axis=0, prepend=0)
+    return f"m{repeated('%d %d ', moves)}".replace(" -", "-")
+
+
+def _links(points: Floats, links: Keys, colour: str, widest: float, is_route: bool = False) -> str:
+    """The more ink there is, the thinner and paler the pen."""
+    tails, heads = points[links[:, 0]], points[links[:, 1]]
+    length = float(np.hypot(*(heads - tails).T).sum())
+    pen = 0.04 * widest * _WIDTH * _MOST_HEIGHT / max(length, 1.0)
+    width = min(widest, max(0.35, pen))
+    more = (
+        f' stroke-opacity="{max(0.6 if is_route else 0.25, pen / width):.2f}"'
+        if pen < width
+        else ""
+    )
+    if is_route:
+        tint = f' fill="{colour}" fill-opacity=".09"'
+        return _stroked(f"{_polyline(tails)}z", colour, width, more + tint)
+    path = repeated("M%d %dl%d %d", np.hstack([tails, heads - tails]) * _FINE)
+    return _stroked(path, colour, width, more)
+
+
+def _arrows(ends: Floats) -> str:
+    spans = ends[:, 1] - ends[:, 0]
+    lengths = np.hypot(*spans.T)
+    long = lengths > 18
+    ahead = spans[long] / lengths[long, None]
+    tips, aside = ends[long].mean(axis=1) + 4 * ahead, 3.5 * ahead[:, ::-1] * (1, -1)
+    corners = np.hstack([tips, tips - 8 * ahead + aside, tips - 8 * ahead - aside])
+    return _stroked(repeated("M%d %d %d %d %d %dz", corners * _FINE), BLUE, 1, f' fill="{BLUE}"')
+
+
+def _dots(points: Floats, marked: Keys, *, has_links: bool) -> Iterator[str]:
+    size = min(7.0, max(1.6, 60 / math.sqrt(len(points))))
+    plain = points[:0] if len(points) > _MOST_DOTS and has_links else points
+    for dots, colour, width in ((plain, INK, size), (points[marked], ORANGE, size + 4)):
+        path = repeated("M%d %dh0", dots[:: math.ceil(len(dots) / _MOST_DOTS) or 1] * _FINE)
+        yield _stroked(path, PAPER, width + 3) if len(points) <= 200 else ""
+        yield _stroked(path, colour, width)
+
+
+def _labels(labels: Sequence[Any], points: Floats, links: Keys, size: Floats) -> str:
+    """Each goes on the side of its point where it hides the least."""
+    letters = np.array([min(len(str(label)), _LONGEST_LABEL) for label in labels])
+    halves = np.column_stack([letters * LETTER_WIDTH, np.full(len(letters), 1.2)]) * _FONT_SIZE / 2
+    gaps = 7 / np.hypot(*_SIDES.T)[:, None]
+    centres = points[:, None] + _SIDES * (halves[:, None] + gaps)
+    ends = points[links[: 2 * _MOST_LABELS]]
+    along = np.linspace(0.04, 0.96, 12)[:, None, None]
+    ink = (ends[:, 0] * along + ends[:, 1] * (1 - along)).reshape(-1, 2)
+
+    def covered(things: Floats, reach: float) -> Keys:
+        near_x, near_y = (
+            np.abs(centres[..., axis, None] - things[:, axis]) < halves[:, axis, None, None] + reach
+            for axis in (0, 1)
+        )
+        return np.count_nonzero(near_x & near_y, axis=2)
+
+    costs = covered(ink, 2.5) + 6.0 * covered(points, 3)
+    costs += 50 * (np.abs(centres - size / 2) + 1.3 * halves[:, None] > size / 2).any(axis=2)
+    outward = (points - size / 2) / size
+    costs -= outward @ (_SIDES * gaps / 7).T
+    elements = []
+    for point, label in enumerate(labels):
+        side = int(costs[point].argmin())
+        apart = np.abs(centres - centres[point, side]) - 1.2 * (halves[:, None] + halves[point])
+        costs += 20 * ((apart[..., 0] < 0) & (apart[..., 1] < 0))
+        x, y = points[point] + _SIDES[side] * (gaps[side] + (0, halves[point, 1]))
+        anchor = ("middle", "start", "end")[int(_SIDES[side, 0])]
+        elements.append(
+            f'<text x="{x:.0f}" y="{y:.0f}" dy=".35em" text-anchor="{anchor}">'
+            f"{text(label, _LONGEST_LABEL)}</text>"
+        )
+    return (
+        f'<g class="names" font-size="{_FONT_SIZE}" stroke="{PAPER}" stroke-width="3" '
+        f'stroke-opacity=".8" stroke-linejoin="round" paint-order="stroke">{"".join(elements)}</g>'
+    )
