@@ -1,11 +1,12 @@
-"""Time spent loading and compiling kernels, which counts as start-up wherever it falls."""
+"""Time spent loading and compiling kernels, which counts as start-up wherever it falls, and
+time spent waiting for a person, which does not count at all."""
 
 import contextlib
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-_seconds = 0.0
+_seconds = _waited = 0.0
 _listeners: list[Callable[[str], None]] = []
 
 
@@ -15,8 +16,24 @@ def kernel_seconds() -> float:
 
 
 def work_clock() -> float:
-    """Monotonic seconds that stand still while kernels load or compile."""
-    return time.perf_counter() - _seconds
+    """Monotonic seconds that stand still while kernels load or compile, and while a job waits."""
+    return time.perf_counter() - _seconds - _waited
+
+
+def waited_seconds() -> float:
+    """The total of this process so far."""
+    return _waited
+
+
+@contextlib.contextmanager
+def waiting() -> Iterator[None]:
+    """Other threads see the clock put back only after the block, so keep it short."""
+    global _waited
+    began = work_clock()
+    try:
+        yield
+    finally:
+        _waited += work_clock() - began
 
 
 def counted(load: Callable[..., Any]) -> Callable[..., Any]:

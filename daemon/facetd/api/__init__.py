@@ -32,6 +32,7 @@ from facetd.api.hooks import Event, hookimpl
 from facetd.api.kernels import kernel
 from facetd.api.model import Duals, Model, Solution, Variables
 from facetd.api.proofs import CutCheck, ExactInstance, Integers, ProofError
+from facetd.api.sketch import CutTool, Sketch
 from facetd.api.source import Source, Table
 
 __all__ = [
@@ -44,6 +45,7 @@ __all__ = [
     "Context",
     "Cut",
     "CutCheck",
+    "CutTool",
     "Decision",
     "Domain",
     "Drawing",
@@ -79,6 +81,7 @@ __all__ = [
     "RootPlan",
     "ScratchLp",
     "Separator",
+    "Sketch",
     "Solution",
     "Source",
     "Sparse",

@@ -16,6 +16,7 @@ from facetd.api.arrays import Bools, Floats, Keys, Sparse, find_keys
 from facetd.api.branching import Bounds, Branching
 from facetd.api.cuts import Cut
 from facetd.api.model import Model, Solution
+from facetd.api.sketch import Sketch
 
 T = TypeVar("T")
 
@@ -211,6 +212,13 @@ class Context(Protocol):
 
         It is None if the part has no solution, or if a limit of the run comes before the proof.
         The part must be smaller than `self.model`, since its search may ask for parts in turn.
+        """
+
+    def ask(self, point: Point, sketch: Sketch, timeout: float) -> list[Cut]:
+        """For a separator: show its point on the dashboard, and wait for a cut by hand.
+
+        There is none if the person declines or tries nothing for `timeout` seconds, and none at
+        once where there is no page. The wait is not part of the run's time.
         """
 
     def derived(self, compute: Callable[[Any], T]) -> T:

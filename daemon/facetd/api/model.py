@@ -12,6 +12,7 @@ import numpy as np
 from facetd.api.arrays import Bools, Floats, Keys, Sparse
 from facetd.api.cuts import Cut
 from facetd.api.drawing import Drawing
+from facetd.api.sketch import Sketch
 
 if TYPE_CHECKING:
     from facetd.api.context import Point
@@ -113,6 +114,10 @@ class Model(ABC):
     def positions(self) -> Floats | None:
         """For a problem on a graph: x and y at which to draw each node. y points up."""
         return None
+
+    def sketch(self, point: Point) -> Sketch:
+        """How a person who makes cuts by hand sees a fractional point."""
+        return Sketch()
 
     def enforce(self, point: Point) -> Iterable[Cut]:
         """Violated defining constraints that are not base rows, such as subtour constraints.

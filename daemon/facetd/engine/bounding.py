@@ -193,6 +193,10 @@ class Bounding:
         self._run.raise_bound(min(node.bound, self._lowest_other, self._run.value))
         return prices
 
+    def update_bound(self) -> None:
+        """From the current LP solution, for a person who is to see what a cut has gained."""
+        self._price(self.node_lp.duals)
+
     def _price_out(self) -> bool:
         """Price, then fix and set. Whether the LP has to be solved again."""
         if self._prices is not None and self._prices[1] == self._run.cutoff:

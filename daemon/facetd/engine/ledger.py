@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Callable
 
 from facetd.api import Event, InfeasibleError, InputError
+from facetd.engine.budget import StoppedError
 from facetd.engine.outcome import ComponentError, ComponentStatistics
 from facetd.startup import work_clock
 
-_PASSED_ON = ComponentError, InfeasibleError, InputError, MemoryError
+_PASSED_ON = ComponentError, InfeasibleError, InputError, MemoryError, StoppedError
 
 
 class Ledger:

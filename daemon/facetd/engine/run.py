@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from facetd.api import (
+    Cut,
     Event,
     Floats,
     InvalidSolutionError,
     Keys,
     LinearProgram,
     Model,
+    Point,
     Reduction,
     ScratchLp,
+    Sketch,
     Solution,
 )
 from facetd.engine.budget import Budget, StoppedError
@@ -28,6 +31,7 @@ from facetd.engine.pipeline import Pipeline
 from facetd.engine.recording.recorder import Recorder
 
 if TYPE_CHECKING:
+    from facetd.engine.asking.asker import Asker
     from facetd.engine.checkpoint import Checkpointer
     from facetd.engine.reduction import Stage
     from facetd.engine.tree import Tree
@@ -78,6 +82,7 @@ class Run:
         """The highest bound that took a tiny reduced cost beside an infinite limit for zero."""
         self.is_nested = False
         self.crew: Crew | None = None
+        self.asker: Asker | None = None
         self.checkpointer: Checkpointer | None = None
         self.tree: Tree | None = None
         self.stages: list[Stage] = []
@@ -150,6 +155,15 @@ class Run:
         from facetd.engine.search import solve_part
 
         return solve_part(self, model)
+
+    def ask(self, point: Point, sketch: Sketch, timeout: float) -> list[Cut]:
+        if self.asker is not None:
+            return self.asker.ask(point, sketch, timeout)
+        self.warn(
+            f"{self.ledger.running} was skipped where there was no page to ask on: "
+            "only `facetd serve` has one, and neither its helpers nor a cluster can use it"
+        )
+        return []
 
     def warn(self, message: str) -> None:
         self.ledger.warn(message)

@@ -13,6 +13,8 @@ from facetd.api import (
     RootPlan,
     Solution,
 )
+from facetd.engine.asking.asker import Asker
+from facetd.engine.asking.messages import Desk
 from facetd.engine.budget import StoppedError
 from facetd.engine.checkpoint import Checkpointer, resume
 from facetd.engine.checkpoint_store import CheckpointStore
@@ -41,12 +43,14 @@ def solve(
     known_solution: Solution | None = None,
     crew: Crew | None = None,
     checkpoints: CheckpointStore | None = None,
+    desk: Desk | None = None,
 ) -> Outcome:
     """Solve a model. A `known_solution` turns debug mode on, which searches alone and afresh."""
 
     def new_run() -> Run:
         run = Run(model, pipeline, seed, on_event, cancelled)
         run.on_solution, run.crew = on_solution, crew if known_solution is None else None
+        run.asker = None if desk is None else Asker(run, desk)
         return run
 
     run = new_run()

@@ -38,3 +38,5 @@ class Settings:
     checkpoint_interval: float = 60.0
     checkpoint_space: int = 5 * 10**9
     cluster: str | None = None
+    has_page: bool = False
+    """Whether there is a dashboard on which a job can ask for cuts. The daemon sets it."""

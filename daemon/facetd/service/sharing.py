@@ -13,6 +13,7 @@ from facetd.service.pool import Pool
 from facetd.service.process import Worker
 from facetd.service.settings import Settings
 from facetd.service.store import Job, Store
+from facetd.service.waits import wait_of_run
 
 _TRIAL_SHARE = 1 / 6
 """Of a turn. A job that takes longer is a long one."""
@@ -109,4 +110,6 @@ class Sharing:
         return [(worker, task) for worker, task in self._pool.solving() if not worker.stopping]
 
     def _is_long(self, worker: Worker, task: Solve) -> bool:
-        return bool(task.turn) or worker.worked >= _TRIAL_SHARE * self._settings.turn
+        if task.turn or worker.worked >= _TRIAL_SHARE * self._settings.turn:
+            return True
+        return wait_of_run(task.workspace, task.run) is not None

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from facetd import startup
 from facetd.api import Event, InputError
 from facetd.engine.parallel.crew import Crew
 from facetd.registry import Registry
@@ -14,6 +15,7 @@ from facetd.run.briefing import Briefing
 from facetd.run.job import Job, show_solution
 from facetd.service import checkpoints, files
 from facetd.service.borrowing import BorrowingCrew, Lender
+from facetd.service.desk import FileDesk
 from facetd.service.ending import Ending, conclude, summary_of
 from facetd.service.heart import Heart
 from facetd.service.identity import Snapshot
@@ -56,6 +58,7 @@ class Attempt:
         self._path = task.workspace.instances / task.instance
         self._folder = task.workspace.scratch / task.run
         self._snapshot = Snapshot(task.workspace, task.texts)
+        self._desk = FileDesk(task.workspace, task.run)
         self._job = Job(
             registry,
             self._snapshot.library,
@@ -64,6 +67,7 @@ class Attempt:
             cancelled=self._cancelled,
             crew=self._crew,
             checkpoints=self._checkpoints,
+            desk=self._desk if task.settings.has_page else None,
             default_memory=task.settings.memory,
         )
         self._identity: Identity | None = None
@@ -88,6 +92,7 @@ class Attempt:
                 self._job.run(self._path, self._task.instance)
             self._heart.end_search()
             self._done.set()
+            self._desk.close()
             reporter.join()
             identity = self._identify()
             if self._disturbed:
@@ -161,7 +166,7 @@ class Attempt:
 
     def _report(self) -> None:
         """A thread of its own, since the last improvement may be followed by a long silence."""
-        began, announced = time.monotonic(), False
+        began, announced = time.monotonic() - startup.waited_seconds(), False
         while not self._done.wait(REPORT_SECONDS):
             if self._compiling and not announced:
                 announced = True
@@ -177,7 +182,8 @@ class Attempt:
                 result.solution, result.files = described.solution, dict(described.files)
                 result.objective = described.objective
             result.seconds.read = known.seconds.read
-            result.seconds.solve = round(time.monotonic() - began - known.seconds.read, 3)
+            elapsed = time.monotonic() - startup.waited_seconds() - began
+            result.seconds.solve = round(elapsed - known.seconds.read, 3)
             with contextlib.suppress(OSError):
                 if not self._disturbed:
                     write_result(result, self._folder)

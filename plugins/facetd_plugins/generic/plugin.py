@@ -19,6 +19,7 @@ from facetd_plugins.generic.cuts.proof import ConflictCliqueCheck, CoverCheck, Z
 from facetd_plugins.generic.cuts.zero_half import ZeroHalf
 from facetd_plugins.generic.diving import Diving
 from facetd_plugins.generic.fix_and_propagate import FixAndPropagate
+from facetd_plugins.generic.human import Human
 from facetd_plugins.generic.pool import PoolSeparator
 from facetd_plugins.generic.propagation import Propagation
 from facetd_plugins.generic.pump import FeasibilityPump
@@ -35,7 +36,7 @@ def facetd_relaxations() -> list[type[Relaxation]]:
 
 @hookimpl
 def facetd_separators() -> list[type[Separator]]:
-    return [PoolSeparator, LiftedCovers, Cliques, ZeroHalf, Mir, Gomory]
+    return [PoolSeparator, LiftedCovers, Cliques, ZeroHalf, Mir, Gomory, Human]
 
 
 @hookimpl

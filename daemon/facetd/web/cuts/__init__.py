@@ -1,0 +1,1 @@
+"""The page for cuts by hand, and its routes."""

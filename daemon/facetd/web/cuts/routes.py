@@ -1,0 +1,63 @@
+"""Routes that show what a waiting job asks, and pass proposals on to its worker."""
+
+import time
+from pathlib import Path
+
+from fastapi import APIRouter, HTTPException
+
+from facetd.engine.asking.messages import Proposal, Question, Verdict
+from facetd.service import desk, waits
+from facetd.service.store import Job
+from facetd.web.jobs import find_job
+from facetd.web.schemas import Body
+from facetd.web.site import CurrentSite, Site
+
+PAGE = Path(__file__).with_name("static")
+
+router = APIRouter()
+
+
+class Waiting(Body):
+    instance: str
+    question: str
+    """The `id` of its question."""
+    seconds_left: float
+    """Each proposal starts the timeout again."""
+
+
+@router.get("/questions")
+def list_questions(site: CurrentSite) -> list[Waiting]:
+    """The jobs that wait for a cut by hand."""
+    with site.store() as store:
+        jobs = store.jobs("running")
+    now = time.time()
+    return [
+        Waiting(instance=job.instance, question=wait.question, seconds_left=wait.until - now)
+        for job in jobs
+        if (wait := waits.wait_of(site.workspace, job))
+    ]
+
+
+@router.get("/questions/{instance:path}")
+def get_question(site: CurrentSite, instance: str) -> Question:
+    """The fractional point at which a job waits."""
+    if (question := desk.question_of(site.workspace, _job(site, instance))) is None:
+        raise HTTPException(404, f"The job '{instance}' is not waiting for a cut.")
+    return question
+
+
+@router.post("/questions/{instance:path}")
+def propose(site: CurrentSite, instance: str, proposal: Proposal) -> Verdict:
+    """`check` a cut, `add` it and go on, `continue` without one, or `stop` being asked."""
+    try:
+        verdict = desk.propose(site.workspace, _job(site, instance), proposal)
+    except TimeoutError:
+        raise HTTPException(504, "The job's worker has not answered.") from None
+    if verdict is None:
+        raise HTTPException(409, "The job has gone on since it asked this question.")
+    return verdict
+
+
+def _job(site: Site, instance: str) -> Job:
+    with site.store() as store:
+        return find_job(store, instance)
