@@ -50,7 +50,7 @@ class Site:
 
     def start(self, *options, workers=1):
         command = [*FACETD, "serve", self.root, "--workers", str(workers), "--stop-timeout", "3"]
-        self.process = subprocess.Popen([*command, *options])
+        self.process = subprocess.Popen([*command, "--no-web", *options])
         eventually(lambda: self.workspace.daemon_pid() == self.process.pid)
         eventually(self.workspace.database.exists)
 

@@ -64,22 +64,39 @@ def serve(
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Also use this Dask scheduler's workers.")
     ] = None,
+    port: Annotated[
+        int | None,
+        typer.Option(min=0, max=65535, metavar="N", help="The dashboard's port.  [default: 8642]"),
+    ] = None,
+    host: Annotated[
+        str | None, _option("ADDRESS", "Its address; any other needs a token.", "127.0.0.1")
+    ] = None,
+    token: Annotated[
+        str | None,
+        typer.Option(metavar="TEXT", envvar="FACETD_TOKEN", help="What its visitors must give."),
+    ] = None,
+    max_upload: Annotated[str | None, _option("SIZE", "The largest upload.", "200MB")] = None,
+    no_web: Annotated[bool, typer.Option("--no-web", help="Host no dashboard.")] = False,
 ) -> None:
     """Watch WORKSPACE/instances, and write each result to WORKSPACE/results."""
     from facetd.api import InputError
     from facetd.service import daemon, logs
     from facetd.service.settings import Settings
     from facetd.service.workspace import Workspace
+    from facetd.web.settings import WebSettings
 
     given: dict[str, Any] = {"workers": workers, "attempts": attempts, "cluster": cluster}
     given |= _amounts("memory", memory=memory, checkpoint_space=checkpoint_space)
     given |= _amounts("time", hang_timeout=hang_timeout, stop_timeout=stop_timeout, turn=turn)
     given |= _amounts("time", checkpoint_interval=checkpoint_interval)
     settings = Settings(**{name: value for name, value in given.items() if value is not None})
+    given = {"port": port, "host": host, "token": token} | _amounts("memory", max_upload=max_upload)
     logs.configure()
     with _explaining():
         try:
-            daemon.serve(Workspace(workspace.resolve()), settings, once=once)
+            web = WebSettings(**{name: value for name, value in given.items() if value is not None})
+            place = Workspace(workspace.resolve())
+            daemon.serve(place, settings, once=once, web=None if once or no_web else web)
         except InputError as error:
             _refuse(str(error), "input")
 
@@ -108,6 +125,7 @@ def status(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Show the daemon's jobs."""
+    from facetd.service.waits import wait_of
     from facetd.service.workspace import Workspace
 
     if names and len(names) == 1 and workspace is None and Workspace(Path(names[0])).state.is_dir():
@@ -120,8 +138,13 @@ def status(
     for job in jobs:
         if job.state == "running" and pid is None:
             job.state = "queued"
+    waits = {job.instance: wait_of(place, job) is not None for job in jobs}
     if as_json:
-        entries = [{"instance": j.instance, "state": j.state, **j.figures()} for j in jobs]
+        entries = [
+            {"instance": j.instance, "state": j.state, "waits_for_cut": waits[j.instance]}
+            | j.figures()
+            for j in jobs
+        ]
         for entry in entries if history else ():
             entry["history"] = [
                 {"folder": str(place.history / run.id), **run.figures()}
@@ -132,7 +155,9 @@ def status(
         return
     rows = []
     for job in jobs:
-        rows.append(_row(job.instance, _label(job), job))
+        rows.append(
+            _row(job.instance, "waits for a cut" if waits[job.instance] else _label(job), job)
+        )
         rows += [_row(f"  {run.id}", str(run.status), run) for run in runs.get(job.instance, ())]
     counts = ", ".join(f"{n} {label}" for label, n in sorted(Counter(map(_label, jobs)).items()))
     daemon_line = f"The daemon is running (pid {pid})." if pid else "No daemon is running."

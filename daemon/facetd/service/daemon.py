@@ -1,6 +1,7 @@
 """`facetd serve`: one thread that waits for something to happen, then lets the scheduler act."""
 
 import contextlib
+import dataclasses
 import os
 import signal
 import socket
@@ -22,6 +23,8 @@ from facetd.service.settings import Settings
 from facetd.service.store import Store, StoreError
 from facetd.service.watcher import Watcher
 from facetd.service.workspace import Workspace
+from facetd.web.server import hosting
+from facetd.web.settings import WebSettings
 
 if TYPE_CHECKING:
     from facetd.service.remote import Remote
@@ -59,7 +62,9 @@ class _Bell:
         self._cord.close()
 
 
-def serve(workspace: Workspace, settings: Settings, *, once: bool) -> None:
+def serve(
+    workspace: Workspace, settings: Settings, *, once: bool, web: WebSettings | None = None
+) -> None:
     """Until a signal comes or, with `once`, until nothing is left to do."""
     with (
         contextlib.closing(_Bell()) as bell,
@@ -77,7 +82,11 @@ def serve(workspace: Workspace, settings: Settings, *, once: bool) -> None:
                     Path.cwd()
                 except FileNotFoundError:  # It went with the workspace, and workers need one.
                     os.chdir(workspace.root)
-                with contextlib.closing(Store(workspace.database)) as store:
+                with (
+                    contextlib.closing(Store(workspace.database)) as store,
+                    hosting(workspace, web, bell.ring) if web else contextlib.nullcontext() as url,
+                ):
+                    settings = dataclasses.replace(settings, has_page=url is not None)
                     try:
                         Daemon(workspace, settings, store, bell).run(once, interrupted)
                         break

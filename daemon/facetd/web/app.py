@@ -12,6 +12,7 @@ from fastapi.staticfiles import StaticFiles
 from facetd.service.store import StoreError
 from facetd.service.workspace import Workspace
 from facetd.web import downloads, jobs, monitoring, uploads
+from facetd.web.cuts import routes as cuts
 from facetd.web.guard import Guard
 from facetd.web.schemas import Refusal
 from facetd.web.settings import WebSettings
@@ -38,11 +39,12 @@ def create_app(workspace: Workspace, settings: WebSettings, wake: Callable[[], N
     for failure in (StoreError, sqlite3.Error, OSError):
         app.add_exception_handler(failure, _unavailable)
 
-    for router in (jobs.router, uploads.router, downloads.router):
+    for router in (jobs.router, uploads.router, downloads.router, cuts.router):
         app.include_router(router, prefix=API)
     app.include_router(monitoring.router)
     app.add_api_route("/", _page, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=_STATIC))
+    app.mount("/cuts", StaticFiles(directory=cuts.PAGE, html=True))
     return app
 
 

@@ -27,7 +27,7 @@ def entries(workspace: Workspace, runs: list[Run]) -> list[RunEntry]:
     for run in runs[-_MOST_RUNS - 1 :]:
         folder = workspace.history / run.id
         record = _record(folder)
-        changes = ["input"] if content not in (None, run.content) else []
+        changes: list[str] = ["input"] if content not in (None, run.content) else []
         if strategy and record.strategy:
             changes += _differences("", strategy, record.strategy)
         content, strategy = run.content, record.strategy or strategy

@@ -6,7 +6,7 @@ from typing import Annotated, get_args
 
 from fastapi import APIRouter, HTTPException, Query
 
-from facetd.service import results
+from facetd.service import results, waits
 from facetd.service.store import UNSOLVED, Action, Job, State
 from facetd.service.workspace import Workspace
 from facetd.web import bounds, history
@@ -57,7 +57,7 @@ def list_jobs(
 def get_job(site: CurrentSite, instance: str) -> JobDetail:
     """A job, with the earlier runs of its instance."""
     with site.store() as store:
-        job, runs = _find(store, instance), store.history(instance)
+        job, runs = find_job(store, instance), store.history(instance)
     entry = _entry(site.workspace, job)
     # A job without a status has no result yet: what is in the folder is of an earlier run.
     result = results.read(site.workspace.results / instance) if job.status else {}
@@ -91,7 +91,7 @@ def _request(
     site: Site, action: Action, selection: Selection, applies: Callable[[Job], bool]
 ) -> Accepted:
     with site.store() as store, store.transaction():
-        named = [_find(store, name) for name in dict.fromkeys(selection.instances)]
+        named = [find_job(store, name) for name in dict.fromkeys(selection.instances)]
         instances = [job.instance for job in named or store.jobs() if applies(job)]
         for instance in instances:
             store.request(action, instance)
@@ -99,7 +99,7 @@ def _request(
     return Accepted(instances=instances)
 
 
-def _find(store: Listing, instance: str) -> Job:
+def find_job(store: Listing, instance: str) -> Job:
     if (job := store.job(instance)) is None:
         raise HTTPException(404, f"There is no job '{instance}'.")
     return job
@@ -111,6 +111,7 @@ def _entry(workspace: Workspace, job: Job) -> JobEntry:
         **job.figures(),
         instance=job.instance,
         state=job.state,
+        waits_for_cut=waits.wait_of(workspace, job) is not None,
         run=job.run,
         files=files_in(workspace.results / job.instance) if job.state == "done" else [],
         bounds=bounds.logged(workspace.scratch / job.run) if is_running and job.run else [],

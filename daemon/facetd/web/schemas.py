@@ -49,6 +49,8 @@ class JobEntry(Figures):
     instance: str
     """The file's name below `instances/`."""
     state: State
+    waits_for_cut: bool
+    """Whether it is running, but has paused for a cut by hand."""
     run: str | None
     """The run under way, or the one that gave the result."""
     files: list[str]

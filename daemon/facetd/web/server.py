@@ -5,10 +5,10 @@ So a dashboard that nobody opens costs no time and no memory.
 """
 
 import contextlib
-import select
 import socket
 import threading
 from collections.abc import Callable, Iterator
+from multiprocessing.connection import wait
 
 import structlog
 
@@ -61,7 +61,7 @@ def _serve(
 ) -> None:
     """Until `alarm` can be read."""
     with listener, alarm:
-        if alarm in select.select([listener, alarm], [], [])[0]:
+        if alarm in wait([listener, alarm]):
             return
         try:
             from facetd.web.app import create_app

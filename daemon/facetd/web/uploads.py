@@ -31,9 +31,7 @@ router = APIRouter()
 
 
 @router.put("/instances/{name:path}", status_code=201, openapi_extra={"requestBody": _BODY})
-async def upload(
-    site: CurrentSite, request: Request, name: str, overwrite: bool = False
-) -> Upload:
+async def upload(site: CurrentSite, request: Request, name: str, overwrite: bool = False) -> Upload:
     """Store the body as an instance, whose `name` is `FILE` or `STRATEGY/FILE`.
 
     A name that is taken gets 409, unless `overwrite` is set.

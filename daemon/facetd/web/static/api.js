@@ -13,18 +13,20 @@ export class Refusal extends Error {
 const escaped = (name) => name.split("/").map(encodeURIComponent).join("/");
 
 export const jobPage = (instance) => `#/jobs/${escaped(instance)}`;
+export const cutsPage = (instance) => `cuts/?${new URLSearchParams({ instance })}`;
 export const resultFile = (instance, file) => `${ROOT}/results/${escaped(`${instance}/${file}`)}`;
 export const runFile = (run, file) => `${ROOT}/runs/${escaped(`${run}/${file}`)}`;
 
 export const getStatus = () => call("status");
 export const getJobs = (query) => call(`jobs?${new URLSearchParams(query)}`);
 export const getJob = (instance) => call(`jobs/${escaped(instance)}`);
+export const getQuestions = () => call("questions");
+export const getQuestion = (instance) => call(`questions/${escaped(instance)}`);
+
+export const propose = (instance, proposal) => post(`questions/${escaped(instance)}`, proposal);
 
 /** `action` is "cancel" or "retry". */
-export function request(action, selection) {
-  const headers = { "Content-Type": "application/json" };
-  return call(action, { method: "POST", headers, body: JSON.stringify(selection) });
-}
+export const request = (action, selection) => post(action, selection);
 
 /** Not by fetch, which does not report how much has been sent. */
 export function upload(instance, file, overwrite, onProgress) {
@@ -42,9 +44,14 @@ export function upload(instance, file, overwrite, onProgress) {
   });
 }
 
+function post(path, body) {
+  const headers = { "Content-Type": "application/json" };
+  return call(path, { method: "POST", headers, body: JSON.stringify(body) });
+}
+
 async function call(path, options) {
   // fetch refuses an address that has a password in it, as the page's own may.
-  const address = new URL(`${ROOT}/${path}`, location.origin + location.pathname);
+  const address = new URL(`../${ROOT}/${path}`, location.origin + new URL(import.meta.url).pathname);
   const response = await fetch(address, { ...options, signal: AbortSignal.timeout(PATIENCE_MS) });
   if (response.ok) return response.json();
   const body = await response.json().catch(() => null);

@@ -1,6 +1,6 @@
 // Builds and updates elements. Strings only ever become text nodes and attribute values.
 
-const SVG_TAGS = new Set(["svg", "path"]);
+const SVG_TAGS = new Set(["svg", "path", "g", "circle", "text", "title"]);
 
 export const byId = (id) => document.getElementById(id);
 

@@ -3,7 +3,7 @@
 import * as api from "./api.js";
 import { byId, h, update } from "./dom.js";
 import * as format from "./format.js";
-import { FIGURES, REPORT, STATUS, STRATEGY, badge, control, table } from "./parts.js";
+import { FIGURES, REPORT, STATUS, STRATEGY, badge, control, cutLink, table } from "./parts.js";
 import { chart } from "./plot.js";
 
 const NODES = { title: "Nodes", kind: "number", cell: (job) => format.count(job.nodes) };
@@ -21,7 +21,7 @@ export async function loadJob(instance) {
     h("a", { href: "#/" }, "← All jobs"),
     h("header", { class: "row" },
       h("h1", { tabindex: -1 }, instance),
-      job && [badge(job), h("div", { class: "row controls" }, report(job), control(job))]),
+      job && [badge(job), h("div", { class: "row controls" }, report(job), cutLink(job), control(job))]),
     job ? details(job) : h("p", { class: "notice" }, absent));
 }
 

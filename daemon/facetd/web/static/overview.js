@@ -3,7 +3,7 @@
 import * as api from "./api.js";
 import { byId, h, update } from "./dom.js";
 import { count } from "./format.js";
-import { FIGURES, REPORT, STATUS, STRATEGY, control, refreshSoon, request, table } from "./parts.js";
+import { FIGURES, REPORT, STATUS, STRATEGY, control, cutLink, refreshSoon, request, table } from "./parts.js";
 import { sparkline } from "./plot.js";
 
 const NAME = {
@@ -11,7 +11,7 @@ const NAME = {
   kind: "name",
   cell: ({ instance }) => h("a", { href: api.jobPage(instance) }, instance),
 };
-const PROGRESS = { title: "Progress", kind: "plot", cell: (job) => sparkline(job.bounds) };
+const PROGRESS = { title: "Progress", kind: "plot", cell: (job) => cutLink(job) || sparkline(job.bounds) };
 const CAUSE = { title: "Cause", kind: "prose", cell: cause };
 const ACTIONS = { title: "Actions", kind: "actions", cell: actions };
 

@@ -22,7 +22,8 @@ const TONES = {
 export const refreshSoon = () => dispatchEvent(new Event("stale"));
 
 /** For a job or a run. */
-export function badge({ state = "done", status }) {
+export function badge({ state = "done", status, waits_for_cut }) {
+  if (waits_for_cut) return h("span", { class: "badge warn" }, "waits for you");
   const word = state === "done" ? status : state;
   return h("span", { class: `badge ${TONES[word] ?? ""}` }, word.replace("_", " "));
 }
@@ -55,6 +56,11 @@ export function control({ instance, state }) {
   const [action, label] = state === "done" ? ["retry", "Retry"] : ["cancel", "Cancel"];
   const onclick = () => request(action, { instances: [instance] });
   return h("button", { onclick, "aria-label": `${label} ${instance}`, "data-key": "control" }, label);
+}
+
+export function cutLink({ instance, waits_for_cut }) {
+  const link = { href: api.cutsPage(instance), "aria-label": `Add a cut to ${instance}` };
+  return waits_for_cut && h("a", { class: "button primary", ...link }, "Add a cut");
 }
 
 export async function request(action, selection) {

@@ -29,11 +29,12 @@ export function chart(samples) {
 /** Null if there is nothing to draw. */
 function scaleOf(samples) {
   const valuesOf = (some) => some.flatMap(([, ...both]) => both).filter((value) => value !== null);
-  // The first values are often so far off that they would flatten the rest.
-  const later = valuesOf(samples.slice(Math.floor(samples.length / 5)));
-  const values = new Set(later).size > 1 ? later : valuesOf(samples);
-  if (samples.length < 2 || values.length === 0) return null;
+  if (samples.length < 2 || valuesOf(samples).length === 0) return null;
   const [start, end] = [samples[0][0], samples.at(-1)[0]];
+  // The values of the first tenth are often so far off that they would flatten the rest.
+  const first = samples.findLastIndex(([seconds]) => seconds <= start + (end - start) / 10);
+  const later = valuesOf(samples.slice(first));
+  const values = new Set(later).size > 1 ? later : valuesOf(samples);
   return { start, end, low: Math.min(...values), high: Math.max(...values) };
 }
 

@@ -1,0 +1,132 @@
+"""The dashboard in a browser."""
+
+import pytest
+from playwright.sync_api import expect
+
+from facetd.service.store import Job
+from facetd.web.server import hosting
+from facetd.web.settings import WebSettings
+from tests.service.daemons import TIMEOUT, basket
+from tests.web.records import done, opened, save, write
+
+expect.set_options(timeout=TIMEOUT * 1000)
+
+
+@pytest.fixture
+def url(workspace):
+    """The page of `workspace`, with no daemon behind it."""
+    with hosting(workspace, WebSettings(port=0), lambda: None) as url:
+        yield url
+
+
+def row(page, view, name):
+    return page.locator(f"#{view} tr", has=page.get_by_role("link", name=name, exact=True))
+
+
+def choose(page, name, text):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Upload files").press("Enter")
+    chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": text.encode()})
+
+
+def test_upload_a_file_watch_it_finish_and_open_its_report(page, dashboard):
+    page.goto(dashboard.url)
+    page.get_by_label("Strategy").first.select_option("basket")
+    choose(page, "picnic #1.txt", basket(101))
+    result = row(page, "results", "basket/picnic #1.txt")
+    expect(result).to_contain_text("optimal")
+    expect(result).to_contain_text("221")
+
+    choose(page, "picnic #1.txt", basket(102))
+    page.get_by_role("button", name="Replace").click()
+    expect(result).to_contain_text("222")
+
+    result.get_by_role("link", name="Report").click()
+    expect(page.locator("body")).to_contain_text("222")
+    assert page.url.endswith("/report.html")
+
+
+def test_watch_cancel_and_retry_a_running_job(page, dashboard):
+    brake = dashboard.drop_tree("tree")
+    page.goto(dashboard.url)
+    running = row(page, "queue", "tree")
+    expect(running.get_by_role("img", name="Bounds over time")).to_be_visible()
+    running.get_by_role("button", name="Cancel").click()
+    expect(row(page, "results", "tree")).to_contain_text("cancelled")
+    brake.unlink()
+    row(page, "results", "tree").get_by_role("button", name="Retry").click()
+    expect(row(page, "results", "tree")).to_contain_text("optimal")
+
+
+def test_history_across_edits_of_a_strategy(page, dashboard):
+    dashboard.drop("edited", basket(103))
+    page.goto(f"{dashboard.url}#/jobs/edited")
+    runs = page.get_by_role("region", name="History").locator("tbody tr")
+    expect(runs).to_have_count(1)
+    dashboard.write("instances/edited.yaml", "limits: {nodes: 777}")
+    expect(runs).to_have_count(2)
+    expect(runs.first).to_contain_text("limits.nodes: none → 777")
+
+
+def test_names_and_causes_stay_text(page, workspace, url):
+    name = "<img src=x> \"&amp; 100%?#'.csv"
+    save(workspace, done(name, "error", error="<b>line 3</b>"))
+    with opened(workspace) as store:
+        store.set_setting("notices", ["<i>broken.py</i>"])
+    page.goto(url)
+    expect(page.locator("#notices")).to_have_text("<i>broken.py</i>")
+    expect(row(page, "errors", name)).to_contain_text("<b>line 3</b>")
+    page.get_by_role("link", name=name).click()
+    expect(page.get_by_role("heading", name=name)).to_be_focused()
+    expect(page.locator("#job")).to_contain_text("<b>line 3</b>")
+    assert page.locator("img, b, i").count() == 0
+
+
+def test_a_report_has_an_origin_of_its_own(page, workspace, url):
+    write(workspace.results / "a/report.html", "<script>document.title = origin</script>")
+    page.goto(f"{url}api/v1/results/a/report.html")
+    assert page.title() == "null"
+
+
+def test_a_browser_with_the_token_can_upload(browser, workspace):
+    token = "0123456789abcdef"
+    write(workspace.instances / "large", "old")
+    with (
+        hosting(workspace, WebSettings(port=0, token=token), lambda: None) as url,
+        browser.new_context(http_credentials={"username": "me", "password": token}) as context,
+    ):
+        page = context.new_page()
+        page.goto(url)
+        choose(page, "large", "1" * 5_000_000)  # Its refusal comes before it has all been sent.
+        page.get_by_role("button", name="Replace").click()
+        expect(page.locator("#uploads .badge")).to_have_text("uploaded")
+    assert (workspace.instances / "large").stat().st_size == 5_000_000
+
+
+def test_thousands_of_jobs_by_keyboard_on_a_phone(page, workspace, url):
+    names = [f"{'long_name_' * 8}{k:04}" for k in range(5000)]
+    save(workspace, *(done(name, objective=10**15, bound=0.123456789) for name in names))
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.goto(url)
+    expect(page.locator("#results tbody tr")).to_have_count(25)
+    assert page.evaluate("() => document.documentElement.scrollWidth") <= 360
+
+    page.get_by_role("button", name="Last page").press("Enter")
+    expect(page.locator("#results")).to_contain_text("4,976–5,000 of 5,000")
+    page.get_by_role("link", name=names[0], exact=True).focus()
+    save(workspace, done(names[5], "error"), Job(instance="new", state="queued"))
+    expect(row(page, "queue", "new")).to_be_visible()
+    expect(page.get_by_role("link", name=names[0], exact=True)).to_be_focused()
+
+    page.keyboard.type("/4321")
+    expect(page.locator("#results .name a")).to_have_text([names[4321]])
+
+
+def test_the_page_says_while_the_daemon_is_away(page, url):
+    page.goto(url)
+    expect(page.locator("#results")).to_contain_text("No results yet")
+    page.route("**/api/**", lambda route: route.abort())
+    page.get_by_label("Filter jobs").fill("a")
+    expect(page.get_by_role("alert")).to_contain_text("does not answer")
+    page.unroute("**/api/**")
+    expect(page.locator("#offline")).to_be_hidden()
