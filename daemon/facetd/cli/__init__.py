@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import facetd
-from facetd.cli import catalogue, checking, daemon, solving, verifying
+from facetd.cli import catalogue, checking, compare, daemon, new_plugin, solving, verifying
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -23,10 +23,12 @@ for _command in (
     daemon.status,
     daemon.cancel,
     daemon.retry,
+    compare.compare,
     catalogue.strategies,
     catalogue.plugins,
     checking.check,
     checking.warmup,
+    new_plugin.new_plugin,
 ):
     app.command()(_command)
 

@@ -67,6 +67,7 @@ def solve(
         overrides=[*_as_texts(overrides), *limits, *(["proof=true"] if proof else [])],
         seed=seed,
         on_event=on_event,
+        draws=False,
         debug_solution=None if debug_solution is None else Path(debug_solution),
     )
     job.result.seconds.startup = time.perf_counter() - began

@@ -5,7 +5,6 @@ import dataclasses
 import functools
 import json
 import platform
-import time
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
@@ -24,12 +23,14 @@ from facetd.api import (
     Reader,
     Solution,
 )
+from facetd.engine.asking.messages import Desk
 from facetd.engine.checkpoint_store import CheckpointStore
 from facetd.engine.outcome import ComponentError, Outcome
 from facetd.engine.parallel.crew import Crew
 from facetd.intake import FileSource, IntakeOptions, open_source
 from facetd.proof.certificate import FILE_NAME
 from facetd.registry import Registry, describe_exception, where_raised
+from facetd.report.pictures import picture_of
 from facetd.run.blame import blaming
 from facetd.run.briefing import Briefing
 from facetd.run.detection import Detector
@@ -94,8 +95,12 @@ class Job:
     """Gives the helpers of a parallel search, for as long as it lasts."""
     checkpoints: Callable[[Strategy], CheckpointStore] | None = None
     """Gives the place of the run's checkpoint, once the instance has been read."""
+    desk: Desk | None = None
+    """Where a separator may ask for cuts by hand."""
     default_memory: int | None = None
     """The memory limit if the strategy has none."""
+    draws: bool = True
+    """Whether the result gets a picture, which only its report needs."""
     result: Result = field(init=False)
     best_so_far: tuple[Model, Solution] | None = field(init=False, default=None)
     _reader: Reader | None = field(init=False, default=None)
@@ -222,10 +227,20 @@ class Job:
                 cancelled=self.cancelled,
                 known_solution=known,
                 crew=helpers,
+                desk=self.desk,
                 checkpoints=self.checkpoints(strategy) if self.checkpoints else None,
             )
             self._report(model, outcome)
             self._attach_proof(outcome, strategy)
+        if self.draws and outcome.solution is not None:
+            self._draw(model, outcome.solution)
+
+    def _draw(self, model: Model, solution: Solution) -> None:
+        try:
+            drawing = model.drawing(solution)
+            self.result.picture = None if drawing is None else picture_of(drawing)
+        except (Exception, SystemExit) as error:
+            self.result.warnings.append(f"the report has no picture: {describe_exception(error)}")
 
     def _attach_proof(self, outcome: Outcome, strategy: Strategy) -> None:
         if outcome.proof is None:
@@ -268,13 +283,13 @@ class Job:
     def _timed(self, stage: str) -> Iterator[None]:
         """Add the block's time to a stage, but that of loading kernels to start-up."""
         seconds = self.result.seconds
-        began, work_began = time.perf_counter(), startup.work_clock()
+        work_began, loaded = startup.work_clock(), startup.kernel_seconds()
         try:
             with startup.on_compiling(self._announce):
                 yield
         finally:
             work = startup.work_clock() - work_began
-            loading = max(0.0, time.perf_counter() - began - work)
+            loading = startup.kernel_seconds() - loaded
             setattr(seconds, stage, round(getattr(seconds, stage) + work, 6))
             seconds.startup = round(seconds.startup + loading, 6)
 

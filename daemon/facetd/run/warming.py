@@ -24,7 +24,7 @@ def warm_up(
     for problem in problems:
         if should_stop and should_stop():
             break
-        job = Job(registry, library, cancelled=should_stop, tell_plugins=False)
+        job = Job(registry, library, cancelled=should_stop, tell_plugins=False, draws=False)
         with job.recording_errors():
             entry = registry.find(Problem, problem)
             with blaming(entry):

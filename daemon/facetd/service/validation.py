@@ -1,16 +1,21 @@
 """Which edits of strategies to take up. This runs plugin code, so it belongs in a worker."""
 
+import contextlib
 import functools
+import json
 from collections.abc import Callable
+from pathlib import Path
 
 from facetd.api import InputError, Problem
 from facetd.registry import Registry, describe_exception
 from facetd.run.job import Job
+from facetd.run.result import replace_file
 from facetd.service.configuration import strategy_files
 from facetd.service.identity import digest
 from facetd.service.messages import Check, Checked, Texts
 from facetd.strategy import Library, build
 from facetd.strategy.loader import read_text
+from facetd.strategy.schema import strategies_by_problem, strategy_schema
 
 Faults = dict[str, str]
 """A message for each strategy that does not work."""
@@ -49,7 +54,16 @@ def check(task: Check, registry: Registry) -> Checked:
     meanings = {name: faults.get(name) or library.resolve(name).digest for name in library.names()}
     environment = digest(meanings, registry.plugins, registry.failures)
     versions = digest(Job(registry, library).result.versions)
+    with contextlib.suppress(OSError):
+        _refresh_schema(task.workspace.schema, registry, library, versions)
     return Checked(texts, environment, versions, problems, notices)
+
+
+def _refresh_schema(path: Path, registry: Registry, library: Library, versions: str) -> None:
+    """Jobs wait for this, and most edits leave the schema as it is."""
+    source = digest(versions, library.names(), strategies_by_problem(registry, library))
+    if not (path.exists() and source.encode() in path.read_bytes()):
+        replace_file(path, json.dumps(strategy_schema(registry, library) | {"$comment": source}))
 
 
 def choose(

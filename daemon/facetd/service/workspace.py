@@ -56,6 +56,10 @@ class Workspace:
         return self.state / "jobs.sqlite"
 
     @property
+    def schema(self) -> Path:
+        return self.state / "strategy.schema.json"
+
+    @property
     def history(self) -> Path:
         return self.state / "history"
 

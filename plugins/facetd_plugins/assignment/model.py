@@ -16,6 +16,7 @@ import numpy as np
 from facetd.api import (
     Duals,
     Floats,
+    GridDrawing,
     Indices,
     InfeasibleError,
     InputError,
@@ -32,6 +33,7 @@ Labels = Sequence[Any]
 _EXACT_LIMIT = 2.0**53
 _LISTED_PAIRS = 1 << 20
 _NAMES_SHOWN = 20
+_MOST_SHADED = 60
 
 
 class AssignmentModel(Model):
@@ -131,6 +133,21 @@ class AssignmentModel(Model):
         shown = costs.astype(np.int64) if self.costs.integral else costs
         writer.writerows(zip(*self._paired_labels(solution), shown.tolist(), strict=True))
         return {"assignment.csv": text.getvalue()}
+
+    def drawing(self, solution: Indices) -> GridDrawing:
+        rows, columns = self.labels
+        cells, costs = np.column_stack([np.arange(self.height), solution]), None
+        caption = "The assigned pairs are blue."
+        if max(self.height, self.width) <= _MOST_SHADED:
+            costs = self.variables(np.arange(self.height * self.width)).costs
+            costs = costs.reshape(self.height, self.width)
+            caption += " Of the others, darker is larger, and blank is forbidden."
+        if self.transposed:
+            rows, columns, cells = columns, rows, cells[:, ::-1]
+            costs = None if costs is None else costs.T
+        return GridDrawing(
+            row_labels=rows, column_labels=columns, marked=cells, values=costs, caption=caption
+        )
 
     def quick_bound(self) -> float | None:
         """Also the place where an infeasible instance is found out, before any method runs."""

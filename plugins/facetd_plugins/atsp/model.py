@@ -21,10 +21,13 @@ from facetd.api import (
     InputError,
     InvalidSolutionError,
     Keys,
+    Point,
+    Sketch,
     Variables,
     distinct,
 )
 from facetd_plugins.graphs.edges import edge_ends
+from facetd_plugins.graphs.placement import Placement, from_distances, on_circle
 from facetd_plugins.tsp.round_trip import RoundTrip, checked_labels
 
 
@@ -83,6 +86,11 @@ class AtspModel(RoundTrip):
         variables.lower[tails == heads] = 1.0
         return variables
 
+    def sketch(self, point: Point) -> Sketch:
+        from facetd_plugins.atsp.sketch import arc_sketch
+
+        return arc_sketch(self, point)
+
     def decode(self, keys: Keys, values: Floats) -> Indices:
         tails, heads = self.arc_ends(keys[values > 0.5])
         return tour_of(heads[tails != heads])
@@ -102,6 +110,14 @@ class AtspModel(RoundTrip):
             arc = self._named(*np.roll(tour, -int(legs.argmax()))[:2])
             raise InvalidSolutionError(f"the tour takes the forbidden arc {arc}")
         return float(legs.sum())
+
+    def placement(self) -> Placement | None:
+        return from_distances(self.costs)
+
+    def positions(self) -> Floats:
+        """A city's entrance is just beside its exit."""
+        exits = (self.placement() or on_circle(self.cities)).positions
+        return np.concatenate([exits, exits + 0.03 * np.ptp(exits, axis=0).max()])
 
     def evident_solution(self) -> Indices | None:
         for axis, way in ((1, "leaves"), (0, "enters")):

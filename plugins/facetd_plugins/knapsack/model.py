@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from facetd.api import (
+    BarDrawing,
     Bools,
     Cut,
     Floats,
@@ -18,9 +19,11 @@ from facetd.api import (
     LinearCut,
     Model,
     Point,
+    Sketch,
     Sparse,
     Variables,
 )
+from facetd_plugins.generic.names import subscripted
 from facetd_plugins.generic.spreadsheet import as_text, csv_text
 from facetd_plugins.knapsack.bounds import Items, prices_at
 from facetd_plugins.knapsack.proof import ExactKnapsack
@@ -72,6 +75,9 @@ class KnapsackModel(Model):
     def columns(self, keys: Keys) -> Sparse:
         return Sparse.from_dense(self.weights[keys, None] * self._row_scale)
 
+    def sketch(self, point: Point) -> Sketch:
+        return Sketch(name_of=lambda key: subscripted(self.labels[key]))
+
     def decode(self, keys: Keys, values: Floats) -> Bools:
         packed = np.zeros(len(self.profits), np.bool_)
         packed[keys[values > 0.5]] = True
@@ -109,6 +115,18 @@ class KnapsackModel(Model):
     def files(self, solution: Bools) -> dict[str, str]:
         rows = ([as_text(item)] for item in self.describe(solution)["items"])
         return {"items.csv": csv_text(["item"], rows)}
+
+    def drawing(self, solution: Bools) -> BarDrawing:
+        weights, capacity = self.given
+        order = np.argsort(-self.profits / np.maximum(weights, 1e-100), kind="stable")
+        return BarDrawing(
+            values=self.profits[order],
+            labels=[self.labels[item] for item in order.tolist()],
+            faint=np.flatnonzero(~solution[order]),
+            caption="The items' profits, in order of profit per weight. Blue ones are packed: "
+            f"{solution.sum():,} of {len(order):,}, which weigh "
+            f"{weights[solution].sum():,.10g} of the {capacity:,.10g} allowed.",
+        )
 
     def quick_bound(self) -> float:
         bound = prices_at(self.items, 0.0, 0).bound + self.offset

@@ -12,15 +12,18 @@ import numpy as np
 from facetd.api import (
     Cut,
     Floats,
+    GridDrawing,
     Indices,
     InputError,
     InvalidSolutionError,
     Keys,
     Model,
     Point,
+    Sketch,
     Sparse,
     Variables,
 )
+from facetd_plugins.generic.names import subscripted
 from facetd_plugins.generic.spreadsheet import as_text, csv_text
 from facetd_plugins.linear_ordering.dicycles import precedences, violated_dicycles
 
@@ -88,6 +91,13 @@ class OrderingModel(Model):
             return []
         return violated_dicycles(before, np.arange(self.size), _MOST_ENFORCED, 1, depths=[0.5])
 
+    def sketch(self, point: Point) -> Sketch:
+        return Sketch(
+            name_of=lambda key: subscripted(
+                self.labels[key // self.size], self.labels[key % self.size]
+            )
+        )
+
     def decode(self, keys: Keys, values: Floats) -> Indices:
         wins = precedences(Point(self, keys, values)).sum(axis=1)
         return np.argsort(-wins, kind="stable").astype(np.int32)
@@ -123,6 +133,17 @@ class OrderingModel(Model):
             return np.array([items[str(label)] for label in description["order"]], np.int32)
         except KeyError as error:
             raise InvalidSolutionError(f"the solution has no order, or no item {error}") from None
+
+    def drawing(self, solution: Indices) -> GridDrawing:
+        weights, order = self.weights[np.ix_(solution, solution)], self.describe(solution)["order"]
+        np.fill_diagonal(weights, np.nan)
+        return GridDrawing(
+            row_labels=order,
+            column_labels=order,
+            values=weights,
+            caption="The items from first to last, with the weight of each row before each column. "
+            "The order earns all that is above the diagonal. Darker is larger.",
+        )
 
     def files(self, solution: Indices) -> dict[str, str]:
         ranked = enumerate(map(as_text, self.describe(solution)["order"]), 1)

@@ -7,14 +7,19 @@ from typing import Any
 import numpy as np
 
 from facetd.api import (
+    BarDrawing,
     Bools,
+    Drawing,
     Duals,
     Floats,
+    GraphDrawing,
     InfeasibleError,
     InputError,
     InvalidSolutionError,
     Keys,
     Model,
+    Point,
+    Sketch,
     Sparse,
     Variables,
     find_keys,
@@ -22,6 +27,7 @@ from facetd.api import (
 from facetd_plugins.generic.spreadsheet import as_text, csv_text
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.metric import MATRIX, Metric, distance_limit, distances, is_integral
+from facetd_plugins.graphs.placement import MOST_ON_CIRCLE, Placement, on_circle, place
 from facetd_plugins.matching.instance import Instance, checked_degrees, simple_graph
 
 PROBLEMS = ("matching", "max-weight-matching")
@@ -163,6 +169,11 @@ class MatchingModel(Model):
                 f"{self.degrees[node]}; {instead}"
             )
 
+    def sketch(self, point: Point) -> Sketch:
+        from facetd_plugins.matching.sketch import matching_sketch
+
+        return matching_sketch(self, point)
+
     def decode(self, keys: Keys, values: Floats) -> Keys:
         return keys[values > 0.5]
 
@@ -214,6 +225,30 @@ class MatchingModel(Model):
             for (tail, head), weight in zip(self._pairs(solution), weights, strict=True)
         )
         return {"pairs.csv": csv_text(["from", "to", "weight"], rows)}
+
+    def positions(self) -> Floats:
+        return (self._placement() or on_circle(self.size)).positions
+
+    def drawing(self, solution: Keys) -> Drawing:
+        placement = self._placement()
+        if placement is None and self.size > MOST_ON_CIRCLE:
+            weights = np.sort(self.weights_of(solution))[::-1]
+            return BarDrawing(values=weights, caption="The pairs' weights, the heaviest first.")
+        placement = placement or on_circle(self.size)
+        alone = np.flatnonzero(self.degrees_in(solution) == 0)
+        unmatched = "Orange nodes are in none. " if len(alone) else ""
+        return GraphDrawing(
+            positions=placement.positions,
+            guides=placement.guides,
+            links=np.column_stack(edge_ends(solution)),
+            faint_links=np.column_stack(edge_ends(self.edges)),
+            marked=alone,
+            labels=self.labels,
+            caption=f"The pairs are blue: {len(solution):,} in all. {unmatched}{placement.remark}",
+        )
+
+    def _placement(self) -> Placement | None:
+        return None if self.metric is None else place(self.metric)
 
     def _pairs(self, solution: Keys) -> list[tuple[Any, Any]]:
         tails, heads = (map(self.labels.__getitem__, ends.tolist()) for ends in edge_ends(solution))

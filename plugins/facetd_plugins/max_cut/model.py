@@ -10,12 +10,16 @@ import numpy as np
 from facetd.api import (
     Bools,
     Cut,
+    Drawing,
     Floats,
+    GraphDrawing,
+    GridDrawing,
     InputError,
     InvalidSolutionError,
     Keys,
     Model,
     Point,
+    Sketch,
     Sparse,
     Variables,
 )
@@ -23,6 +27,7 @@ from facetd_plugins.generic.spreadsheet import as_text, csv_text
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.graph import Graph
+from facetd_plugins.graphs.placement import MOST_ON_CIRCLE, circle
 from facetd_plugins.max_cut.cuts import cycle_cuts
 from facetd_plugins.max_cut.cycles import exact_cycles
 from facetd_plugins.max_cut.network import Network, network_of
@@ -110,6 +115,11 @@ class CutModel(Model):
         values = np.rint(self.spread(point.keys, point.values))
         return cycle_cuts(list(exact_cycles(self.graph, self.network, values)), values)
 
+    def sketch(self, point: Point) -> Sketch:
+        from facetd_plugins.max_cut.sketch import cut_sketch
+
+        return cut_sketch(self, point)
+
     def decode(self, keys: Keys, values: Floats) -> Bools:
         return join(self.graph, self.keys(), self.spread(keys, values) > 0.5).sides
 
@@ -139,6 +149,39 @@ class CutModel(Model):
     def files(self, solution: Bools) -> dict[str, str]:
         rows = zip(map(as_text, self.labels), _shore(solution).astype(int).tolist(), strict=True)
         return {"cut.csv": csv_text(["node", "side"], rows)}
+
+    def positions(self) -> Floats:
+        return circle(self.graph.size)
+
+    def drawing(self, solution: Bools) -> Drawing:
+        first, crossing = _shore(solution), self.crossing(solution)
+        edges = np.column_stack([self.graph.tails, self.graph.heads])
+        places = np.where(first, first.cumsum(), (~first).cumsum()) - 1
+        caption = f"The cut has {crossing.sum():,} of the {len(edges):,} edges, shown in blue."
+        if self.graph.size > MOST_ON_CIRCLE:
+            ends = edges[crossing]
+            rows, columns = (
+                [self.labels[node] for node in np.flatnonzero(shore).tolist()]
+                for shore in (first, ~first)
+            )
+            return GridDrawing(
+                row_labels=rows,
+                column_labels=columns,
+                marked=places[np.where(first[ends[:, :1]], ends, ends[:, ::-1])],
+                caption=f"{caption} The rows are one side, and the columns the other.",
+            )
+        # Two arcs that face each other.
+        angles = 2.3 * ((places + 0.5) / np.where(first, first.sum(), (~first).sum()) - 0.5)
+        return GraphDrawing(
+            positions=np.column_stack(
+                [np.where(first, -1, 1) * (0.1 + np.cos(angles)), -np.sin(angles)]
+            ),
+            links=edges[crossing],
+            faint_links=edges[~crossing],
+            marked=np.flatnonzero(first),
+            labels=self.labels,
+            caption=f"{caption} One side's nodes are orange.",
+        )
 
     def quick_bound(self) -> float:
         positive = self.graph.weights[self.graph.weights > 0]

@@ -6,7 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from facetd.api import Floats, InvalidSolutionError, Keys, Model, Sparse, Variables
+from facetd.api import (
+    BarDrawing,
+    Floats,
+    InvalidSolutionError,
+    Keys,
+    Model,
+    Point,
+    Sketch,
+    Sparse,
+    Variables,
+)
 from facetd_plugins.generic.program import Program
 
 FEASIBILITY = 1e-6
@@ -66,6 +76,9 @@ class MipModel(Model):
         new_starts = np.concatenate([[0], np.cumsum(lengths)])
         entries = np.repeat(starts[keys] - new_starts[:-1], lengths) + np.arange(new_starts[-1])
         return Sparse(new_starts, rows[entries], values[entries])
+
+    def sketch(self, point: Point) -> Sketch:
+        return Sketch(name_of=self.program.column_names.__getitem__)
 
     def decode(self, keys: Keys, values: Floats) -> Floats:
         solution = np.zeros(len(self._keys))
@@ -150,6 +163,14 @@ class MipModel(Model):
         lines = [("=obj=", _plain(self.verify(solution)))]
         lines += self.describe(solution)["values"].items()
         return {"solution.sol": "".join(f"{name} {value}\n" for name, value in lines)}
+
+    def drawing(self, solution: Floats) -> BarDrawing:
+        keys, values = self.encode(solution)
+        return BarDrawing(
+            values=values,
+            labels=[self.program.column_names[key] for key in keys.tolist()],
+            caption=f"The variables that are not zero: {len(keys):,} of {len(solution):,}.",
+        )
 
     def quick_bound(self) -> float | None:
         """Each variable at its better limit."""

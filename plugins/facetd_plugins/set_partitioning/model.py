@@ -9,12 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import (
+    Drawing,
     Floats,
+    GridDrawing,
     Indices,
     InfeasibleError,
     InvalidSolutionError,
     Keys,
     Model,
+    Point,
+    Sketch,
     Sparse,
     Variables,
     kernel,
@@ -108,6 +112,11 @@ class SetModel(Model):
     def columns(self, keys: Keys) -> Sparse:
         return _columns(self.by_column, self.side.coefficients, self.row_count, keys)
 
+    def sketch(self, point: Point) -> Sketch:
+        from facetd_plugins.set_partitioning.sketch import intersection_sketch
+
+        return intersection_sketch(point)
+
     def decode(self, keys: Keys, values: Floats) -> Keys:
         return keys[values > 0.5]
 
@@ -164,6 +173,23 @@ class SetModel(Model):
 
         lines = map(line, sorted(solution.tolist()))
         return {"columns.csv": csv_text(["column", "cost", "rows"], lines)}
+
+    def drawing(self, solution: Keys) -> Drawing:
+        """A line for each chosen column, by its first row, as in a schedule."""
+        starts, members = self.by_column
+        firsts = np.full(len(solution), self.row_count)
+        filled = starts[solution + 1] > starts[solution]
+        firsts[filled] = members[starts[solution[filled]]]
+        chosen = solution[np.argsort(firsts, kind="stable")].astype(np.int64)
+        covered = take(self.by_column, chosen)
+        lines = np.repeat(np.arange(len(chosen)), covered.sizes)
+        return GridDrawing(
+            row_labels=[self.column_labels[column] for column in chosen.tolist()],
+            column_labels=self.row_labels,
+            marked=np.column_stack([lines, covered.members]),
+            caption=f"Each line is a chosen column, with the rows that it covers: "
+            f"{len(chosen):,} of {self.column_count:,} columns.",
+        )
 
     def evident_solution(self) -> Keys | None:
         bare = np.flatnonzero(np.isinf(self._least_shares) & (self.kinds != PACKING))

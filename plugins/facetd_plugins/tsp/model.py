@@ -15,12 +15,15 @@ from facetd.api import (
     InputError,
     InvalidSolutionError,
     Keys,
+    Point,
+    Sketch,
     Variables,
     find_keys,
 )
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.metric import Metric, distance_limit, distances, is_integral
 from facetd_plugins.graphs.neighbours import nearest_distance_bounds
+from facetd_plugins.graphs.placement import Placement, on_circle, place
 from facetd_plugins.tsp.held_karp import tree_bound
 from facetd_plugins.tsp.round_trip import RoundTrip, checked_labels
 
@@ -89,6 +92,11 @@ class TspModel(RoundTrip):
     def _rounded_up(self, bound: float) -> float:
         return float(math.ceil(bound)) if self.granularity else bound
 
+    def sketch(self, point: Point) -> Sketch:
+        from facetd_plugins.tsp.sketch import tour_sketch
+
+        return tour_sketch(self, point)
+
     def decode(self, keys: Keys, values: Floats) -> Indices:
         tails, heads = edge_ends(keys[values > 0.5])
         order = np.argsort(np.concatenate([tails, heads]), kind="stable")
@@ -115,6 +123,12 @@ class TspModel(RoundTrip):
 
     def legs(self, tour: Indices) -> Floats:
         return distances(self.metric, tour, np.roll(tour, -1)) if self.size > 1 else np.zeros(1)
+
+    def placement(self) -> Placement | None:
+        return place(self.metric) if self.display is None else Placement(self.display)
+
+    def positions(self) -> Floats:
+        return (self.placement() or on_circle(self.size)).positions
 
     def evident_solution(self) -> Indices | None:
         self.check_fixed_edges()

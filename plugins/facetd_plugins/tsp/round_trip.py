@@ -9,6 +9,7 @@ import numpy as np
 from facetd.api import (
     Cut,
     Floats,
+    GraphDrawing,
     Indices,
     InputError,
     InvalidSolutionError,
@@ -19,6 +20,7 @@ from facetd.api import (
 )
 from facetd_plugins.generic.spreadsheet import as_text, csv_text
 from facetd_plugins.graphs.edges import edge_ends
+from facetd_plugins.graphs.placement import Placement, on_circle
 
 _EXACT_TOTAL = 2.0**53
 
@@ -38,6 +40,10 @@ class RoundTrip(Model):
     @abstractmethod
     def legs(self, tour: Indices) -> Floats:
         """The distance from each stop to the next."""
+
+    @abstractmethod
+    def placement(self) -> Placement | None:
+        """Where to draw the cities, if the input says or suggests it."""
 
     def row_bounds(self) -> tuple[Floats, Floats]:
         return np.full(self.size, 2.0), np.full(self.size, 2.0)
@@ -85,6 +91,21 @@ class RoundTrip(Model):
             return np.array([cities[str(label)] for label in description["tour"]], np.int32)
         except KeyError as error:
             raise InvalidSolutionError(f"the solution has no tour, or no city {error}") from None
+
+    def drawing(self, solution: Indices) -> GraphDrawing:
+        tour = np.roll(solution, -int(np.argmin(solution)))
+        if (placement := self.placement()) is None:
+            placement = on_circle(len(tour))
+            placement.positions[tour] = placement.positions.copy()
+        return GraphDrawing(
+            positions=placement.positions,
+            guides=placement.guides,
+            links=np.column_stack([tour, np.roll(tour, -1)]),
+            directed=self.size > len(tour),
+            marked=[0],
+            labels=self.labels,
+            caption=f"The tour of {len(tour):,} stops, from the orange one. {placement.remark}",
+        )
 
     def files(self, solution: Indices) -> dict[str, str]:
         tour = _from_first_city(solution)

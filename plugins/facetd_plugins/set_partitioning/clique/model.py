@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from facetd.api import InputError, InvalidSolutionError, Keys, find_keys
+from facetd.api import GraphDrawing, InputError, InvalidSolutionError, Keys, find_keys
 from facetd_plugins.generic.spreadsheet import as_text, csv_text
 from facetd_plugins.graphs.edge_list import EdgeList
+from facetd_plugins.graphs.placement import MOST_ON_CIRCLE, circle
 from facetd_plugins.set_partitioning.building import check_total
 from facetd_plugins.set_partitioning.clique.core import needed_nodes
 from facetd_plugins.set_partitioning.clique.stable_sets import colouring_bound, stable_cover
@@ -73,6 +74,23 @@ class CliqueModel(SetModel):
             for column in sorted(solution.tolist())
         )
         return {"clique.csv": csv_text(["node", "weight"], lines)}
+
+    def drawing(self, solution: Keys) -> GraphDrawing:
+        graph, clique = self.graph, self.nodes[solution]
+        caption = f"The clique has {len(clique):,} of the {len(graph.labels):,} nodes."
+        if len(graph.labels) <= MOST_ON_CIRCLE:
+            labels, edges = graph.labels, np.column_stack([graph.tails, graph.heads])
+        else:
+            labels, edges = [graph.labels[node] for node in clique], np.empty((0, 2), np.int32)
+            clique, caption = np.arange(len(clique)), f"{caption} The others are not drawn."
+        return GraphDrawing(
+            positions=circle(len(labels)),
+            links=clique[np.column_stack(np.triu_indices(len(clique), 1))],
+            faint_links=edges,
+            marked=clique,
+            labels=labels,
+            caption=caption,
+        )
 
     def quick_bound(self) -> float:
         order = np.lexsort((self._apart.sum(axis=1), -self.costs))

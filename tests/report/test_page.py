@@ -1,0 +1,82 @@
+import json
+
+import pytest
+
+from facetd.registry import load_registry
+from facetd.report import picture_in, report_of
+from facetd.run import Result, run_file, write_result
+from facetd.service import results
+from facetd.strategy import Library
+from tests.report.markup import HOSTILE, words_of
+from tests.run.workspaces import make_workspace
+
+DRAWING = """
+    def drawing(self, solution):
+        return {}
+
+    def files("""
+
+
+def solved(folder, drawing):
+    plugin = make_workspace(folder) / "plugins/basket.py"
+    plugin.write_text(plugin.read_text().replace("\n    def files(", DRAWING.format(drawing)))
+    registry, library = load_registry(folder / "plugins"), Library(folder / "configs")
+    result = run_file(folder / "a.txt", registry=registry, library=library)
+    write_result(result, folder / "out")
+    return result, words_of((folder / "out/report.html").read_text(encoding="utf-8"))
+
+
+def test_a_third_party_problem_gets_a_whole_report(tmp_path):
+    _, words = solved(tmp_path, "api.BarDrawing(values=self.values[solution], caption='Worth')")
+    sections = ["Bounds over time", "Where the time went", "What each component contributed"]
+    assert {"a.txt", "Optimal", "220", "Worth", "120", "nothing ", *sections} <= set(words)
+
+
+@pytest.mark.parametrize("drawing", ["1 / 0", "'a tour'", "api.BarDrawing(values=[np.nan])"])
+def test_a_faulty_drawing_costs_only_the_picture(tmp_path, drawing):
+    result, words = solved(tmp_path, drawing)
+    assert (result.status, result.picture) == ("optimal", None)
+    assert result.warnings[-1].startswith("the report has no picture")
+    assert result.warnings[-1] in words
+
+
+@pytest.mark.parametrize("key", ["instance", "error", "reason", "strategy"])
+def test_what_a_user_wrote_stays_text(key):
+    entries = Result(status="infeasible").model_dump() | {key: HOSTILE, "warnings": [HOSTILE]}
+    assert sum("<script>x" in word for word in words_of(report_of(entries, None))) >= 2
+
+
+@pytest.mark.parametrize(
+    "history",
+    [
+        [(0, 0, 0)],
+        [(0, None, -5), (9000, None, 1e-12)],
+        [(0, 1e300, -1e300), (1, 2**53, 2**53 - 1)],
+        [(0, 0.1 + 0.2, 0.3)],
+    ],
+)
+def test_any_history_is_plotted(history):
+    entries = Result(status="time_limit", history=history).model_dump()
+    assert "Bounds over time" in words_of(report_of(entries, None))
+
+
+def test_an_instance_called_like_the_report_is_spared(tmp_path):
+    (instance := tmp_path / "report.html").write_text("mine")
+    write_result(Result(status="error"), tmp_path, spare=instance)
+    assert instance.read_text() == "mine"
+
+
+def test_results_that_the_daemon_rewrites_get_reports_to_match(tmp_path):
+    def report(name):
+        return (tmp_path / name / "report.html").read_text(encoding="utf-8")
+
+    write_result(Result(status="running", instance="a", picture="<svg></svg>"), tmp_path / "run")
+    results.publish(tmp_path / "run", tmp_path / "copy", "b")
+    results.write_cancelled(tmp_path / "cancelled", tmp_path / "copy")
+    assert json.loads((tmp_path / "cancelled/result.json").read_text())["instance"] == "b"
+    assert {"b", "Cancelled"} <= set(words_of(report("cancelled")))
+    assert picture_in(report("cancelled")) == "<svg></svg>"
+    results.withdraw_running(tmp_path / "copy")
+    assert not (tmp_path / "copy").exists()
+    results.write_unsolved(tmp_path / "crashed", "c", "error", "the worker died")
+    assert "the worker died" in words_of(report("crashed"))
