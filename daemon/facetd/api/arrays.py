@@ -38,6 +38,12 @@ class Sparse(NamedTuple):
         starts = np.searchsorted(lines, np.arange(len(matrix) + 1))
         return Sparse(starts, indices.astype(np.int32), matrix[lines, indices].astype(np.float64))
 
+    def to_dense(self, width: int) -> Floats:
+        """One row for each line."""
+        matrix = np.zeros((self.lines, width))
+        matrix[np.repeat(np.arange(self.lines), np.diff(self.starts)), self.indices] = self.values
+        return matrix
+
     @staticmethod
     def stack(parts: Sequence["Sparse"]) -> "Sparse":
         """The lines of all `parts`, one after another."""

@@ -117,6 +117,10 @@ class LinearCut(Cut):
     def weights(self) -> Floats:
         return self.data.view(np.float64)[1::2]
 
+    def __repr__(self) -> str:
+        name = type(self).__name__
+        return f"{name}({self.keys.tolist()}, {self.weights.tolist()}, rhs={self.rhs:g})"
+
     @classmethod
     def matrix(cls, model: Any, cuts: Sequence[Self], keys: Keys) -> Sparse:
         starts, data = pack_cuts(cuts)

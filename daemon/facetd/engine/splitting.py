@@ -46,11 +46,11 @@ def _excludes_everywhere(branching: Branching, point: Point) -> bool:
     if len(branching.children) < 2:
         raise ValueError("a branching needs at least two children")
     return branching.variable is not None or all(
-        _excludes(child, point) for child in branching.children
+        excludes(child, point) for child in branching.children
     )
 
 
-def _excludes(child: Decision, point: Point) -> bool:
+def excludes(child: Decision, point: Point) -> bool:
     if child.bounds is not None:
         values = point.values_of(child.bounds.keys)
         lower, upper = child.bounds.lower - _TOLERANCE, child.bounds.upper + _TOLERANCE

@@ -49,6 +49,9 @@ class Assignment(Problem):
             model = AssignmentModel(model.costs.opposite(), model.labels, model.transposed)
         return _bounded(model)
 
+    def small_instance(self, rng: np.random.Generator) -> AssignmentModel:
+        return self.build(rng.integers(1, 30, (5, rng.integers(4, 7))), maximise=rng.random() < 0.3)
+
     def samples(self) -> Iterable[AssignmentModel]:
         yield self.build(np.outer(np.arange(40.0), np.arange(40.0)))
 

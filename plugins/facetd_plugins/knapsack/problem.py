@@ -38,6 +38,10 @@ class Knapsack(Problem):
             checked_labels(labels, len(profits), "items"),
         )
 
+    def small_instance(self, rng: np.random.Generator) -> Model:
+        weights = rng.integers(5, 40, 11)
+        return self.build(weights + rng.integers(0, 9, 11), weights, int(weights.sum()) // 2)
+
     def samples(self) -> Iterable[Model]:
         weights = np.random.default_rng(1).integers(100, 1000, 30)
         yield self.build(weights + weights % 97, weights, int(weights.sum()) // 2)

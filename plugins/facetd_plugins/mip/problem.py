@@ -63,6 +63,11 @@ class Mip(Problem):
         )
         return _checked_model(program)
 
+    def small_instance(self, rng: np.random.Generator) -> Model:
+        matrix, upper = rng.integers(-2, 12, (3, 8)), rng.choice([1, 1, 1, 3], 8)
+        room = np.abs(matrix) @ upper // 3
+        return self.build(rng.integers(-2, 20, 8), matrix, row_upper=room, upper=upper, sense="max")
+
     def samples(self) -> Iterable[Model]:
         """Knapsack rows over binaries, and then over variables of every kind."""
         rng = np.random.default_rng(1)

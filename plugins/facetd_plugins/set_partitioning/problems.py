@@ -45,6 +45,14 @@ class _MatrixProblem(Problem):
             row_labels=checked_labels(row_labels, row_count, "rows"),
         )
 
+    def small_instance(self, rng: np.random.Generator) -> Model:
+        """An odd cycle of cheap pairs of rows, random columns, and poor ones of a single row."""
+        cycle = np.eye(7) + np.roll(np.eye(7), 1, axis=0)
+        others = rng.random((7, 5)).argsort(axis=0) < rng.choice([2, 2, 3], 5)
+        matrix = np.hstack([cycle, others, np.eye(7, 2)])
+        by_size = np.array([0, 2, 20, 22] if self.name == "set-packing" else [0, 30, 20, 42])
+        return self.build(matrix, by_size[matrix.sum(axis=0).astype(int)] + rng.integers(0, 4, 14))
+
     def samples(self) -> Iterable[Model]:
         """Random columns at nearly equal cost a row, which leave a gap; many, and then few."""
         file = small_sample()

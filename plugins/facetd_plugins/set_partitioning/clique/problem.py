@@ -42,6 +42,13 @@ class MaxClique(Problem):
         )
         return CliqueModel(graph)
 
+    def small_instance(self, rng: np.random.Generator) -> Model:
+        """The complement of an odd hole, an odd antihole and a few more edges."""
+        apart = rng.random((12, 12)) < 0.02
+        apart[:5, :5] = np.roll(np.eye(5), 1, axis=1)
+        apart[5:, 5:] = np.roll(np.eye(7), 2, axis=1) + np.roll(np.eye(7), 3, axis=1)
+        return self.build(np.triu(~(apart | apart.T), 1), rng.integers(10, 14, 12))
+
     def samples(self) -> Iterable[Model]:
         """A random graph that is dense enough to branch."""
         yield self.build(np.triu(np.random.default_rng(1).random((50, 50)) < 0.7, 1))

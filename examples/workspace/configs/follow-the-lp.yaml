@@ -1,0 +1,4 @@
+description: The TSP with no tours but those that follow the LP.
+extends: tsp
+heuristic:
+  - {use: follow_the_lp, every: 2}

@@ -1,0 +1,65 @@
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from facetd.api import Problem
+from facetd.cli import app
+from facetd.registry import load_registry
+from facetd.strategy import Library, build
+from tests.examples.packages import install, run
+
+KINDS = {"separator": "tsp", "heuristic": "mip", "brancher": "knapsack", "reducer": "set-packing"}
+
+
+@pytest.fixture
+def new_plugin(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda line: CliRunner().invoke(app, ["new-plugin", *line.split()])
+
+
+def test_the_packages_install_and_pass_their_own_tests(new_plugin, tmp_path):
+    for kind, problem in KINDS.items():
+        assert new_plugin(f"my-{kind} --kind {kind} --problem {problem}").exit_code == 0
+    folders = sorted(tmp_path.iterdir())
+    install(site := tmp_path / "site", *folders)
+    strict = "-W", "error::facetd.testing.IdleWarning"
+    assert "16 passed" in run(site, "pytest", "-q", *strict, *(f / "tests" for f in folders))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_strategy_is_valid_for_every_problem(new_plugin, kind):
+    for problem in (entry.name for entry in load_registry().entries(Problem)):
+        assert new_plugin(f"mine --kind {kind} --problem {problem} --out {problem}").exit_code == 0
+        registry = load_registry()
+        registry.add_file(Path(problem, "src/mine/plugin.py"))
+        strategy = build(Library(Path(problem, "src/mine/configs")).resolve("mine"), registry)
+        assert (strategy.problem, registry.failures) == (problem, [])
+        assert "'use': 'mine'" in str(strategy.data)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("taken", "exists already"),
+        ("mine --out taken/notes.txt", "exists already"),
+        ("mine --out taken/notes.txt/below", "cannot be written"),
+        ("../up", "cannot name a package"),
+        ("2opt", "cannot name a package"),
+        ("class", "cannot name a package"),
+        ("json", "a Python module"),
+        ("greedy", "a component"),
+        ("matching-grotschel-holland", "a strategy"),
+        ("generic", "a plugin"),
+        ("mine --problem tps", "tsp"),
+        ("mine --kind cutter", "separator"),
+    ],
+)
+def test_a_refusal_writes_nothing(new_plugin, line, message):
+    Path("taken").mkdir()
+    Path("taken/notes.txt").write_text("mine")
+    result = new_plugin(line)
+    assert result.exit_code == 2
+    assert message in result.output
+    assert sorted(map(str, Path().rglob("*"))) == ["taken", "taken/notes.txt"]
+    assert Path("taken/notes.txt").read_text() == "mine"
