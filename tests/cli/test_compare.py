@@ -96,7 +96,13 @@ def test_the_daemons_runs_are_recalled(compare, facetd):  # noqa: F811
     for name in ("first", "lost"):
         store.save(Run(id=name, instance="a.txt", content=content, status="optimal", **blank))
     store.close()
-    assert column(compare()[2], "recalled") == ["True", "False"]
+    path = Path(".facetd/history/first/result.json")
+    text = path.read_text()
+    # The daemon coordinates every search, whether or not any helper joins it.
+    for part, recalled in (("coordination", "True"), ("helpers busy", "False")):
+        entry = f'"components": [{{"kind": "engine", "name": "{part}"}}, '
+        path.write_text(text.replace('"components": [', entry))
+        assert column(compare()[2], "recalled")[0] == recalled
 
 
 def test_an_invalid_cut_is_flagged(compare):

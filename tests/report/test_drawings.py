@@ -40,7 +40,6 @@ def test_a_tour_with_no_geometry_goes_round_a_circle():
     drawing = model.drawing(tour)
     legs = np.hypot(*np.diff(drawing.positions[drawing.links], axis=1)[:, 0].T)
     assert drawing.directed and np.allclose(legs, 2 * np.sin(np.pi / 30))
-    assert model.positions().shape == (60, 2)
 
 
 def test_a_tall_assignment_is_drawn_as_it_was_given():

@@ -111,10 +111,6 @@ class Model(ABC):
         """The picture of a solution in `report.html`."""
         return None
 
-    def positions(self) -> Floats | None:
-        """For a problem on a graph: x and y at which to draw each node. y points up."""
-        return None
-
     def sketch(self, point: Point) -> Sketch:
         """How a person who makes cuts by hand sees a fractional point."""
         return Sketch()

@@ -53,6 +53,6 @@ class Memory:
                 path = self._workspace.history / run.id / RESULT_FILE
                 result = Result.model_validate_json(path.read_bytes())
                 # The time of a search that several processes shared compares with no other.
-                is_shared = any(entry.name == "coordination" for entry in result.components)
+                is_shared = any(entry.name == "helpers busy" for entry in result.components)
                 if key_of(result) == key and not is_shared:
                     yield Trial.of(result)

@@ -27,7 +27,7 @@ from facetd.api import (
     distinct,
 )
 from facetd_plugins.graphs.edges import edge_ends
-from facetd_plugins.graphs.placement import Placement, from_distances, on_circle
+from facetd_plugins.graphs.placement import Placement, from_distances
 from facetd_plugins.tsp.round_trip import RoundTrip, checked_labels
 
 
@@ -113,11 +113,6 @@ class AtspModel(RoundTrip):
 
     def placement(self) -> Placement | None:
         return from_distances(self.costs)
-
-    def positions(self) -> Floats:
-        """A city's entrance is just beside its exit."""
-        exits = (self.placement() or on_circle(self.cities)).positions
-        return np.concatenate([exits, exits + 0.03 * np.ptp(exits, axis=0).max()])
 
     def evident_solution(self) -> Indices | None:
         for axis, way in ((1, "leaves"), (0, "enters")):

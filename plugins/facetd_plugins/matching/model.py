@@ -226,9 +226,6 @@ class MatchingModel(Model):
         )
         return {"pairs.csv": csv_text(["from", "to", "weight"], rows)}
 
-    def positions(self) -> Floats:
-        return (self._placement() or on_circle(self.size)).positions
-
     def drawing(self, solution: Keys) -> Drawing:
         placement = self._placement()
         if placement is None and self.size > MOST_ON_CIRCLE:

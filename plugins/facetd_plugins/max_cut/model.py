@@ -27,7 +27,7 @@ from facetd_plugins.generic.spreadsheet import as_text, csv_text
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.graph import Graph
-from facetd_plugins.graphs.placement import MOST_ON_CIRCLE, circle
+from facetd_plugins.graphs.placement import MOST_ON_CIRCLE
 from facetd_plugins.max_cut.cuts import cycle_cuts
 from facetd_plugins.max_cut.cycles import exact_cycles
 from facetd_plugins.max_cut.network import Network, network_of
@@ -149,9 +149,6 @@ class CutModel(Model):
     def files(self, solution: Bools) -> dict[str, str]:
         rows = zip(map(as_text, self.labels), _shore(solution).astype(int).tolist(), strict=True)
         return {"cut.csv": csv_text(["node", "side"], rows)}
-
-    def positions(self) -> Floats:
-        return circle(self.graph.size)
 
     def drawing(self, solution: Bools) -> Drawing:
         first, crossing = _shore(solution), self.crossing(solution)

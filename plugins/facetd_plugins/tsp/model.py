@@ -23,7 +23,7 @@ from facetd.api import (
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.metric import Metric, distance_limit, distances, is_integral
 from facetd_plugins.graphs.neighbours import nearest_distance_bounds
-from facetd_plugins.graphs.placement import Placement, on_circle, place
+from facetd_plugins.graphs.placement import Placement, place
 from facetd_plugins.tsp.held_karp import tree_bound
 from facetd_plugins.tsp.round_trip import RoundTrip, checked_labels
 
@@ -126,9 +126,6 @@ class TspModel(RoundTrip):
 
     def placement(self) -> Placement | None:
         return place(self.metric) if self.display is None else Placement(self.display)
-
-    def positions(self) -> Floats:
-        return (self.placement() or on_circle(self.size)).positions
 
     def evident_solution(self) -> Indices | None:
         self.check_fixed_edges()
