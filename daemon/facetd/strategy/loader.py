@@ -6,7 +6,9 @@ key win silently. So it only parses here; the values are made below.
 
 import functools
 import math
+import os
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -14,43 +16,63 @@ import yaml
 
 from facetd.strategy.document import Node
 
-MAX_BYTES = 1_000_000
-MAX_DEPTH = 40
-MAX_VALUES = 20_000
+_BYTES = "FACETD_YAML_MAX_BYTES"
+_DEPTH = "FACETD_YAML_MAX_DEPTH"
+_VALUES = "FACETD_YAML_MAX_VALUES"
+# The default of each limit, and the most it may be. Python's stack bounds the depth.
+_LIMITS = {_BYTES: (1_000_000, 10**9), _DEPTH: (40, 200), _VALUES: (20_000, 10**9)}
 
 _UNTAGGED = "?"
 _TEXT = "tag:yaml.org,2002:str"
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_LINE_START = re.compile(r"^[- \xa0]*(?:\w+[ \xa0]*:[ \xa0]*)?", re.MULTILINE)
 _INTEGER = re.compile(r"[-+]?[0-9]{1,100}")
 _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 
 
 def read_text(path: Path) -> str:
-    place = Node(None, str(path))
+    place, most = Node(None, str(path)), _limit(_BYTES)
     try:
         with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
+            content = file.read(most + 1)
     except OSError as error:
         raise place.error(f"cannot be read: {error.strerror}") from None
-    if len(content) > MAX_BYTES:
-        raise place.error(f"a strategy may have at most {MAX_BYTES:,} bytes")
+    if len(content) > most:
+        raise place.error(
+            f"a strategy may have at most {most:,} bytes", f"To allow more, set {_BYTES}."
+        )
     if content.isascii() and b"\0" not in content:
         return content.decode()
     from facetd.api import InputError
     from facetd.intake import decode_text
 
     try:
-        return decode_text(content)
+        text = unicodedata.normalize("NFC", decode_text(content))
     except InputError as error:
         raise place.error(error.cause, "A strategy is YAML text.") from None
+    # Text copied from a web page has no-break spaces, which YAML would make part of a key.
+    return _LINE_START.sub(lambda start: start[0].replace("\xa0", " "), text)
+
+
+def parse(text: str, file: str, *, lines: bool = True) -> Node:
+    """Raises `InputError`. Without `lines`, places name only `file`."""
+    return _parse(text, file, lines, _limit(_DEPTH), _limit(_VALUES))
+
+
+def _limit(variable: str) -> int:
+    default, most = _LIMITS[variable]
+    text = os.environ.get(variable, "").strip() or str(default)
+    if not (_INTEGER.fullmatch(text) and 1 <= int(text) <= most):
+        remedy = f"Set it to a whole number from 1 to {most}."
+        raise Node(None, variable).error(f"the limit cannot be {text!r}", remedy)
+    return int(text)
 
 
 @functools.lru_cache(maxsize=64)  # Parsing takes longer than a small job does.
-def parse(text: str, file: str, *, lines: bool = True) -> Node:
-    """Raises `InputError`. Without `lines`, places name only `file`."""
-    converter = _Converter(file, lines)
+def _parse(text: str, file: str, lines: bool, max_depth: int, max_values: int) -> Node:
+    converter = _Converter(file, lines, max_depth, max_values)
     try:
-        root = yaml.compose(text, _Composer)
+        root = _Composer(text, max_depth).get_single_node()
     except yaml.MarkedYAMLError as error:
         cause = " ".join(filter(None, [error.problem, error.context]))
         if error.context_mark and lines:
@@ -64,15 +86,18 @@ def parse(text: str, file: str, *, lines: bool = True) -> Node:
 
 
 class _Composer(yaml.SafeLoader):
-    depth = 0
+    def __init__(self, text: str, max_depth: int) -> None:
+        super().__init__(text)
+        self.depth = 0
+        self.max_depth = max_depth
 
     def resolve(self, kind: Any, value: Any, implicit: Any) -> str:
         return _TEXT if kind is yaml.ScalarNode and not implicit[0] else _UNTAGGED
 
     def compose_node(self, parent: Any, index: Any) -> Any:
         self.depth += 1
-        if self.depth > MAX_DEPTH:
-            problem = f"it is nested more than {MAX_DEPTH} levels deep"
+        if self.depth > self.max_depth:
+            problem = f"it is nested more than {self.max_depth} levels deep, the limit in {_DEPTH}"
             raise yaml.MarkedYAMLError(problem=problem, problem_mark=self.get_mark())
         node = super().compose_node(parent, index)
         self.depth -= 1
@@ -82,9 +107,11 @@ class _Composer(yaml.SafeLoader):
 class _Converter:
     """Expands aliases within a budget, since a few lines of them can stand for billions."""
 
-    def __init__(self, file: str, lines: bool) -> None:
+    def __init__(self, file: str, lines: bool, max_depth: int, max_values: int) -> None:
         self._file = file
         self._lines = lines
+        self._max_depth = max_depth
+        self._max_values = max_values
         self._values = 0
 
     def place(self, mark: Any) -> Node:
@@ -93,9 +120,12 @@ class _Converter:
     def convert(self, node: yaml.Node, depth: int) -> Node:
         place = self.place(node.start_mark)
         self._values += 1
-        if self._values > MAX_VALUES or depth > MAX_DEPTH:
-            limits = f"{MAX_VALUES:,} values or {MAX_DEPTH} levels"
-            raise place.error(f"with its aliases expanded it has more than {limits}")
+        if self._values > self._max_values or depth > self._max_depth:
+            limits = f"{self._max_values:,} values or {self._max_depth} levels"
+            raise place.error(
+                f"with its aliases expanded it has more than {limits}",
+                f"To allow more, set {_VALUES} or {_DEPTH}.",
+            )
         if node.tag not in (_UNTAGGED, _TEXT):
             raise place.error(f"the tag {node.tag} is not supported", "Remove it.")
         if isinstance(node, yaml.SequenceNode):
