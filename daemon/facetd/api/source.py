@@ -99,7 +99,7 @@ class Source(Protocol):
         """The content of a `.npy` file, which may hold infinities; None for any other file."""
 
     def check_dimension(self, size: int, what: str, line: int | None = None) -> None:
-        """Refuse a stated count, such as `DIMENSION`, that is negative or above the limit.
+        """Refuse a stated count, such as `DIMENSION`, that is negative or too large for the file.
 
         Call it before allocating anything of that size.
         """

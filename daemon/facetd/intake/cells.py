@@ -1,7 +1,9 @@
 """A table of text cells, held in one buffer: a string for each cell would take ten times more."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from itertools import compress, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +16,20 @@ from facetd.intake.unpacking import check_expanded_size
 CELL_END = "\0"
 """Decoding refuses this character, so no cell holds it."""
 _PADDING = " \t\n\xa0\u202f\u2009\u3000\u200b\ufeff"
-_PADDED = re.compile(f"\0[{_PADDING}]")
+_COMMENT_OR_FENCE = ("# ", "```")
+_MARKDOWN_RULE = re.compile(":?---+:?(\0:?---+:?)*")
+_UNIT = re.compile(
+    r"[(\[]\D*[)\]]|[$€£¥%°]|[kcm]?m|mi|miles|ft|k?g|t|lbs?|l|h|hours|min|minutes|s|sec|days"
+    r"|deg|degrees|eur|usd|gbp|chf",
+    re.IGNORECASE,
+)
 _CELLS_AT_ONCE = 1 << 18
 
 
-class Row(NamedTuple):
-    line: int
-    cells: str
-    """Joined by `CELL_END`."""
+class Rows(NamedTuple):
+    lines: Sequence[int]
+    cells: list[str]
+    """Those of each row, joined by `CELL_END`."""
 
 
 class CellTable:
@@ -29,7 +37,7 @@ class CellTable:
 
     def __init__(
         self,
-        rows: Iterable[Row],
+        rows: Rows,
         delimiter: str,
         options: IntakeOptions,
         warn: Callable[[str], None],
@@ -37,29 +45,43 @@ class CellTable:
         self.delimiter = delimiter
         self._options = options
         self._warn = warn
-        body = _without_titles([row for row in map(_trimmed, rows) if _has_content(row.cells)])
-        margin = min((_first_filled(row.cells) for row in body), default=0)
-        texts = [row.cells[margin:] for row in body]
+        texts = _tidied(rows.cells)
+        sizes = _integers(map(len, texts))
+        written = _integers(map(str.count, texts, repeat(CELL_END))) + 1
+        before, after = (
+            sizes - _integers(map(len, map(strip, texts, repeat(CELL_END))))
+            for strip in (str.lstrip, str.rstrip)
+        )
+        body = _body(texts, np.where(before < sizes, written - before - after, 0))
+        margin = int(before[body].min()) if len(body) else 0
+        if len(body) > 2 and _MARKDOWN_RULE.fullmatch(texts[body[1]].strip(CELL_END)):
+            body = np.delete(body, 1)
+        if len(body) > 2 and _has_units(*(texts[at][margin:].split(CELL_END) for at in body[:3])):
+            warn(f"Line {rows.lines[body[1]]} was taken as a row of units, and skipped.")
+            body = np.delete(body, 1)
         self._data = CELL_END.join(["", *texts, ""]).encode()
         # Cell k lies between the separators k and k + 1.
         self._separators = np.flatnonzero(np.frombuffer(self._data, np.uint8) == 0)
-        written = np.array([text.count(CELL_END) + 1 for text in texts], np.int64)
-        self._first_cells = np.cumsum(written) - written
-        self._written = written
-        width = max((text.rstrip(CELL_END).count(CELL_END) + 1 for text in texts), default=0)
+        self._first_cells = (np.cumsum(written) - written)[body] + margin
+        self._written = written = written[body] - margin
+        filled = written - after[body]
+        # A view gives plain integers, several times faster than an array does.
+        self._row_starts = (self._separators[self._first_cells] + 1).data
+        self._row_ends = self._separators[self._first_cells + filled].data
+        width = int(filled.max(initial=0))
         self.shape = (len(body), width)
-        self.lines: Indices = np.array([row.line for row in body], np.int32)
+        self.lines: Indices = _integers(rows.lines)[body].astype(np.int32)
         # A workbook does not store a row's last empty cells.
         self.lengths: Indices = np.clip(written, 0 if delimiter else width, width).astype(np.int32)
 
     @property
     def is_ascii(self) -> bool:
-        return self._data.isascii()
+        """Titles aside."""
+        return self.shape[0] == 0 or self._data[self._row_starts[0] :].isascii()
 
     def row(self, index: int) -> list[str]:
-        first = self._first_cells[index]
-        start, end = self._separators[[first, first + self._written[index]]]
-        return self._data[start + 1 : end].decode().rstrip(CELL_END).split(CELL_END)
+        cells = self._data[self._row_starts[index] : self._row_ends[index]]
+        return cells.decode().split(CELL_END)
 
     def column(self, index: int, rows: slice = slice(None)) -> list[str]:
         starts, ends = self._spans(np.arange(self.shape[0])[rows], np.array([index]))
@@ -172,34 +194,59 @@ class CellTable:
         return mark
 
 
-def _trimmed(row: Row) -> Row:
-    framed = f"\0{row.cells}\0"
-    if _PADDED.search(framed) or _PADDED.search(framed[::-1]):
-        cells = (cell.strip(_PADDING) for cell in row.cells.split(CELL_END))
-        return Row(row.line, CELL_END.join(cells))
-    return row
+def _integers(values: Iterable[int]) -> Keys:
+    return np.fromiter(values, np.int64)
 
 
-def _has_content(cells: str) -> bool:
-    """False for a blank row, and for a comment that fills one cell."""
-    content = cells.strip(CELL_END)
-    return bool(content) and not (content.startswith("# ") and CELL_END not in content)
+def _tidied(texts: list[str]) -> list[str]:
+    """Without padding, and with accents composed, so that names that look the same are equal."""
+    whole = CELL_END.join(["", *texts, ""])
+    if not unicodedata.is_normalized("NFC", whole):
+        texts = [unicodedata.normalize("NFC", text) for text in texts]
+    if any(f"\0{pad}" in whole or f"{pad}\0" in whole for pad in _PADDING if pad in whole):
+        return [
+            CELL_END.join(map(str.strip, text.split(CELL_END), repeat(_PADDING))) for text in texts
+        ]
+    return texts
+
+
+def _body(texts: list[str], spans: Keys) -> Keys:
+    """The rows that are not blank, comments or titles. `spans` counts cells without empty ends."""
+    kept = spans > 0
+    for index in np.flatnonzero(spans == 1).tolist():
+        kept[index] = not texts[index].lstrip(CELL_END).startswith(_COMMENT_OR_FENCE)
+    rows = np.flatnonzero(kept)
+    return rows[_count_titles(map(texts.__getitem__, rows)) :]
+
+
+def _has_units(header: list[str], units: list[str], below: list[str]) -> bool:
+    """Only a row without a label can be one of units: with one, it may be a row that is wrong."""
+    named = [cell for cell in units[1:] if cell not in ("", "-")]
+    if units[0].lower() not in ("", "-", "unit", "units") or not all(map(_UNIT.fullmatch, named)):
+        return False
+    heads = header[1 : len(units)]
+    if any(map(is_number, header)) or not all(compress(heads, units[1:])):
+        return False
+    # Dashes alone forbid pairs, unless the rows below have labels.
+    is_labelled = below[0] not in ("", "-") and not is_number(below[0])
+    return below[0] not in named if named else is_labelled
 
 
 def _first_filled(cells: str) -> int:
     return len(cells) - len(cells.lstrip(CELL_END))
 
 
-def _without_titles(rows: list[Row]) -> list[Row]:
+def _count_titles(rows: Iterable[str]) -> int:
+    above = ""
     for index, row in enumerate(rows):
-        content = row.cells.strip(CELL_END)
+        content = row.strip(CELL_END)
         if CELL_END in content or is_number(content):
             # The header of a single column of costs is one cell too, right of the row labels.
             heads_column = (
-                index > 0
-                and content.count(CELL_END) == 1
+                content.count(CELL_END) == 1
                 and is_number(content.partition(CELL_END)[2])
-                and _first_filled(rows[index - 1].cells) == _first_filled(row.cells) + 1
+                and _first_filled(above) == _first_filled(row) + 1
             )
-            return rows[index - heads_column :]
-    return rows
+            return index - heads_column
+        above = row
+    return 0

@@ -1,6 +1,7 @@
 """From bytes to text."""
 
 import codecs
+import re
 from typing import NamedTuple
 
 from facetd.api import InputError
@@ -14,6 +15,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _SAMPLE = 4096
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _END_OF_FILE_IN_DOS = "\x1a"
 
 
@@ -64,9 +66,22 @@ def _decode_as(data: bytes, encoding: str) -> str:
 
 
 def _decode_unknown(data: bytes) -> Decoded:
-    for encoding, guess in [("utf-8", None), ("cp1252", "cp1252")]:
-        try:
-            return Decoded(data.decode(encoding), guess)
-        except UnicodeDecodeError:
-            continue
-    return Decoded(data.decode("latin-1"), "latin-1")
+    try:
+        return Decoded(data.decode(), None)
+    except UnicodeDecodeError:
+        pass
+    try:
+        text, page = data.decode("cp1252"), "cp1252"
+    except UnicodeDecodeError:
+        text, page = data.decode("latin-1"), "latin-1"
+    # Rows pasted into a UTF-8 file must not change the spelling of the names in its other rows.
+    valid = data.decode(errors="ignore")
+    strays, letters = (
+        len(data) - len(valid.encode()),
+        len(valid) - len(valid.encode("ascii", "ignore")),
+    )
+    if letters < strays:
+        return Decoded(text, page)
+    escaped = data.decode(errors="surrogateescape")
+    text = _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode(page), escaped)
+    return Decoded(text, f"UTF-8 mixed with {page}")

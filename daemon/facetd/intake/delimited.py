@@ -2,10 +2,9 @@
 
 import csv
 import re
-from collections.abc import Iterator
 
 from facetd.api import InputError
-from facetd.intake.cells import CELL_END, Row
+from facetd.intake.cells import CELL_END, Rows
 
 # In order of rarity within cells: a file with semicolons often has decimal commas too.
 _DELIMITERS = "\t;|,"
@@ -40,21 +39,22 @@ def find_delimiter(sample: str) -> str:
     return " "
 
 
-def split_rows(text: str, delimiter: str) -> Iterator[Row]:
+def split_rows(text: str, delimiter: str) -> Rows:
     lines = text.split("\n")
     if _DECLARATION.match(text):
         lines[0] = ""
     if delimiter == " ":  # NumPy writes a header as a comment, whose sign is not a cell.
         lines = [line.removeprefix("# ") for line in lines]
     if '"' in text:
-        yield from _split_quoted_rows(lines, delimiter)
-    elif delimiter == " ":
-        yield from (Row(at, CELL_END.join(line.split())) for at, line in enumerate(lines, 1))
+        return _split_quoted_rows(lines, delimiter)
+    if delimiter == " ":
+        rows = [CELL_END.join(line.split()) for line in lines]
     else:
-        yield from (Row(at, line.replace(delimiter, CELL_END)) for at, line in enumerate(lines, 1))
+        rows = [line.replace(delimiter, CELL_END) for line in lines]
+    return Rows(range(1, len(rows) + 1), rows)
 
 
-def _split_quoted_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+def _split_quoted_rows(lines: list[str], delimiter: str) -> Rows:
     if delimiter == " ":
         tidy = (line.replace("\t", " ").strip() + "\n" for line in lines)
     else:
@@ -62,10 +62,11 @@ def _split_quoted_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
         tidy = (space_after_quote.sub('"', line) + "\n" for line in lines)
     # Without `strict`, a quote that is never closed would swallow the rows after it.
     reader = csv.reader(tidy, delimiter=delimiter, skipinitialspace=True, strict=True)
-    line = 1
+    line, starts, rows = 1, [], []
     try:
         for cells in reader:
-            yield Row(line, CELL_END.join(cells))
+            starts.append(line)
+            rows.append(CELL_END.join(cells))
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(
@@ -73,3 +74,4 @@ def _split_quoted_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
             'Close the quote, and write a quote within a quoted cell as "".',
             line=line,
         ) from None
+    return Rows(starts, rows)

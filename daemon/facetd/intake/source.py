@@ -16,6 +16,8 @@ from facetd.intake.words import Words
 from facetd.intake.workbook import OLD_WORKBOOK_MAGIC, ZIP_MAGIC, workbook_rows
 
 _HEAD = 8192
+# A node on no edge takes no room in a file, so a count may pass its length while that costs little.
+_HARMLESS_COUNT = 1_000_000
 _DEFAULTS = IntakeOptions()
 
 
@@ -56,6 +58,9 @@ class FileSource:
             self.text, self._guessed_encoding = decode(data, options.encoding)
             if not self.text or self.text.isspace():
                 raise InputError("the file is empty", "Copy or save it again.")
+            # Text copied from a web page has no-break spaces. In a cell they may group digits.
+            if "\xa0" in self.text and self._delimiter == " ":
+                self.text = self.text.replace("\xa0", " ")
 
     @property
     def suffix(self) -> str:
@@ -99,6 +104,12 @@ class FileSource:
                 f"If that is meant, {advice('max_dimension', size)}.",
                 line=line,
             )
+        if self.text and size > max(len(self.text), _HARMLESS_COUNT):
+            raise InputError(
+                f"{what} is {size:,}, more than a file of {len(self.text):,} characters can list",
+                "Correct it, leaving out unused numbers, or copy the file again.",
+                line=line,
+            )
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -119,9 +130,9 @@ class FileSource:
             return self.table() if is_table else None
         sample = first_lines(self.text)
         try:
-            rows = list(split_rows(sample, self._delimiter))
+            rows = split_rows(sample, self._delimiter)
         except InputError:  # It is for `table` to report a broken quote, if it comes to that.
-            rows = list(split_rows(sample.replace('"', ""), self._delimiter))
+            rows = split_rows(sample.replace('"', ""), self._delimiter)
         table = CellTable(rows, self._delimiter, self._options, lambda message: None)
         return table if table.shape[1] > 1 else None
 

@@ -5,9 +5,10 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import Any
+from unicodedata import normalize
 
 from facetd.api import InputError
-from facetd.intake.cells import CELL_END, Row
+from facetd.intake.cells import CELL_END, Rows
 from facetd.intake.options import IntakeOptions, advice
 from facetd.intake.unpacking import check_expanded_size
 
@@ -16,7 +17,7 @@ OLD_WORKBOOK_MAGIC = b"\xd0\xcf\x11\xe0"
 _MOST_ROWS = 1_048_576
 
 
-def workbook_rows(data: bytes, options: IntakeOptions) -> list[Row]:
+def workbook_rows(data: bytes, options: IntakeOptions) -> Rows:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_expanded_size(sum(member.file_size for member in archive.infolist()), options)
@@ -36,7 +37,7 @@ def workbook_rows(data: bytes, options: IntakeOptions) -> list[Row]:
         ) from None
 
 
-def _read(data: bytes, options: IntakeOptions) -> list[Row]:
+def _read(data: bytes, options: IntakeOptions) -> Rows:
     from openpyxl import load_workbook
     from openpyxl.cell.read_only import EMPTY_CELL
 
@@ -45,7 +46,7 @@ def _read(data: bytes, options: IntakeOptions) -> list[Row]:
     rows = []
     valueless: set[tuple[int, int]] = set()
     for line, cells in enumerate(_cells(sheet, options), 1):
-        rows.append(Row(line, CELL_END.join(_text(cell.value, options) for cell in cells)))
+        rows.append(CELL_END.join(_text(cell.value, options) for cell in cells))
         valueless.update(
             (line, cell.column)
             for cell in cells
@@ -54,7 +55,7 @@ def _read(data: bytes, options: IntakeOptions) -> list[Row]:
     if valueless:
         formulas = load_workbook(io.BytesIO(data), read_only=True)[sheet.title]
         _refuse_uncalculated(formulas, valueless, options)
-    return rows
+    return Rows(range(1, len(rows) + 1), rows)
 
 
 def _cells(sheet: Any, options: IntakeOptions) -> Iterator[Any]:
@@ -85,7 +86,7 @@ def _choose_sheet(sheets: list[Any], options: IntakeOptions) -> Any:
         # A sheet may be named 2024, which YAML reads as a number.
         filled = sheets
         for sheet in sheets:
-            if sheet.title.casefold() == str(wanted).casefold():
+            if normalize("NFC", sheet.title).casefold() == normalize("NFC", str(wanted)).casefold():
                 return sheet
         if isinstance(wanted, int) and wanted <= len(sheets):
             return sheets[wanted - 1]
