@@ -10,9 +10,9 @@ import numpy as np
 from facetd.api import Indices, InputError, Source, Table
 from facetd_plugins.assignment.costs import Pairs
 from facetd_plugins.assignment.model import Labels
-from facetd_plugins.assignment.tables import AMOUNT, SUMMARY, is_cost
-from facetd_plugins.generic.spelling import warn_of_similar_names
-from facetd_plugins.graphs.edge_table import edge_layout
+from facetd_plugins.generic.spelling import is_summary, warn_of_similar_names
+from facetd_plugins.graphs.cost_table import AMOUNT, is_cost
+from facetd_plugins.graphs.edge_table import edge_layout, header_rows
 from facetd_plugins.graphs.point_table import table_labels
 
 _SIDE = re.compile(
@@ -30,8 +30,16 @@ class CostList(NamedTuple):
     column_labels: Labels
 
 
+class _Layout(NamedTuple):
+    first: int
+    sides: list[int]
+    cost: int
+
+
 def is_cost_list(table: Table) -> bool:
     """Whether the header, or names in the second column, rule out a matrix of costs."""
+    if _named_layout(table):
+        return True
     if table.shape[1] != 3 or table.lengths[0] != 3:
         return False
     body = slice(int(_has_header(table)), _SAMPLE)
@@ -40,7 +48,7 @@ def is_cost_list(table: Table) -> bool:
         return False
     if 2 * sum(not is_cost(table, cell) for cell in names) > len(names):
         return True
-    _, second, third = table.row(0)
+    second, third = (table.column(at, slice(1))[0] for at in (1, 2))
     names_amount = bool(AMOUNT.fullmatch(third)) and not AMOUNT.fullmatch(second)
     return _has_header(table) and (names_amount or _names_sides(table) or _names_ends(table))
 
@@ -60,6 +68,8 @@ def may_be_cost_list(table: Table) -> bool:
 
 def is_plainly_assignment(table: Table) -> bool:
     """Amounts that one may want more of need a strategy, which says so."""
+    if layout := _named_layout(table):
+        return not _GAIN.search(table.row(layout.first - 1)[layout.cost])
     has_header = _has_header(table)
     if has_header and (_GAIN.search(table.row(0)[2]) or _names_ends(table)):
         return False
@@ -73,39 +83,57 @@ def is_plainly_assignment(table: Table) -> bool:
 def read_cost_list(source: Source) -> CostList:
     """Rows and columns are numbered as they appear, each side by itself."""
     table = source.table()
-    body = slice(int(_has_header(table)), None)
+    named = _named_layout(table)
+    first, sides, cost = named or _Layout(int(_has_header(table)), [0, 1], 2)
+    body = slice(first, None)
     lines = table.lines[body]
     if len(lines) == 0:
         raise InputError("the table ends at its header", "Add rows.", line=int(table.lines[0]))
-    if (wrong := table.lengths[body] != 3).any():
+    lengths, width = table.lengths[body], table.lengths[first - 1] if named else 3
+    if (wrong := (lengths <= max(cost, *sides)) | (lengths > width)).any():
         raise InputError(
             "the row is not two names and a cost",
             "Write inf for a forbidden pair; if the file was cut short, copy it again.",
             line=int(lines[wrong.argmax()]),
         )
-    (rows, row_labels), (columns, column_labels) = (_side(source, body, side) for side in (0, 1))
-    costs = table.numbers(body, [2], empty=np.inf, infinite=True).ravel()
+    (rows, row_labels), (columns, column_labels) = (
+        _side(source, body, *side) for side in zip(sides, ("rows", "columns"), strict=True)
+    )
+    costs = table.numbers(body, [cost], empty=np.inf, infinite=True).ravel()
     keys = np.sort(rows.astype(np.int64) << 32 | columns)
     if repeats := np.count_nonzero(np.diff(keys) == 0):
         source.warn(f"Some rows repeat a pair ({repeats}). The best of its costs counts.")
     return CostList(Pairs(rows, columns, costs), row_labels, column_labels)
 
 
-def _side(source: Source, body: slice, side: int) -> tuple[Indices, Labels]:
+def _side(source: Source, body: slice, side: int, what: str) -> tuple[Indices, Labels]:
     table = source.table()
     numbers: defaultdict[str, int] = defaultdict(itertools.count().__next__)
     members = np.fromiter(map(numbers.__getitem__, table.column(side, body)), np.int32)
     lines = table.lines[body][np.unique(members, return_index=True)[1]]
     for name, line in zip(numbers, lines.tolist(), strict=True):
-        if not name or name.casefold() in SUMMARY:
+        if not name or is_summary(name):
             cause = f"{name!r} looks like a summary of the costs" if name else "a name is missing"
             raise InputError(cause, "Give each row two names and a cost.", line=line)
-    warn_of_similar_names(source, numbers, ("rows", "columns")[side])
+    warn_of_similar_names(source, numbers, what)
     return members, table_labels(source, list(numbers), lines)
 
 
+def _named_layout(table: Table) -> _Layout | None:
+    """By a header that names two sides and one amount, in any order and among other columns."""
+    for first, header in header_rows(table):
+        sides, costs = (
+            [at for at, cell in enumerate(header) if role.fullmatch(cell)]
+            for role in (_SIDE, AMOUNT)
+        )
+        # With the cost between them, as in `column,cost,rows`, it is a list of sets.
+        if len(sides) == 2 and len(costs) == 1 and not sides[0] < costs[0] < sides[1]:
+            return _Layout(first, sides, costs[0])
+    return None
+
+
 def _has_header(table: Table) -> bool:
-    return not is_cost(table, table.row(0)[-1])
+    return not is_cost(table, table.column(table.shape[1] - 1, slice(1))[0])
 
 
 def _names_sides(table: Table) -> bool:

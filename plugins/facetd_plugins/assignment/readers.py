@@ -14,19 +14,21 @@ from facetd_plugins.assignment.lists import (
 )
 from facetd_plugins.assignment.model import AssignmentModel
 from facetd_plugins.assignment.problem import matrix_model, pairs_model
-from facetd_plugins.assignment.tables import (
+from facetd_plugins.generic.plain_text import after_comments, warn_if_unterminated
+from facetd_plugins.graphs.cost_table import (
     frame_of,
     is_cost_table,
     margins,
     read_cost_table,
     singles_out_costs,
+    starts_with_size,
 )
 from facetd_plugins.graphs.dimacs import is_dimacs_graph, node_indices, tagged_records
 from facetd_plugins.graphs.edge_table import edge_layout
+from facetd_plugins.graphs.label_column import labels_first
 from facetd_plugins.graphs.point_table import has_point_header
 from facetd_plugins.graphs.tsplib_layout import is_tsplib
 
-_SIZE_THEN_NUMBERS = re.compile(r"\s*(\d{1,9})[^\S\n]*\n(?:[-+.\de\s]|inf)+", re.IGNORECASE)
 _PROBLEM_LINE = re.compile(r"(?:\s*+[c%#].*+)*+\s*+(p[ \t]+asn\b)(.*)", re.IGNORECASE)
 _STRAY_LINE = re.compile(r"\n[^\S\n]*+(?![an][^\S\n]+\S|[c%#])(\S.*)", re.IGNORECASE)
 _MOST_COORDINATES = 3
@@ -42,17 +44,16 @@ class OrLibraryReader(_AssignmentReader):
     name = "assignment_orlib"
 
     def recognises(self, source: Source) -> bool:
-        start = _SIZE_THEN_NUMBERS.match(source.head)
-        return start is not None and len(start[0].split()) > 1
+        return starts_with_size(source)
 
     def suggests(self, source: Source) -> tuple[str, ...]:
         if source.suffix == ".lop":
             return ()
-        size, *costs = source.text.split()
+        size, *costs = source.text[after_comments(source) :].split()
         return ("assignment", "linear-ordering") if len(costs) == int(size) ** 2 else ()
 
     def read(self, source: Source, problem: str) -> AssignmentModel:
-        numbers = source.numbers(infinite=True)
+        numbers = source.numbers(after_comments(source), infinite=True)
         if len(numbers) == 0 or not 1 <= numbers[0] < np.inf or numbers[0] % 1:
             raise InputError("the file does not start with the number of rows", line=1)
         size = int(numbers[0])
@@ -62,6 +63,7 @@ class OrLibraryReader(_AssignmentReader):
                 "Correct the first line, or copy the file again if it was cut short.",
                 line=source.line_at(len(source.text.rstrip())),
             )
+        warn_if_unterminated(source)
         return matrix_model(numbers[1:].reshape(size, size))
 
 
@@ -101,8 +103,7 @@ class DimacsReader(_AssignmentReader):
         if (wrong := ~is_row[tails] | is_row[heads]).any():
             cause = "the arc does not go from a node with an `n` line to one without"
             raise InputError(cause, "Correct it.", line=int(lines[wrong.argmax()]))
-        if not source.text[-1].isspace():
-            source.warn("The file does not end with a line break: check its last number.")
+        warn_if_unterminated(source)
         rows, columns = np.flatnonzero(is_row), np.flatnonzero(~is_row)
         pairs = Pairs(rows.searchsorted(tails), columns.searchsorted(heads), arcs[:, 2])
         return pairs_model(pairs, (rows + 1).tolist(), (columns + 1).tolist())
@@ -122,12 +123,16 @@ class CostTableReader(_AssignmentReader):
 
     def suggests(self, source: Source) -> tuple[str, ...]:
         """A narrow table may be a list of points, edges or items, and a square one distances."""
-        table = source.table()
+        table = labels_first(source.table())
         top, left = frame_of(table)
         if np.median(table.lengths[top:]) < table.shape[1]:
             return ()  # One long line, far down, is what made the table wide.
+        if not any(table.column(0, slice(top, None))):
+            return ()  # Labels that were left out would make a square look wider.
         height, width = table.shape[0] - top, table.shape[1] - left
         rows, columns = ({cell.casefold() for cell in side} for side in margins(table))
+        if table.delimiter == " " and rows and all(map(table.is_number, rows | columns)):
+            return ()  # A comment above bare numbers passes for a header.
         if rows and columns:
             is_list = (layout := edge_layout(table)) is not None and layout.has_header
             return () if is_list or 2 * len(rows & columns) > len(rows) else self.problems
@@ -159,7 +164,7 @@ class CostListReader(_AssignmentReader):
 
 
 def _preview(source: Source) -> Table | None:
-    if OrLibraryReader().recognises(source) or DimacsReader().recognises(source):
+    if starts_with_size(source) or DimacsReader().recognises(source):
         return None
     table = None if is_tsplib(source) or is_dimacs_graph(source) else source.preview()
-    return None if table is None or has_point_header(table) else table
+    return None if table is None or has_point_header(table) else labels_first(table, preview=True)

@@ -9,19 +9,37 @@ import numpy as np
 from facetd.api import Floats, InputError
 
 
+def float_array(given: Any, name: str) -> Floats:
+    """A user's array as floats, of any shape. It is a copy only if it has to be."""
+    if np.ma.is_masked(given):
+        raise InputError(f"{name} has masked entries", "Give a number for each.")
+    try:
+        array = np.asarray(given)
+        if array.dtype.kind not in "biufO":
+            raise TypeError
+        values = array.astype(np.float64, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name} is not a dense, rectangular array of real numbers",
+            "Pass a NumPy array, or lists of equal length.",
+        ) from None
+    if array.dtype.kind != "f" and array.ndim == 2:
+        inexact = np.isfinite(values) & (np.abs(values) >= 2.0**53)
+        if name == "distances":
+            np.fill_diagonal(inexact, False)
+        if inexact.any():
+            raise InputError(
+                f"{name} has entries outside ±2^53, the range in which whole numbers are exact",
+                "Use a larger unit.",
+            )
+    return values
+
+
 def real_array(
     given: Any, name: str, shape: tuple[int | None, ...], *, infinite: bool = False
 ) -> Floats:
-    """A copy of a user's array. Where `shape` has None, any length will do."""
-    try:
-        if np.ma.is_masked(given) or np.asarray(given).dtype.kind not in "biufO":
-            raise TypeError
-        values = np.array(given, np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(
-            f"{name} is not a rectangular array of real numbers",
-            "Pass a NumPy array, or lists of equal length.",
-        ) from None
+    """A copy of a user's array, without NaN. Where `shape` has None, any length will do."""
+    values = np.array(float_array(given, name))
     lengths = zip(shape, values.shape, strict=False)
     if values.ndim != len(shape) or any(wanted not in (None, got) for wanted, got in lengths):
         wanted = str(shape).replace("None", "any")

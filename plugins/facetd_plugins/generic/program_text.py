@@ -27,6 +27,11 @@ _BAD_LINE = {
         "BOUNDS": _BOUND,
     }.items()
 }
+_SMALL_KEYWORDS = {
+    "ROWS": re.compile(r"\n[ \t]*[nlge](?=[ \t])"),
+    "COLUMNS": re.compile(r"'(?:marker|intorg|intend)'", re.IGNORECASE),
+    "BOUNDS": re.compile(r"\n[ \t]*[A-Za-z][a-z](?=[ \t])"),
+}
 _UNSUPPORTED = r"^[ \t]*(SOS|SETS|INDICATORS|QCMATRIX|CSECTION|LAZYCONS|lazy constraints)\b[ \t]*$"
 _UNSIGNED = r"(?>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"
 # The first branch uses up right-hand sides, so that the group holds only constants on the left.
@@ -63,10 +68,21 @@ def checked_text(source: Source, form: str) -> str:
             line=source.line_at(found.start()),
         )
     if form == "mps":
+        text = _with_capital_keywords(text)
         _check_mps_lines(source, text)
     else:
         _check_lp_constants(source, text)
     return text
+
+
+def _with_capital_keywords(text: str) -> str:
+    """HiGHS knows the types of rows and bounds, and markers, only in capitals."""
+    parts = _MPS_SECTION.split(text)
+    for at in range(1, len(parts), 2):
+        if keywords := _SMALL_KEYWORDS.get(parts[at].upper()):
+            parts[at + 1] = keywords.sub(lambda found: found[0].upper(), parts[at + 1])
+        parts[at] = "\n" + parts[at]
+    return "".join(parts)
 
 
 def _check_mps_lines(source: Source, text: str) -> None:

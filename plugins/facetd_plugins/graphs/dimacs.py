@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Source, distinct
+from facetd_plugins.generic.plain_text import warn_if_unterminated
 from facetd_plugins.graphs.edge_list import EdgeList
 
 _PROBLEM = re.compile(r"(?:\s*+[c%#].*+)*+\s*+(p[ \t]+(?:edges?|col|clq)\b)(.*)", re.IGNORECASE)
@@ -39,8 +40,7 @@ def read_dimacs_graph(source: Source) -> EdgeList:
     edges, lines = tagged_records(source, "e", 2 + weighted)
     tails, heads = (node_indices(edges[:, end], lines, size) for end in (0, 1))
     _check_count(source, tails, heads, stated)
-    if not source.text[-1].isspace():
-        source.warn("The file does not end with a line break: check that its last number is whole.")
+    warn_if_unterminated(source)
     weights = edges[:, 2].copy() if weighted else None
     return EdgeList(range(1, size + 1), tails, heads, weights, _node_weights(source, size))
 

@@ -1,17 +1,16 @@
 """Square tables of distances, with labels above them, beside them, both or neither."""
 
-import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Source, Table
+from facetd_plugins.generic.spelling import folded
+from facetd_plugins.graphs.label_column import PREVIEW_ROWS, labels_first, stands_above_header
 from facetd_plugins.graphs.metric import Metric, matrix_metric
 from facetd_plugins.graphs.point_table import table_labels
 
-# A preview with this many rows may be only the top of the table.
-_PREVIEW_ROWS = 40
 _NO_DISTANCE = ("", "-")
 
 
@@ -32,18 +31,19 @@ class _Frame(NamedTuple):
     @property
     def labels_agree(self) -> bool:
         """For most rows: a misspelt label or a row of totals is an error in such a table."""
-        columns = set(map(_folded, self.column_labels))
-        shared = sum(_folded(label) in columns for label in self.row_labels)
+        columns = set(map(folded, self.column_labels))
+        shared = sum(folded(label) in columns for label in self.row_labels)
         return 2 * shared > len(self.row_labels)
 
 
 def is_distance_table(preview: Table) -> bool:
     """Whether the table is a square of numbers, or is labelled as one."""
+    preview = labels_first(preview, preview=True)
     frame = _frame(preview)
     rows, size = preview.shape[0] - frame.top, _size(preview, frame)
     if rows == 0 or frame.labels_agree:
         return rows > 0
-    if rows != size and not size > rows >= _PREVIEW_ROWS:
+    if rows != size and not size > rows >= PREVIEW_ROWS:
         return False
     body = [preview.row(frame.top + index)[frame.left :] for index in range(min(rows, 4))]
     if len(body[0]) == 1 and rows > 1 and len(body[1]) > 2:
@@ -56,7 +56,7 @@ def is_distance_table(preview: Table) -> bool:
 
 def pairs_one_set(preview: Table) -> bool:
     """Whether the rows and the columns can be the same things, unlike workers and jobs."""
-    frame = _frame(preview)
+    frame = _frame(labels_first(preview, preview=True))
     return frame.labels_agree or not (frame.row_labels and frame.column_labels)
 
 
@@ -67,7 +67,7 @@ def read_distance_table(source: Source) -> DistanceTable:
 
 def read_square(source: Source, *, forbidding: bool) -> tuple[Floats, list[int] | list[str] | None]:
     """A symmetric matrix and its labels. With `forbidding`, empty cells become infinity."""
-    table = source.table()
+    table = labels_first(source.table())
     frame = _frame(table)
     rows, size = slice(frame.top, None), _size(table, frame)
     lines = table.lines[rows]
@@ -94,10 +94,6 @@ def read_square(source: Source, *, forbidding: bool) -> tuple[Floats, list[int] 
     return matrix, labels
 
 
-def _folded(label: str) -> str:
-    return unicodedata.normalize("NFKC", label).casefold()
-
-
 def _is_entry(table: Table, cell: str) -> bool:
     return cell in _NO_DISTANCE or table.is_number(cell)
 
@@ -114,7 +110,7 @@ def _frame(table: Table) -> _Frame:
     named_rows = not all(_is_entry(table, cell) for cell in below)
     named_columns = not all(_is_entry(table, cell) for cell in first[1:])
     if named_columns and named_rows:
-        has_corner = _folded(first[0]) not in map(_folded, below)  # R writes none.
+        has_corner = folded(first[0]) not in map(folded, below)  # R writes none.
         return _Frame(top + 1, 1, first[has_corner:], below)
     if named_columns:
         numbered_rows = first[0] == "" or len(first) == len(below) + 1
@@ -130,7 +126,7 @@ def _frame(table: Table) -> _Frame:
 
 def _is_title(table: Table, index: int) -> bool:
     cells = table.row(index)
-    return (
+    return stands_above_header(table, index) or (
         len(cells) < table.shape[1] - 1 and not any(map(table.is_number, cells)) and len(cells) > 1
     )
 
@@ -149,7 +145,7 @@ def _has_numbers_as_labels(table: Table, top: int) -> bool:
 
 def _column_order(frame: _Frame, lines: Indices) -> list[int]:
     # Letter case counts only where it tells places apart.
-    key = _folded if len(set(map(_folded, frame.column_labels))) == len(lines) else str
+    key = folded if len(set(map(folded, frame.column_labels))) == len(lines) else str
     unused = {key(label): column for column, label in enumerate(frame.column_labels)}
     order = []
     for label, line in zip(frame.row_labels, lines.tolist(), strict=True):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Source, Table
+from facetd_plugins.generic.spelling import is_summary
 from facetd_plugins.graphs.metric import Metric, coordinate_metric
 
 _ROLES = {
@@ -28,7 +29,6 @@ _QUALIFIERS = (
     "m km mm cm ft mi stop city point node site location customer"
 )
 _LABELS = "name label city stop town place site location customer point node id"
-_SUMMARY = re.compile(r"((grand )?totals?|sum|summe|average|mean):?", re.IGNORECASE)
 _ROWS_ABOVE = 30
 _NAME_THE_COLUMNS = "Add a header such as name,x,y or name,x,y,z or name,latitude,longitude."
 
@@ -69,6 +69,8 @@ def may_be_another_list(table: Table) -> bool:
     """Whether rows that pass `has_point_rows` could as well be items, edges or the like."""
     if _first_data_row(table) != 0:
         return True
+    if table.shape[0] < table.shape[1] and _has_infinity(table):
+        return True  # It forbids a pair in a table of costs.
     # Many benchmark formats are white space and numbers, and open with counts.
     return table.delimiter == " " and len(table.row(0)) == 2 and _is_count(table.row(0)[0])
 
@@ -76,7 +78,7 @@ def may_be_another_list(table: Table) -> bool:
 def read_point_table(source: Source) -> PointTable:
     table = source.table()
     header = _find_header(table)
-    if _SUMMARY.fullmatch(next(filter(None, table.row(table.shape[0] - 1)))):
+    if is_summary(next(filter(None, table.row(table.shape[0] - 1)))):
         raise InputError(
             "the last row looks like a summary, not a point",
             "Remove it, or give the point another name.",
@@ -109,6 +111,11 @@ def table_labels(source: Source, cells: list[str], lines: Indices) -> list[int] 
     return labels
 
 
+def _has_infinity(table: Table) -> bool:
+    cells = (cell for index in range(table.shape[0]) for cell in table.row(index))
+    return any(table.is_number(cell) and not re.search(r"\d", cell) for cell in cells)
+
+
 def _is_count(cell: str) -> bool:
     return cell.isdecimal() and len(cell.lstrip("0")) > 0
 
@@ -131,6 +138,8 @@ def _find_header(table: Table) -> _Header | None:
             break
         names = [_words(cell) for cell in cells]
         roles = [_role(words) for words in names]
+        if ["south"] in names or ["west"] in names:  # Then north and east are places too.
+            roles = ["" if words in (["north"], ["east"]) else _role(words) for words in names]
         if {"x", "y"} <= set(roles) or {"latitude", "longitude"} <= set(roles):
             # In a table of distances between places called x and y, they label the rows too.
             below = table.column(0, slice(index + 1, index + _ROWS_ABOVE))
@@ -239,6 +248,11 @@ def _read_unnamed(source: Source, table: Table) -> PointTable:
     cells = table.column(0, rows)
     labelled = _starts_with_labels(source, table, cells, width, int(table.lines[first]))
     coordinates = table.numbers(rows, range(labelled, width))
+    if width == 2 and len(cells) > 2 and cells[0] == str(len(cells) - 1) and source.array() is None:
+        source.warn(
+            f"Line {table.lines[first]} was read as a point, though it starts with the number of "
+            f"rows below it. {_NAME_THE_COLUMNS}"
+        )
     if _could_be_degrees(coordinates) and source.array() is None:
         source.warn(
             "The points were read as planar. If they are degrees, add a header that names "

@@ -7,11 +7,13 @@ import numpy as np
 from pydantic import NonNegativeFloat
 
 from facetd.api import InputError, Reader, Source, Table
+from facetd_plugins.generic.plain_text import after_comments, warn_if_unterminated
+from facetd_plugins.generic.spelling import is_summary
 from facetd_plugins.graphs.point_table import table_labels
 from facetd_plugins.knapsack.model import KnapsackModel
 from facetd_plugins.knapsack.problem import checked_model
 
-_NUMBER = r"[-+]?[\d.]+(?:[eE][-+]?\d+)?"
+_NUMBER = r"[-+]?[\d.][\d.,]*(?:[eE][-+]?\d+)?"
 _START = re.compile(
     rf"\s*(\d{{1,18}})[ \t]+{_NUMBER}\s*?(?:\n\s*{_NUMBER}[ \t]+{_NUMBER}[ \t]*(?:\n|$)|\s*$)"
 )
@@ -19,7 +21,6 @@ _UNIT = r"s?(?:[ _]?[(\[_].*)?"
 _PROFIT = re.compile(rf"(?:profit|value|benefit|utility){_UNIT}", re.I)
 _WEIGHT = re.compile(rf"(?:weight|size|volume|cost){_UNIT}", re.I)
 _CAPACITY = re.compile(rf"(?:capacity|budget|limit):?{_UNIT}", re.I)
-_SUMMARY = re.compile(r"(?:grand )?totals?:?|sum", re.I)
 
 
 class PairsReader(Reader):
@@ -29,18 +30,20 @@ class PairsReader(Reader):
     problems = ("knapsack",)
 
     def recognises(self, source: Source) -> bool:
-        return _START.match(source.head) is not None
+        return _START.match(source.head, after_comments(source)) is not None
 
     def suggests(self, source: Source) -> tuple[str, ...]:
         """Points and edges also come in pairs, so the count must be right."""
-        start = _START.match(source.head)
+        start = _START.match(source.head, after_comments(source))
         count = int(start[1]) if start else 0
-        fits = count > 0 and len(source.text.split()) - 2 in (2 * count, 3 * count)
-        widths = {len(line.split()) for line in source.head.split("\n")[: count + 1][:-1]}
+        at = after_comments(source)
+        fits = count > 0 and len(source.text[at:].split()) - 2 in (2 * count, 3 * count)
+        widths = {len(line.split()) for line in source.head[at:].split("\n")[: count + 1][:-1]}
         return self.problems if (fits and widths <= {0, 2}) or source.suffix == ".kp" else ()
 
     def read(self, source: Source, problem: str) -> KnapsackModel:
-        numbers, lines = source.numbers(), source.number_lines()
+        start = after_comments(source)
+        numbers, lines = source.numbers(start), source.number_lines(start)
         if len(numbers) < 2 or not numbers[0].is_integer():
             raise InputError("the file does not start with `n capacity`", "Add that line.", line=1)
         count = int(numbers[0])
@@ -61,6 +64,8 @@ class PairsReader(Reader):
                 "Correct the first line, or the list.",
                 line=int(lines[min(end, len(lines) - 1)]),
             )
+        if not is_load:
+            warn_if_unterminated(source)
         profits, weights = numbers[2:end:2].copy(), numbers[3:end:2].copy()
         return checked_model(profits, weights, float(numbers[1]), lines=lines[2:end:2])
 
@@ -104,8 +109,8 @@ class ItemTableReader(Reader):
             cause = "several columns could be the profit or the weight"
             raise InputError(cause, "Keep one of each.", line=int(table.lines[header.row]))
         end = table.shape[0]
-        end -= _states_capacity(table, end - 1)
-        if _SUMMARY.fullmatch(table.row(end - 1)[0]):
+        end -= end - 1 > header.row and _states_capacity(table, end - 1)
+        if any(map(is_summary, table.row(end - 1))):
             raise InputError("the row is a summary", "Remove it.", line=int(table.lines[end - 1]))
         body, columns = slice(header.row + 1, end), header.profit + header.weight
         profits, weights = table.numbers(body, columns).T.copy()
@@ -118,14 +123,19 @@ class ItemTableReader(Reader):
 
 def _states_capacity(table: Table, row: int) -> bool:
     cells = [cell for cell in table.row(row) if cell]
-    return len(cells) == 2 and _CAPACITY.fullmatch(cells[0]) is not None
+    has_one_amount = len(cells) == 2 or sum(map(table.is_number, cells)) == 1
+    return has_one_amount and any(map(_CAPACITY.fullmatch, cells))
 
 
 def _capacity(table: Table, header: _Header, body: slice) -> float:
     stated = [table.numbers(body, [column], empty=np.inf).ravel() for column in header.capacity]
     for row in (*range(header.row), table.shape[0] - 1):
         if _states_capacity(table, row):
-            stated.append(table.numbers(slice(row, row + 1), [len(table.row(row)) - 1]).ravel())
+            cells = table.row(row)
+            at = next(
+                (at for at, cell in enumerate(cells) if table.is_number(cell)), len(cells) - 1
+            )
+            stated.append(table.numbers(slice(row, row + 1), [at]).ravel())
     values = np.setdiff1d(np.concatenate([np.empty(0), *stated]), [np.inf])
     if len(values) != 1:
         raise InputError(

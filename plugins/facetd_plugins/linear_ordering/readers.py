@@ -3,7 +3,8 @@
 import re
 
 from facetd.api import InputError, Reader, Source
-from facetd_plugins.atsp.tables import is_square_table, read_directed_square
+from facetd_plugins.generic.plain_text import warn_if_unterminated
+from facetd_plugins.graphs.square_table import is_square_table, read_directed_square
 from facetd_plugins.linear_ordering.model import OrderingModel
 
 _START = re.compile(
@@ -26,7 +27,7 @@ class LolibReader(Reader):
         start = _start(source)
         if source.suffix == ".lop":
             return self.problems
-        if start is None or not start["name"]:
+        if start is None or not start["name"] or start["name"].startswith(("#", "%")):
             return ()
         count = len(source.text[start.end("size") :].split())
         return self.problems if count == int(start["size"]) ** 2 else ()
@@ -45,6 +46,7 @@ class LolibReader(Reader):
                 "Correct the number of items, or copy the file again if it was cut short.",
                 line=source.line_at(len(source.text.rstrip())),
             )
+        warn_if_unterminated(source)
         return OrderingModel(weights.reshape(size, size))
 
 

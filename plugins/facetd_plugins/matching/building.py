@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from facetd.api import Floats, Indices, InputError
-from facetd_plugins.graphs.arrays import real_array
+from facetd_plugins.generic.arrays import float_array
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.metric import Metric
@@ -17,7 +17,7 @@ _MOST_NODES = 100_000_000
 
 
 def from_edges(edges: Any, weights: Any, labels: Sequence[Any] | None) -> Instance:
-    pairs = real_array(edges, "edges")
+    pairs = float_array(edges, "edges")
     pairs = pairs if pairs.size else pairs.reshape(0, 2)
     size = _MOST_NODES if labels is None else len(labels)
     remedy = f"Give pairs of nodes, counted from 0 to at most {size - 1}."
@@ -33,7 +33,7 @@ def from_edges(edges: Any, weights: Any, labels: Sequence[Any] | None) -> Instan
 
 def from_matrix(weights: Any, labels: Sequence[Any] | None) -> Instance:
     if not hasattr(weights, "tocoo"):
-        matrix = real_array(weights, "weights")
+        matrix = float_array(weights, "weights")
         if labels is not None and matrix.shape[:1] != (len(labels),):
             raise InputError(f"{len(labels)} labels do not fit the matrix", "Give one a row.")
         return matrix_instance(matrix, labels)
@@ -56,7 +56,7 @@ def side_constraint(instance: Instance, number: int, given: Any, by_row: bool) -
         raise InputError(f"{name} has the limits {lower} and {upper}", "Give numbers or None.")
     graph = instance.graph
     if not hasattr(coefficients, "tocoo"):
-        coefficients = real_array(coefficients, name)
+        coefficients = float_array(coefficients, name)
     if by_row and isinstance(graph, EdgeList) and coefficients.ndim == 1:
         values = _one_for_each(coefficients, len(graph.tails), name)
         return SideConstraint(name, edge_keys(graph.tails, graph.heads), values, lower, upper)
@@ -69,7 +69,7 @@ def side_constraint(instance: Instance, number: int, given: Any, by_row: bool) -
 
 
 def _one_for_each(given: Any, count: int, name: str) -> Floats:
-    values = real_array(given, name)
+    values = float_array(given, name)
     if values.shape != (count,):
         raise InputError(
             f"{name} has the shape {values.shape}, for {count} edges", "Give one number for each."
@@ -96,7 +96,7 @@ def _entries(matrix: Any, size: int, name: str) -> tuple[Indices, Indices, Float
     stored = coo_array(matrix, copy=True)
     stored.sum_duplicates()
     off = stored.row != stored.col
-    values = _in_range(real_array(stored.data[off], name), name)
+    values = _in_range(float_array(stored.data[off], name), name)
     keys, first, pair = np.unique(
         edge_keys(stored.row[off], stored.col[off]), return_index=True, return_inverse=True
     )

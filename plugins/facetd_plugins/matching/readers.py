@@ -132,7 +132,10 @@ class EdgeTableReader(_MatchingReader):
                 "No column is called weight or cost, so each edge weighs 1 unless the problem's "
                 "option `weight` names a column."
             )
-        column = functools.partial(_column, table) if _names_ends(table) else None
+        layout = edge_layout(table)
+        column = (
+            functools.partial(_column, table, layout.first) if layout and layout.first else None
+        )
         return Instance(graph, column=column)
 
 
@@ -145,13 +148,13 @@ def _names_ends(table: Table) -> bool:
     return layout is not None and layout.has_header
 
 
-def _column(table: Table, name: str) -> Floats:
-    header = table.row(0)
+def _column(table: Table, first: int, name: str) -> Floats:
+    header = table.row(first - 1)
     named = [index for index, cell in enumerate(header) if cell.casefold() == name.casefold()]
     if len(named) != 1:
         raise InputError(
             f"{len(named) or 'no'} columns are called {name!r}",
             f"The columns are: {', '.join(header)}.",
-            line=int(table.lines[0]),
+            line=int(table.lines[first - 1]),
         )
-    return table.numbers(slice(1, None), named).ravel()
+    return table.numbers(slice(first, None), named).ravel()

@@ -5,13 +5,14 @@ import re
 import numpy as np
 
 from facetd.api import InputError, Reader, Source, distinct
+from facetd_plugins.generic.plain_text import after_comments, warn_if_unterminated
 from facetd_plugins.graphs.dimacs import is_dimacs_graph, read_dimacs_graph
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edge_table import edge_layout, read_edge_table
 from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.max_cut.model import CutModel
 
-_COUNTS = re.compile(r"(?:\s*+[#%].*+)*+\s*+([0-9]{1,18})[ \t]+([0-9]{1,18})[ \t]*(?:\n|\Z)")
+_COUNTS = re.compile(r"\s*+([0-9]{1,18})[ \t]+([0-9]{1,18})[ \t]*(?:\n|\Z)")
 _EDGE = re.compile(r"\s*([0-9]{1,18})\s+([0-9]{1,18})\s+[-+.0-9eE]+\s*")
 
 
@@ -22,7 +23,7 @@ class RudyReader(Reader):
     problems = ("max-cut",)
 
     def recognises(self, source: Source) -> bool:
-        counts = _COUNTS.match(source.head)
+        counts = _COUNTS.match(source.head, after_comments(source))
         if counts is None:
             return False
         lines = _first_lines(source, counts.end())
@@ -30,7 +31,7 @@ class RudyReader(Reader):
 
     def suggests(self, source: Source) -> tuple[str, ...]:
         """Other formats also start with two counts, so the next lines must look like edges."""
-        counts = _COUNTS.match(source.head)
+        counts = _COUNTS.match(source.head, after_comments(source))
         if counts is None:
             return self.problems
         edges = [_EDGE.fullmatch(line) for line in _first_lines(source, counts.end())]
@@ -38,7 +39,7 @@ class RudyReader(Reader):
         return self.problems if 0 < len(edges) <= int(counts[2]) and all(fits) else ()
 
     def read(self, source: Source, problem: str) -> CutModel:
-        counts = _COUNTS.match(source.text)
+        counts = _COUNTS.match(source.text, after_comments(source))
         if counts is None:
             raise InputError(
                 "the first line is not the numbers of nodes and edges", "Write `n m`.", line=1
@@ -66,8 +67,7 @@ class RudyReader(Reader):
                 f"Count nodes from 1 to {size}, or correct the first line.",
                 line=int(lines[wrong.any(axis=1).argmax()]),
             )
-        if not source.text[-1].isspace():
-            source.warn("The last line has no line break: check that its weight is whole.")
+        warn_if_unterminated(source)
         tails, heads = (ends[:, end].astype(np.int32) - 1 for end in (0, 1))
         return _model(source, EdgeList(range(1, size + 1), tails, heads, weights))
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from facetd.api import Floats, InputError, Source, kernel
 from facetd_plugins.generic.caching import once_per_source
+from facetd_plugins.generic.plain_text import after_comments, warn_if_unterminated
 from facetd_plugins.set_partitioning.model import Incidence, transposed
 
 _HEADER = re.compile(r"\s*(\d{1,18})(\s+)(\d{1,18})(?:([^\S\n]*\n)|\s|$)")
@@ -34,7 +35,7 @@ class _Walk(NamedTuple):
 
 def is_orlib(source: Source) -> bool:
     """Whether a layout fits exactly, or the file starts like one and is no other list."""
-    header = _HEADER.match(source.head)
+    header = _HEADER.match(source.head, after_comments(source))
     if header is None:
         return False
     rows, columns = int(header[1]), int(header[3])
@@ -60,7 +61,7 @@ def is_by_row(source: Source) -> bool:
 
 @once_per_source
 def read_orlib(source: Source) -> OrLibrary:
-    header = _HEADER.match(source.head)
+    header = _HEADER.match(source.head, after_comments(source))
     if header is None:
         raise InputError(
             "the file does not start with the numbers of rows and columns", "Add them.", line=1
@@ -68,13 +69,12 @@ def read_orlib(source: Source) -> OrLibrary:
     rows, columns = int(header[1]), int(header[3])
     source.check_dimension(rows, "the number of rows", source.line_at(header.start(1)))
     source.check_dimension(columns, "the number of columns", source.line_at(header.start(3)))
-    numbers = source.numbers()
+    numbers = source.numbers(header.start())
     by_column = _Walk(*_walk(numbers, 2, 1, columns, rows))
     by_row = by_column
     if by_column.fault != _WHOLE or source.name.lower().startswith("scp"):
         by_row = _Walk(*_walk(numbers, 2 + columns, 0, rows, columns))
-    if not source.text[-1].isspace():
-        source.warn("The file does not end with a line break: check that its last number is whole.")
+    warn_if_unterminated(source)
     if by_row.fault == _WHOLE and by_row is not by_column:
         lists = _gather(numbers, 2 + columns, 0, rows)[1]
         return OrLibrary(numbers[2 : 2 + columns].copy(), transposed(lists, columns), rows, True)
@@ -105,7 +105,7 @@ def _fits(source: Source) -> bool:
 
 def _starts_well(source: Source, rows: int, columns: int, strictly: bool = False) -> bool:
     """Whether the first column is sound or, unless `strictly`, the words could be costs."""
-    words = source.head.split()[2:]
+    words = source.head[after_comments(source) :].split()[2:]
     if len(words) > 2 and words[1].isdecimal() and 0 < len(words[1]) < 10:
         members = words[2 : 2 + int(words[1])]
         is_row = [word.isdecimal() and len(word) < 10 and 0 < int(word) <= rows for word in members]
@@ -130,7 +130,9 @@ def _refusal(
     remedy = "Correct it, or the counts before it."
     if walk.fault == _CUT_SHORT:
         remedy = "Copy the file again, or correct the counts in its first line."
-    return InputError(cause, remedy, line=int(source.number_lines()[position]))
+    return InputError(
+        cause, remedy, line=int(source.number_lines(after_comments(source))[position])
+    )
 
 
 @kernel

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from facetd.api import Floats, InputError, Source, Table
-from facetd_plugins.generic.spelling import warn_of_similar_names
+from facetd_plugins.generic.spelling import is_summary, warn_of_similar_names
+from facetd_plugins.graphs.edge_table import edge_layout
 from facetd_plugins.graphs.point_table import table_labels
 from facetd_plugins.set_partitioning.building import incidence_of_pairs
 from facetd_plugins.set_partitioning.model import Incidence
@@ -21,7 +22,7 @@ _ROWS = re.compile(
     r"(?:[ _]?1|…|\.\.\.|[ _]covered)?",
     re.I,
 )
-_SUMMARY = re.compile(r"(?:grand )?totals?:?|sum", re.I)
+_TICK = re.compile(r"[xyn]|yes|no|true|false|\W", re.I)
 _SAMPLE = 40
 
 
@@ -39,6 +40,8 @@ class _Layout(NamedTuple):
     first: int
     """The first row below the header, which is 0 if there is none."""
     cost: int
+    texts: tuple[int, ...] = ()
+    """The columns of a matrix, after its first, that hold names or remarks."""
 
 
 def is_set_table(table: Table) -> bool:
@@ -46,8 +49,9 @@ def is_set_table(table: Table) -> bool:
 
 
 def has_set_header(table: Table) -> bool:
-    layout = _layout(table)
-    return layout is not None and layout.first > 0
+    """`id,cost,from,to` passes for the header of a list, but is that of edges."""
+    layout, edges = _layout(table), edge_layout(table)
+    return layout is not None and layout.first > 0 and not (edges and edges.has_header)
 
 
 def read_set_table(source: Source) -> NamedSets:
@@ -61,7 +65,7 @@ def read_set_table(source: Source) -> NamedSets:
         )
     if layout.first == table.shape[0]:
         raise InputError("the table ends at its header", "Add rows.", line=int(table.lines[-1]))
-    if _SUMMARY.fullmatch(table.row(table.shape[0] - 1)[0]):
+    if is_summary(table.row(table.shape[0] - 1)[0]):
         raise InputError("the last row is a summary", "Remove it.", line=int(table.lines[-1]))
     return (_read_list if layout.form == "list" else _read_matrix)(source, table, layout)
 
@@ -72,11 +76,13 @@ def _layout(table: Table) -> _Layout | None:
         costs = [at for at, cell in enumerate(header) if _COST.fullmatch(cell)]
         if not costs or len(header) < 3 or (first > 1 and costs[0] == 0):
             continue
-        cost, body = costs[0], rows[first:]
-        cells = [cell for row in body for at, cell in enumerate(row) if at not in (0, cost)]
+        cost, body = costs[0], [row for row in rows[first:] if not is_summary(row[0])]
         is_list = cost == 1 and _ROWS.fullmatch(header[2]) is not None
+        texts = () if is_list else _text_columns(table, header, body, cost)
+        others = {0, cost, *texts}
+        cells = [cell for row in body for at, cell in enumerate(row) if at not in others]
         if _are_marks(cells) and not (is_list and len(header) == 3):
-            return _Layout("matrix", first, cost)
+            return _Layout("matrix", first, cost, texts)
         if is_list or (cost == 1 and _are_lists(table, body)):
             return _Layout("list", first, cost)
     for cost in (1, table.shape[0] - 1):
@@ -85,6 +91,21 @@ def _layout(table: Table) -> _Layout | None:
             if _are_marks([cell for row in body for cell in row[1:]]):
                 return _Layout("transposed", 1, cost)
     return _Layout("list", 0, 1) if _are_lists(table, rows) else None
+
+
+def _text_columns(
+    table: Table, header: list[str], body: list[list[str]], cost: int
+) -> tuple[int, ...]:
+    """Those with words and no numbers, if they are few. Ticks are not remarks."""
+    texts = []
+    for at in range(1, len(header)):
+        cells = {row[at] for row in body if at < len(row)} - {"", "-"}
+        is_text = (
+            cells and not any(map(table.is_number, cells)) and not all(map(_TICK.fullmatch, cells))
+        )
+        if at != cost and is_text:
+            texts.append(at)
+    return tuple(texts) if 2 * len(texts) < len(header) - 1 else ()
 
 
 def _are_marks(cells: list[str]) -> bool:
@@ -142,7 +163,11 @@ def _read_matrix(source: Source, table: Table, layout: _Layout) -> NamedSets:
     has_names = not is_upright or (
         layout.cost > 0 and (not starts_with_marks or header[0].lower() in ("column", "id", "name"))
     )
-    across = [at for at in range(has_names, table.shape[1]) if not is_upright or at != layout.cost]
+    others = {layout.cost, *layout.texts} if is_upright else set()
+    across = [at for at in range(has_names, table.shape[1]) if at not in others]
+    texts = [0] * has_names + list(layout.texts)
+    for at in texts[1:]:
+        source.warn(f"The column {header[at]!r} holds words, not 0 or 1, and was passed over.")
     heads = [header[at] if at < len(header) else "" for at in across]
     if "" in heads or len(set(heads)) < len(heads):
         name = "" if "" in heads else Counter(heads).most_common(1)[0][0]
@@ -152,7 +177,7 @@ def _read_matrix(source: Source, table: Table, layout: _Layout) -> NamedSets:
         cause = "the row has fewer cells than the header"
         raise InputError(cause, "Fill them in.", line=int(lines[short.argmax()]))
     marks = table.numbers(body, across, empty=0.0)
-    names = table_labels(source, table.column(0, body), lines) if has_names else []
+    names = table_labels(source, table.column(texts[0], body), lines) if texts else []
     labels: list[Any] = list(names or range(1, len(marks) + 1))
     if is_upright:
         costs = table.numbers(body, [layout.cost]).ravel()

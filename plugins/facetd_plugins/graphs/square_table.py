@@ -3,16 +3,22 @@
 import numpy as np
 
 from facetd.api import Floats, InputError, Source
-from facetd_plugins.assignment.model import Labels
-from facetd_plugins.assignment.readers import OrLibraryReader
-from facetd_plugins.assignment.tables import frame_of, is_cost_table, read_cost_table
-from facetd_plugins.graphs.distance_table import _folded, is_distance_table
+from facetd_plugins.generic.spelling import folded
+from facetd_plugins.graphs.cost_table import (
+    Labels,
+    frame_of,
+    is_cost_table,
+    read_cost_table,
+    starts_with_size,
+)
+from facetd_plugins.graphs.distance_table import is_distance_table
+from facetd_plugins.graphs.label_column import labels_first
 from facetd_plugins.graphs.point_table import has_point_header
 from facetd_plugins.graphs.tsplib_layout import is_tsplib
 
 
 def is_square_table(source: Source) -> bool:
-    table = None if is_tsplib(source) or OrLibraryReader().recognises(source) else source.preview()
+    table = None if is_tsplib(source) or starts_with_size(source) else source.preview()
     if table is None or has_point_header(table):
         return False
     top, left = frame_of(table)
@@ -25,7 +31,7 @@ def read_directed_square(source: Source, *, empty: float) -> tuple[Floats, Label
     if (array := source.array()) is not None:
         return array, None
     matrix, rows, columns = read_cost_table(source)
-    table = source.table()
+    table = labels_first(source.table())
     top, left = frame_of(table)
     if matrix.shape[0] != matrix.shape[1]:
         raise InputError(
@@ -38,8 +44,8 @@ def read_directed_square(source: Source, *, empty: float) -> tuple[Floats, Label
     if rows is None or columns is None:
         return matrix, columns if rows is None else rows
     # Letter case counts only where it tells labels apart.
-    distinct = len({_folded(str(label)) for label in columns}) == len(columns)
-    spell = _folded if distinct else str
+    distinct = len({folded(str(label)) for label in columns}) == len(columns)
+    spell = folded if distinct else str
     unused = {spell(str(label)): column for column, label in enumerate(columns)}
     order = [unused.pop(spell(str(label)), -1) for label in rows]
     if -1 in order:

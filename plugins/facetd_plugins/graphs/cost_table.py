@@ -6,14 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, InputError, Source, Table
-from facetd_plugins.assignment.model import Labels
+from facetd_plugins.generic.plain_text import after_comments
+from facetd_plugins.generic.spelling import is_summary
+from facetd_plugins.graphs.label_column import labels_first, stands_above_header
 from facetd_plugins.graphs.point_table import table_labels
 
 AMOUNT = re.compile(
     r"(?P<owner>\w+[ _])?(?:costs?|price|weight|value|profit)(?:[ _]?[(\[_].*)?", re.IGNORECASE
 )
-SUMMARY = ("total", "sum", "grand total")
 
+Labels = list[int] | list[str]
+
+_SIZE_THEN_NUMBERS = re.compile(r"\s*(\d{1,9})[^\S\n]*\n(?:[-+.\de\s]|inf)+", re.IGNORECASE)
 _SAMPLE = 30
 
 
@@ -22,6 +26,12 @@ class Frame(NamedTuple):
 
     top: int
     left: int
+
+
+def starts_with_size(source: Source) -> bool:
+    """Whether a count on a line of its own comes first, so that lines need not be rows."""
+    start = _SIZE_THEN_NUMBERS.match(source.head, after_comments(source))
+    return start is not None and len(start[0].split()) > 1
 
 
 def frame_of(table: Table) -> Frame:
@@ -74,7 +84,7 @@ def margins(table: Table) -> tuple[list[str], list[str]]:
 
 
 def read_cost_table(source: Source) -> tuple[Floats, Labels | None, Labels | None]:
-    table = source.table()
+    table = labels_first(source.table())
     top, left = frame_of(table)
     rows, columns = margins(table)
     lines, width = table.lines[top:], table.shape[1] - left
@@ -83,6 +93,13 @@ def read_cost_table(source: Source) -> tuple[Floats, Labels | None, Labels | Non
             f"the row has fewer than {width} costs",
             "Write inf for a forbidden pair; if the file was cut short, copy it again.",
             line=int(lines[short.argmax()]),
+        )
+    first = table.row(0)
+    if not (top or left) and len(first) < min(3, width) and str(len(lines) - 1) in first:
+        raise InputError(
+            "the first row could be costs, or the size of the table",
+            "Remove it if it is the size; otherwise write inf in its empty cells.",
+            line=int(lines[0]),
         )
     if columns and len(columns) != width:
         cause = f"{len(columns)} labels stand above {width} columns of costs"
@@ -93,9 +110,15 @@ def read_cost_table(source: Source) -> tuple[Floats, Labels | None, Labels | Non
             "words and leave the corner empty."
         )
     costs = table.numbers(slice(top, None), range(left, left + width), empty=np.inf, infinite=True)
+    if top and len(lines) and not table.row(top)[0] and np.isinf(costs[0]).all():
+        raise InputError(
+            "the row has neither a label nor a cost",
+            "Remove it if it holds units; if it forbids every pair, fill its first cell.",
+            line=int(lines[0]),
+        )
     header_lines = np.full(width, table.lines[top - 1], np.int32)
     for side, places in ((rows, lines), (columns, header_lines)):
-        if side and side[-1].casefold() in SUMMARY:
+        if side and is_summary(side[-1]):
             cause = f"{side[-1]!r} looks like a summary of the costs"
             raise InputError(cause, "Remove it, or give it another name.", line=int(places[-1]))
     return (
@@ -120,4 +143,5 @@ def _are_counted(cells: list[str]) -> bool:
 
 def _is_title(table: Table, index: int) -> bool:
     cells = table.row(index)
-    return len(cells) < table.shape[1] - 1 and _are_names(table, cells)
+    is_short = len(cells) < table.shape[1] - 1
+    return is_short and (_are_names(table, cells) or stands_above_header(table, index))
