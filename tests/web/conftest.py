@@ -31,7 +31,7 @@ def client(workspace):
         yield client
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def dashboard(tmp_path_factory, request):
     """A running daemon that tests share, each with its own instances. Its page is at `url`."""
     dashboard = Dashboard(tmp_path_factory.mktemp("dashboard"))

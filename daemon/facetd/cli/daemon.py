@@ -140,7 +140,7 @@ def status(
             job.state = "queued"
     waits = {job.instance: wait_of(place, job) is not None for job in jobs}
     if as_json:
-        entries = [
+        entries: list[dict[str, Any]] = [
             {"instance": j.instance, "state": j.state, "waits_for_cut": waits[j.instance]}
             | j.figures()
             for j in jobs
@@ -148,7 +148,7 @@ def status(
         for entry in entries if history else ():
             entry["history"] = [
                 {"folder": str(place.history / run.id), **run.figures()}
-                for run in runs[entry["instance"]]
+                for run in runs[str(entry["instance"])]
             ]
         daemon = {"running": pid is not None, "pid": pid}
         typer.echo(json.dumps({"daemon": daemon, "notices": notices, "jobs": entries}))

@@ -8,11 +8,13 @@ const formatter = (options) => {
 };
 
 export const count = formatter({});
-const decimal = formatter({ maximumSignificantDigits: 10 });
+/** Ten digits, or more if they stand before the point. */
+export const number = formatter({
+  maximumSignificantDigits: 10,
+  maximumFractionDigits: 0,
+  roundingPriority: "morePrecision",
+});
 const percent = formatter({ style: "percent", maximumSignificantDigits: 3 });
-
-/** Whole numbers keep every digit. */
-export const number = (value) => (Number.isInteger(value) ? count(value) : decimal(value));
 
 /** A gap that is not closed never reads as 0. */
 export const gap = (value) => (value > 0 && value < 1e-5 ? "<0.001%" : percent(value));

@@ -11,7 +11,7 @@ const NAME = {
   kind: "name",
   cell: ({ instance }) => h("a", { href: api.jobPage(instance) }, instance),
 };
-const PROGRESS = { title: "Progress", kind: "plot", cell: (job) => cutLink(job) || sparkline(job.bounds) };
+const PROGRESS = { title: "Progress", kind: "plot", cell: (job) => sparkline(job.bounds) };
 const CAUSE = { title: "Cause", kind: "prose", cell: cause };
 const ACTIONS = { title: "Actions", kind: "actions", cell: actions };
 
@@ -108,7 +108,8 @@ function cause({ instance, error }) {
 
 function actions(job) {
   const { instance, state, status, files } = job;
-  if (state !== "done" || status === "error" || status === "cancelled") return control(job);
+  if (state !== "done") return [cutLink(job), control(job)];
+  if (status === "error" || status === "cancelled") return control(job);
   const [file, label] = files.includes(REPORT) ? [REPORT, "Report"] : ["result.json", "Result"];
   const link = { href: api.resultFile(instance, file), "aria-label": `${label} of ${instance}` };
   return h("a", { class: "button", ...link }, label);
