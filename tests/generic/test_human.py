@@ -23,8 +23,8 @@ def graph(problem, **options):
 def with_tools(problem):
     if problem == "2-matching":
         return graph("matching", degrees=2)
-    if problem == "max-clique":  # The complement of an odd hole.
-        return facetd.model(problem, sum(np.roll(np.eye(7), step, axis=1) for step in (2, 3)))
+    if problem == "max-clique":  # The model itself reduces a plainer graph to its best clique.
+        return facetd.model(problem, np.triu(np.random.default_rng(25).random((20, 20)) < 0.6, 1))
     return small_instance(problem)
 
 

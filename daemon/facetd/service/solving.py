@@ -74,6 +74,7 @@ class Attempt:
         self._disturbed = False
         self._compiling = False
         self._figures: dict[str, Any] = {}
+        self._warnings: tuple[str, ...] = ()
         self._described: Result | None = None
         self._next_description = time.monotonic() + REPORT_SECONDS / 2
         self._done = threading.Event()
@@ -151,6 +152,8 @@ class Attempt:
         self._figures = self._figures | {k: event.data[k] for k in _SHOWN if k in event.data}
         write = self._log.warning if event.kind == "warning" else self._log.info
         write(event.kind, **event.data)
+        if event.kind == "warning":  # A best-so-far's bound may rest on an unchecked cut.
+            self._warnings += (event.data["message"],)
         if event.kind == "progress":
             self._describe_best()
 
@@ -178,6 +181,7 @@ class Attempt:
             result = Result(
                 **known.model_dump(include=_FIXED_AT_START), **self._figures, status="running"
             )
+            result.warnings = list(dict.fromkeys([*result.warnings, *self._warnings]))
             if (described := self._described) is not None:
                 result.solution, result.files = described.solution, dict(described.files)
                 result.objective = described.objective

@@ -25,7 +25,7 @@ def test_a_comb_added_by_hand_raises_the_bound(dashboard, page):
     expect(page.locator("#verdict")).to_contain_text("Violated by 1", timeout=PATIENCE)
     page.locator("#add").click()
     expect(page.locator("#bound")).to_have_text("569", timeout=PATIENCE)
-    expect(page.locator("#by-hand")).to_contain_text("comb")
+    expect(page.locator("#by-hand")).to_contain_text("Comb {2, 3, 14} {2, 20}")
 
     page.locator("#stop").click()
     expect(page.locator("#state")).to_have_text("optimal", timeout=PATIENCE)

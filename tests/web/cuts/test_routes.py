@@ -2,6 +2,7 @@ import json
 
 import httpx
 
+from tests.service.daemons import eventually
 from tests.web.cuts.waiting import TSP, drop, waited
 from tests.web.dashboards import Dashboard
 
@@ -46,6 +47,7 @@ def test_an_unchecked_cut_is_still_named_after_a_restart_without_a_page(tmp_path
         verdict = api.post(f"questions/{name}", json=proposal).json()
     assert (verdict["closed"], verdict["checked"]) == (True, False)
     assert waited(site, name).question != first
+    eventually(lambda: "could not be checked" in str(site.awaited(name, status="running")))
     site.stop()
     site.start("--no-web")
     result = site.awaited(name, status="optimal", objective=579)

@@ -56,7 +56,7 @@ class Asker:
                 verdict.closed = proposal.action == "add" and cut is not None
                 desk.reply(verdict)
             if cut is not None and verdict.closed:
-                self._record(verdict)
+                self._record(verdict, judge.selection(proposal))
                 return [cut]
         self._timeouts += 1
         run.count("questions_timed_out")
@@ -68,11 +68,11 @@ class Asker:
         self._desk.extend(timeout)
         return time.monotonic() + timeout
 
-    def _record(self, verdict: Verdict) -> None:
+    def _record(self, verdict: Verdict, selection: str | None) -> None:
         assert verdict.cut is not None
         text = verdict.cut.text
         self._run.count("cuts_by_hand")
-        self._by_hand.append(f"{verdict.cut.family if verdict.checked else 'unchecked'}: {text}")
+        self._by_hand.append(selection or (text if verdict.checked else f"{text} (unchecked)"))
         if not verdict.checked:
             self._run.warn(
                 "the status and the bound hold only if this cut is valid, which was typed by hand "

@@ -32,6 +32,11 @@ class Judge:
         verdict.refusal = verdict.refusal or self._objection(cut, verdict.cut.violation)
         return None if verdict.refusal else cut, verdict
 
+    def selection(self, proposal: Proposal) -> str | None:
+        """An accepted one, in the nodes' labels."""
+        sets = (", ".join(str(self._sketch.labels[n]) for n in nodes) for nodes in proposal.sets)
+        return proposal.tool and f"{proposal.tool} {{{'} {'.join(sets)}}}"
+
     def _selected(self, name: str, sets: list[list[int]]) -> Cut:
         tool = next((tool for tool in self._sketch.tools if tool.name == name), None)
         if tool is None:

@@ -2,9 +2,11 @@ import { h } from "../static/dom.js";
 import { layOut } from "./layout.js";
 import { rounded, shade } from "./marks.js";
 
-const MARGIN = 38;
+const MARGIN = [26, 34];
 const RADIUS = 13;
+const SNUG_RADIUS = 9;
 const TAP_PIXELS = 6;
+const REACH_PIXELS = 8; // Beyond a node's rim.
 const LABEL_ROOM = 45; // Pixels between nodes, on average, below which labels are left out.
 
 /** Draws a question's graph. `places` are in the graph's own unit, with y pointing up. */
@@ -107,7 +109,7 @@ export class Graph {
       "g",
       { class: "node", "data-node": index, role: "button", tabindex: 0, "aria-label": label },
       h("title", {}, label),
-      ...["reach", "halo", "disc"].map((part) => h("circle", { class: part })),
+      ...["halo", "disc"].map((part) => h("circle", { class: part })),
       h("text", fits ? { class: "inside" } : { class: "outside", y: RADIUS + 11 }, short),
       ...(known ? [h("text", { class: "value", y: -RADIUS - 10 }, rounded(known.value, 2))] : []),
     );
@@ -118,7 +120,7 @@ export class Graph {
     this.#width = width;
     if (!this.#places.length || !width) return;
     const [across, up] = this.#spans();
-    const room = [(width - 2 * MARGIN) / across.size, (height - 2 * MARGIN) / up.size];
+    const room = [(width - 2 * MARGIN[0]) / across.size, (height - 2 * MARGIN[1]) / up.size];
     const scale = across.size || up.size ? Math.min(...room) : 1;
     this.#view = { scale, x: width / 2 - scale * across.middle, y: height / 2 + scale * up.middle };
     this.#draw();
@@ -139,12 +141,14 @@ export class Graph {
 
   #draw() {
     const extent = this.#view.scale * Math.max(...this.#spans().map((span) => span.size));
-    const room = extent / Math.sqrt(this.#nodes.length) || LABEL_ROOM;
-    const radius = (this.#radius = room < LABEL_ROOM ? Math.max(2.5, room / 6) : RADIUS);
-    this.canvas.classList.toggle("crowded", room < LABEL_ROOM);
+    const room = extent / Math.sqrt(this.#nodes.length) || Infinity;
+    const [crowded, snug] = [room < LABEL_ROOM, room < 2 * LABEL_ROOM];
+    const radius = crowded ? Math.max(2.5, room / 9) : snug ? SNUG_RADIUS : RADIUS;
+    this.#radius = radius;
+    this.canvas.classList.toggle("crowded", crowded);
+    this.canvas.classList.toggle("snug", snug);
     this.#nodes.forEach((node, index) => {
-      const [reach, halo, disc] = node.querySelectorAll("circle");
-      reach.setAttribute("r", radius * 1.6);
+      const [halo, disc] = node.querySelectorAll("circle");
       halo.setAttribute("r", radius + 4);
       disc.setAttribute("r", radius);
       this.#drawNode(index);
@@ -169,8 +173,10 @@ export class Graph {
     const tip = from([x1, y1], bend && this.#radius + 1);
     const barbs = bend ? [0.45, -0.45].map((turn) => `M${tip}L${from(tip, 6, turn)}`) : [];
     line.setAttribute("d", `M${x0},${y0}Q${cx},${cy} ${tip}${barbs.join("")}`);
-    text?.setAttribute("x", (x0 + 2 * cx + x1) / 4);
-    text?.setAttribute("y", (y0 + 2 * cy + y1) / 4);
+    const t = bend ? 0.38 : 0.5;
+    const along = (start, control, end) => (1 - t) ** 2 * start + 2 * t * (1 - t) * control + t * t * end;
+    text?.setAttribute("x", along(x0, cx, x1));
+    text?.setAttribute("y", along(y0, cy, y1));
   }
 
   #press(event) {
@@ -198,8 +204,12 @@ export class Graph {
   }
 
   #gesture(event, start) {
-    const node = event.target.closest(".node");
-    if (node) return this.#moving(Number(node.dataset.node));
+    const away = this.#nodes.map((_, node) => {
+      const [x, y] = this.#pixel(node);
+      return Math.hypot(x - start[0], y - start[1]);
+    });
+    const nearest = Math.min(...away);
+    if (nearest <= this.#radius + REACH_PIXELS) return this.#moving(away.indexOf(nearest));
     const { variable } = event.target.dataset;
     const tap = () => variable && this.on.variable(Number(variable));
     if (this.selectsAreas || event.shiftKey) return { ...this.#banding(start), tap };

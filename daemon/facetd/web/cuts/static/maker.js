@@ -67,7 +67,9 @@ export class Maker {
     const doubt = "It could not be checked. If you add it, the result will say that it rests on it.";
     const remark = refusal ?? (checked ? "It holds for every solution." : doubt);
     lines.push(h("span", {}, refusal ? `Cannot be added: ${remark}.` : remark));
+    if (cut && this.#tool) lines.push(h("small", {}, "Its terms among the variables on this page:"));
     if (cut) lines.push(h("code", {}, cut.text));
+    byId("hint").textContent = lines[0].textContent; // On a phone, the verdict is out of sight.
     this.#say(refusal ? "" : checked ? "good" : "warn", ...lines);
     this.highlight(cut?.variables ?? []);
     byId("add").disabled = Boolean(refusal);
@@ -115,6 +117,7 @@ export class Maker {
     const { sets, inequality } = this.draft;
     if (!(sets?.flat() ?? inequality.trim()).length) {
       this.highlight([]);
+      byId("hint").textContent = "Tap a node to select it, drag to move it.";
       return this.#say("muted", "The cut and its violation will show here.");
     }
     this.#timer = setTimeout(async () => {
