@@ -77,6 +77,7 @@ def test_markers_in_small_letters_keep_variables_integer(solve):
         ("from,to,cost\na,b,1\nTotal,all,1\n", "max-cut", "line 3.*summary"),
         ("2 5\n9,5 4\n8 3\n", "knapsack", "line 2.*decimal mark"),
         ("hours,cost,to,from\n9,4,Bo,Ada\n3,6,Cy,Ada\n", None, "which problem"),
+        ("city,a,b,c\n,0,3,5\n,3,0,4\n,5,4,0\n", None, "which problem"),
         ("# made 2024\n2\n1 2\n3 4\n", None, "assignment or linear-ordering"),
         ("4,3,\n1,2,5\n2,3,1\n3,4,2\n", None, "which problem"),
     ],

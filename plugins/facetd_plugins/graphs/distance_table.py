@@ -57,7 +57,7 @@ def is_distance_table(preview: Table) -> bool:
 def pairs_one_set(preview: Table) -> bool:
     """Whether the rows and the columns can be the same things, unlike workers and jobs."""
     frame = _frame(labels_first(preview, preview=True))
-    return frame.labels_agree or not (frame.row_labels and frame.column_labels)
+    return frame.labels_agree or not (any(frame.row_labels) and frame.column_labels)
 
 
 def read_distance_table(source: Source) -> DistanceTable:
