@@ -5,8 +5,9 @@ import pytest
 
 import facetd
 from facetd.registry import load_registry
-from facetd.run import run_file, warm_up
+from facetd.run import warm_up
 from facetd.strategy import Library
+from tests.run.running import run_file
 from tests.run.workspaces import ITEMS, OPTIMUM, make_workspace
 
 

@@ -9,9 +9,9 @@ import openpyxl
 import pytest
 
 from facetd.registry import load_registry
-from facetd.run import run_file
 from facetd.service.inbox import Inbox
 from facetd.strategy import Library
+from tests.run.running import run_file
 from tests.service.daemons import eventually
 
 HUGE = 900_000_000

@@ -12,7 +12,8 @@ from facetd.cluster.messages import Checkpoint, Join, Lost, Plugins, Ready, Solv
 from facetd.cluster.versions import differences
 from facetd.registry import Registry, describe_exception, load_registry
 from facetd.run import Result, warm_up
-from facetd.run.job import Job, show_solution
+from facetd.run.job import Job
+from facetd.run.reporting import show_solution
 from facetd.strategy import Library
 
 if TYPE_CHECKING:

@@ -59,7 +59,7 @@ class Detector:
             raise InputError(cause, "Choose a strategy for that problem.")
         names = ", ".join(sorted({entry.name for entry in entries})) or "none"
         remedy = f"The formats{f' for {problem}' if problem else ''} are: {names}."
-        remedy += " To see what one of them objects to, use --set read=NAME."
+        remedy += " To see what one of them objects to, put `read: NAME` in the strategy."
         raise InputError(
             "the content is in no known format", " ".join([remedy, *self._registry.failures])
         )

@@ -3,7 +3,6 @@
 import contextlib
 import dataclasses
 import functools
-import json
 import platform
 import traceback
 from collections.abc import Callable, Iterator, Sequence
@@ -18,61 +17,28 @@ from facetd.api import (
     Event,
     InfeasibleError,
     InputError,
-    InvalidSolutionError,
     Model,
     Reader,
     Solution,
 )
 from facetd.engine.asking.messages import Desk
 from facetd.engine.checkpoint_store import CheckpointStore
-from facetd.engine.outcome import ComponentError, Outcome
+from facetd.engine.outcome import ComponentError
 from facetd.engine.parallel.crew import Crew
 from facetd.intake import FileSource, IntakeOptions, open_source
-from facetd.proof.certificate import FILE_NAME
 from facetd.registry import Registry, describe_exception, where_raised
-from facetd.report.pictures import picture_of
 from facetd.run.blame import blaming
 from facetd.run.briefing import Briefing
 from facetd.run.detection import Detector
-from facetd.run.result import Result, is_solution_file_name
-from facetd.strategy.builder import Builder, Strategy, build, describe
+from facetd.run.known_solution import read_known_solution
+from facetd.run.reporting import attach_proof, draw, report_outcome
+from facetd.run.result import Result
+from facetd.strategy.builder import Builder, Strategy, build
 from facetd.strategy.document import Document
 from facetd.strategy.library import Choice, Library, sidecar_of
 from facetd.strategy.overrides import section_of
 
 _NEEDED_TO_DETECT = ("problem", "input", "read")
-
-
-def run_file(
-    path: Path,
-    *,
-    registry: Registry,
-    library: Library,
-    strategy: str | None = None,
-    overrides: Sequence[str] = (),
-    seed: int = 0,
-    name: str | None = None,
-    on_event: Callable[[Event], None] | None = None,
-    cancelled: Callable[[], bool] | None = None,
-    debug_solution: Path | None = None,
-) -> Result:
-    """Solve a file. Bad input or a failing plugin gives a result with the status `error`.
-
-    `strategy` is the default for the file: its sidecar may choose another.
-    """
-    job = Job(
-        registry,
-        library,
-        strategy=strategy,
-        overrides=overrides,
-        seed=seed,
-        on_event=on_event,
-        cancelled=cancelled,
-        debug_solution=debug_solution,
-    )
-    with job.recording_errors():
-        job.run(path, name)
-    return job.result
 
 
 @dataclass
@@ -217,7 +183,7 @@ class Job:
         briefing = Briefing(strategy.data, self.result.versions)
         crew = self.crew(briefing) if self.crew else contextlib.nullcontext()
         with crew as helpers, self._timed("solve"):
-            known = _known_solution(self.debug_solution, model) if self.debug_solution else None
+            known = read_known_solution(self.debug_solution, model) if self.debug_solution else None
             outcome = search.solve(
                 model,
                 pipeline,
@@ -230,45 +196,10 @@ class Job:
                 desk=self.desk,
                 checkpoints=self.checkpoints(strategy) if self.checkpoints else None,
             )
-            self._report(model, outcome)
-            self._attach_proof(outcome, strategy)
+            report_outcome(self.result, model, outcome)
+            attach_proof(self.result, outcome, strategy, self._reader)
         if self.draws and outcome.solution is not None:
-            self._draw(model, outcome.solution)
-
-    def _draw(self, model: Model, solution: Solution) -> None:
-        try:
-            drawing = model.drawing(solution)
-            self.result.picture = None if drawing is None else picture_of(drawing)
-        except (Exception, SystemExit) as error:
-            self.result.warnings.append(f"the report has no picture: {describe_exception(error)}")
-
-    def _attach_proof(self, outcome: Outcome, strategy: Strategy) -> None:
-        if outcome.proof is None:
-            return
-        result, header, data = self.result, outcome.proof.header, strategy.data
-        header.instance_sha256 = result.input_sha256
-        header.reading = {"problem": data["problem"]}
-        if self._reader is not None:
-            options = strategy.intake.model_dump(mode="json", exclude_defaults=True)
-            header.reading |= {"read": describe(self._reader), "input": options}
-        result.files = result.files | {FILE_NAME: outcome.proof.to_bytes()}
-        result.solution_files = sorted(result.files)
-        result.proof = {"file": FILE_NAME, "left_out": outcome.left_out}
-
-    def _report(self, model: Model, outcome: Outcome) -> None:
-        result = self.result
-        if outcome.solution is not None:
-            show_solution(result, model, outcome.solution)
-        result.warnings = list(dict.fromkeys([*result.warnings, *outcome.warnings]))
-        result.seconds.solve += outcome.earlier_seconds
-        for key in vars(outcome).keys() - {
-            "solution",
-            "warnings",
-            "earlier_seconds",
-            "proof",
-            "left_out",
-        }:
-            setattr(result, key, getattr(outcome, key))
+            draw(self.result, model, outcome.solution)
 
     def _emit(self, event: Event) -> None:
         if self.tell_plugins:
@@ -310,43 +241,6 @@ def _explained(error: BaseException) -> str:
         return describe_exception(error)
     place = where_raised(error.__cause__) if error.__cause__ else ""
     return str(error).removesuffix(place) + place
-
-
-def _plain(value: Any) -> Any:
-    """NumPy arrays and scalars as JSON knows them."""
-    return value.tolist()
-
-
-def show_solution(result: Result, model: Model, solution: Solution) -> None:
-    with blaming(f"the {model.problem} model"):
-        description = json.dumps(model.describe(solution), default=_plain)
-        files = model.files(solution)
-        if not all(map(is_solution_file_name, files)):
-            raise ValueError(f"not all of {list(files)} can name a solution file")
-        result.solution = json.loads(description, parse_constant=lambda _: None)
-        result.files, result.solution_files = dict(files), sorted(files)
-        result.objective = model.verify(solution)
-
-
-def _known_solution(path: Path, model: Model) -> Solution:
-    remedy = "Give a result.json, or the `solution` object of one."
-    try:
-        data = json.loads(path.read_bytes())
-        description = data.get("solution", data)
-        if not isinstance(description, dict):
-            raise ValueError("its solution is null")
-        solution = model.interpret(description)
-        model.verify(solution)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", file=str(path)) from None
-    except InputError as error:
-        raise InputError(error.cause, error.remedy, file=str(path)) from None
-    except (InvalidSolutionError, NotImplementedError) as error:
-        raise InputError(f"not a solution of this instance: {error}", file=str(path)) from None
-    except (ValueError, LookupError, TypeError, AttributeError) as error:
-        cause = f"holds no {model.problem} solution ({type(error).__name__}: {error})"
-        raise InputError(cause, remedy, file=str(path)) from None
-    return solution
 
 
 @functools.cache

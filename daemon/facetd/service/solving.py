@@ -8,11 +8,13 @@ from typing import Any
 
 from facetd import startup
 from facetd.api import Event, InputError
+from facetd.engine.objective import relative_gap
 from facetd.engine.parallel.crew import Crew
 from facetd.registry import Registry
 from facetd.run import Result, write_result
 from facetd.run.briefing import Briefing
-from facetd.run.job import Job, show_solution
+from facetd.run.job import Job
+from facetd.run.reporting import show_solution
 from facetd.service import checkpoints, files
 from facetd.service.borrowing import BorrowingCrew, Lender
 from facetd.service.desk import FileDesk
@@ -75,6 +77,8 @@ class Attempt:
         self._compiling = False
         self._figures: dict[str, Any] = {}
         self._warnings: tuple[str, ...] = ()
+        self._engine_clock = 0.0, _unwaited_seconds()
+        """The run's seconds at its last event, which count those before a resume, and when."""
         self._described: Result | None = None
         self._next_description = time.monotonic() + REPORT_SECONDS / 2
         self._done = threading.Event()
@@ -150,6 +154,8 @@ class Attempt:
             self._identify()
         self._compiling |= event.kind == "compiling"
         self._figures = self._figures | {k: event.data[k] for k in _SHOWN if k in event.data}
+        if "seconds" in event.data:
+            self._engine_clock = event.data["seconds"], _unwaited_seconds()
         write = self._log.warning if event.kind == "warning" else self._log.info
         write(event.kind, **event.data)
         if event.kind == "warning":  # A best-so-far's bound may rest on an unchecked cut.
@@ -169,7 +175,7 @@ class Attempt:
 
     def _report(self) -> None:
         """A thread of its own, since the last improvement may be followed by a long silence."""
-        began, announced = time.monotonic() - startup.waited_seconds(), False
+        announced = False
         while not self._done.wait(REPORT_SECONDS):
             if self._compiling and not announced:
                 announced = True
@@ -185,10 +191,23 @@ class Attempt:
             if (described := self._described) is not None:
                 result.solution, result.files = described.solution, dict(described.files)
                 result.objective = described.objective
+                result.gap = _gap(result)
             result.seconds.read = known.seconds.read
-            elapsed = time.monotonic() - startup.waited_seconds() - began
-            result.seconds.solve = round(elapsed - known.seconds.read, 3)
+            seconds, noted_at = self._engine_clock
+            result.seconds.solve = round(seconds + _unwaited_seconds() - noted_at, 3)
             with contextlib.suppress(OSError):
                 if not self._disturbed:
                     write_result(result, self._folder)
                     self._send(Progress(identity, summary_of(result)))
+
+
+def _unwaited_seconds() -> float:
+    return time.monotonic() - startup.waited_seconds()
+
+
+def _gap(result: Result) -> float | None:
+    """Of the solution that is shown, which may be older than the engine's best."""
+    if result.objective is None or result.bound is None:
+        return None
+    sign = 1 if result.sense == "min" else -1
+    return relative_gap(sign * result.objective, sign * result.bound)
