@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 
 from facetd.api import Model, Problem
 from facetd_plugins.atsp.model import AtspModel
-from facetd_plugins.graphs.arrays import distinct_labels, real_array
+from facetd_plugins.generic.arrays import float_array
+from facetd_plugins.graphs.arrays import distinct_labels
+from facetd_plugins.tsp.problem import small_distances
 
 
 class Atsp(Problem):
@@ -21,7 +23,10 @@ class Atsp(Problem):
 
         `labels` name the cities in results.
         """
-        return AtspModel(real_array(distances, "distances"), labels=distinct_labels(labels))
+        return AtspModel(float_array(distances, "distances"), labels=distinct_labels(labels))
+
+    def small_instance(self, rng: np.random.Generator) -> Model:
+        return self.build(small_distances(rng) + rng.integers(0, 8, (8, 8)))
 
     def samples(self) -> Iterable[Model]:
         """Nearly symmetric distances, where the assignment bound is weak and cuts are needed."""

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from facetd.api import Model, Problem
-from facetd_plugins.graphs.arrays import distinct_labels, real_array
+from facetd_plugins.generic.arrays import float_array
+from facetd_plugins.graphs.arrays import distinct_labels
 from facetd_plugins.linear_ordering.model import OrderingModel
 
 
@@ -21,7 +22,13 @@ class LinearOrdering(Problem):
 
         `labels` name the items in results.
         """
-        return OrderingModel(real_array(weights, "weights"), distinct_labels(labels))
+        return OrderingModel(float_array(weights, "weights"), distinct_labels(labels))
+
+    def small_instance(self, rng: np.random.Generator) -> Model:
+        """A fence, which the 3-dicycle inequalities leave fractional."""
+        fence = np.kron([[0, 1], [0, 0]], np.eye(3)) + np.kron([[0, 0], [1, 0]], 1 - np.eye(3))
+        order = rng.permutation(6)
+        return self.build(20 * fence[np.ix_(order, order)] + rng.integers(0, 5, (6, 6)))
 
     def samples(self) -> Iterable[Model]:
         """Random weights, which leave the LP fractional."""

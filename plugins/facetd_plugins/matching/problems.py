@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from pydantic import Field, FiniteFloat
 
 from facetd.api import Floats, InputError, Keys, Model, Problem
-from facetd_plugins.graphs.arrays import distinct_labels, globe_metric, real_array
+from facetd_plugins.generic.arrays import float_array
+from facetd_plugins.graphs.arrays import distinct_labels, globe_metric
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.graphs.metric import coordinate_metric
@@ -73,9 +74,9 @@ class Matching(Problem):
             instance = from_matrix(matrix, labels)
         else:
             if points is not None:
-                metric = coordinate_metric("EUCLIDEAN", real_array(points, "points"))
+                metric = coordinate_metric("EUCLIDEAN", float_array(points, "points"))
             else:
-                metric = globe_metric(real_array(latitude_longitude, "latitude_longitude"))
+                metric = globe_metric(float_array(latitude_longitude, "latitude_longitude"))
             if labels is not None and len(labels) != metric.size:
                 cause = f"there are {len(labels)} labels for {metric.size} points"
                 raise InputError(cause, "Give one for each.")
@@ -84,7 +85,7 @@ class Matching(Problem):
             side_constraint(instance, number, given, by_row=edges is not None)
             for number, given in enumerate(constraints, 1)
         )
-        instance = replace(instance, degrees=real_array(degrees, "degrees"), sides=sides)
+        instance = replace(instance, degrees=float_array(degrees, "degrees"), sides=sides)
         return MatchingModel(self.name, instance)
 
     def configure(self, model: MatchingModel) -> Model:
@@ -113,6 +114,14 @@ class Matching(Problem):
                     raise InputError(cause, f"Use the file's own names, such as {model.labels[0]}.")
                 degrees[nodes[label]] = degree
         return degrees
+
+    def small_instance(self, rng: np.random.Generator) -> Model:
+        """Two attractive triangles."""
+        weights = rng.integers(10, 30, (8, 8))
+        weights[:3, :3] = weights[3:6, 3:6] = rng.integers(1, 9, (3, 3))
+        order = rng.permutation(8)
+        weights = (weights + weights.T)[np.ix_(order, order)]
+        return self.build(weights=weights if self.name == "matching" else 50 - weights)
 
     def samples(self) -> Iterable[Model]:
         """Points, a matrix, a sparse graph, and a 2-matching with a budget for the LP."""

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from facetd.api import Floats, InputError, Model, Problem
-from facetd_plugins.graphs.arrays import distinct_labels, real_array
+from facetd_plugins.generic.arrays import float_array
+from facetd_plugins.graphs.arrays import distinct_labels
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.max_cut.model import CutModel
 
@@ -34,19 +35,23 @@ class MaxCut(Problem):
         if edges is None:
             size, ends, values = _entries(weights)
         else:
-            ends = real_array(edges, "edges")
+            ends = float_array(edges, "edges")
             ends = ends if ends.size else ends.reshape(0, 2)
             is_node = (ends >= 0) & (ends < _MOST_NODES) & (ends == np.rint(ends))
             if ends.shape[1:] != (2,) or not is_node.all():
                 raise InputError("edges is not a list of pairs of nodes", "Count nodes from 0.")
             size = max(int(ends.max(initial=-1)) + 1, len(names or ()))
-            values = np.ones(len(ends)) if weights is None else real_array(weights, "weights")
+            values = np.ones(len(ends)) if weights is None else float_array(weights, "weights")
             if values.shape != (len(ends),):
                 raise InputError(f"weights has the shape {values.shape}", "Give one for each edge.")
         if names is not None and len(names) != size:
             raise InputError(f"{size} nodes have {len(names)} labels", "Give one for each node.")
         tails, heads = (ends[:, end].astype(np.int32) for end in (0, 1))
         return CutModel.of(EdgeList(names or range(1, size + 1), tails, heads, values))
+
+    def small_instance(self, rng: np.random.Generator) -> Model:
+        weights = rng.integers(5, 10, (6, 6)) * rng.choice([1, 0, -1], (6, 6), p=[0.8, 0.1, 0.1])
+        return self.build(np.triu(weights, 1))
 
     def samples(self) -> Iterable[Model]:
         """A block that branches, and one to enumerate."""
@@ -61,11 +66,11 @@ def _entries(matrix: Any) -> tuple[int, Floats, Floats]:
 
     if matrix is None:
         raise InputError("there is no graph", "Give a matrix of weights, or edges.")
-    given = matrix if sparse.issparse(matrix) else real_array(matrix, "weights")
+    given = matrix if sparse.issparse(matrix) else float_array(matrix, "weights")
     if len(given.shape) != 2 or given.shape[0] != given.shape[1]:
         raise InputError(f"weights has the shape {given.shape}", "Give a square matrix.")
     upper, lower = (sparse.triu(sparse.coo_array(half), 1) for half in (given, given.T))
-    if not np.isfinite(real_array(np.concatenate([upper.data, lower.data]), "weights")).all():
+    if not np.isfinite(float_array(np.concatenate([upper.data, lower.data]), "weights")).all():
         raise InputError("weights has entries that are not finite", "Give 0 for no edge.")
     if not upper.count_nonzero():
         upper = lower

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from facetd.api import Floats, InputError, Model, Problem
-from facetd_plugins.graphs.arrays import distinct_labels, globe_metric, real_array
+from facetd_plugins.generic.arrays import float_array
+from facetd_plugins.graphs.arrays import distinct_labels, globe_metric
 from facetd_plugins.graphs.metric import coordinate_metric, matrix_metric
 from facetd_plugins.tsp.model import TspModel
 
@@ -39,12 +40,15 @@ class Tsp(Problem):
                 "Pass one of them.",
             )
         if points is not None:
-            metric = coordinate_metric("EUCLIDEAN", real_array(points, "points"))
+            metric = coordinate_metric("EUCLIDEAN", float_array(points, "points"))
         elif distances is not None:
-            metric = matrix_metric(real_array(distances, "distances"))
+            metric = matrix_metric(float_array(distances, "distances"))
         else:
-            metric = globe_metric(real_array(latitude_longitude, "latitude_longitude"))
+            metric = globe_metric(float_array(latitude_longitude, "latitude_longitude"))
         return TspModel(metric, labels=distinct_labels(labels), fixed_edges=fixed_edges)
+
+    def small_instance(self, rng: np.random.Generator) -> Model:
+        return self.build(distances=small_distances(rng))
 
     def samples(self) -> Iterable[Model]:
         """Scattered points, a matrix with no geometry behind it, and a figure that branches."""
@@ -53,6 +57,16 @@ class Tsp(Problem):
         upper = np.triu(rng.integers(1, 1000, (60, 60)), 1)
         yield TspModel(matrix_metric(upper + upper.T))
         yield TspModel(coordinate_metric("EUC_2D", _spoked_triangle(7)))
+
+
+def small_distances(rng: np.random.Generator) -> Floats:
+    """Two triangles and three short paths, whose LP violates a comb or a subtour constraint."""
+    lengths = rng.integers(20, 50, (8, 8))
+    lengths[:3, :3] = lengths[3:6, 3:6] = rng.integers(10, 14, (3, 3))
+    tails, heads = [0, 1, 2, 4, 5], [3, 6, 7, 6, 7] if rng.random() < 0.6 else [3, 6, 6, 7, 7]
+    lengths[tails, heads] = lengths[heads, tails] = rng.integers(1, 4, 5)
+    order = rng.permutation(8)
+    return (lengths + lengths.T)[np.ix_(order, order)].astype(np.float64)
 
 
 def _spoked_triangle(steps: int) -> Floats:
