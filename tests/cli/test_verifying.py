@@ -116,3 +116,11 @@ def test_real_costs_get_an_exact_gap():
     found = facetd.verify(model, result)
     assert found.objective == pytest.approx(result.objective)
     assert 0 <= found.gap == found.objective - found.bound < Fraction(1, 10**7)
+
+
+def test_a_result_of_another_format_is_refused(solved):
+    path = solved[1] / "result.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 2}))
+    outcome = run("verify", *solved)
+    assert outcome.exit_code == 2
+    assert "format" in outcome.output

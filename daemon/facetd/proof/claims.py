@@ -22,6 +22,7 @@ _ROUNDING = Fraction(1, 10**12)
 class Claims(BaseModel):
     """The entries of result.json that are checked."""
 
+    format: Literal[1] = 1
     problem: str
     sense: Literal["min", "max"]
     status: Literal[
