@@ -1,6 +1,6 @@
 description: Dynamic programming over a core, with branch and cut if it runs out of states.
 problem: knapsack
-reduce: [core]
+reduce: [core_fixing]
 heuristic: [expanding_core]
 root_lp: item_prices
 separators:

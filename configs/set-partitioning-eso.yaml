@@ -18,7 +18,7 @@ branching:
     - slack_cuts
     - close_to_half
   count: 6
-  iterations: 500
+  pivots: 500
   score: highest_low
   dive: lowest_with_incumbent
   select: diving

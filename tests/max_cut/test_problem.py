@@ -20,7 +20,7 @@ def model_of(graph):
         [],
         ["reduce=[]"],
         ["reduce=[]", "heuristic=[]", "separators=[]"],
-        ["reduce=[{use: blocks, enumerate: 0}]", "heuristic=[]"],
+        ["reduce=[{use: blocks, enumerate_up_to: 0}]", "heuristic=[]"],
         ["reduce=[cut_implications, contract_fixed]", "loop.restart=0.01"],
     ],
 )
@@ -44,7 +44,9 @@ def chain_of_cliques(size, count):
 
 def test_blocks_do_not_multiply_their_trees():
     one, six = (
-        facetd.solve(chain_of_cliques(7, count), overrides=["reduce=[{use: blocks, enumerate: 0}]"])
+        facetd.solve(
+            chain_of_cliques(7, count), overrides=["reduce=[{use: blocks, enumerate_up_to: 0}]"]
+        )
         for count in (1, 6)
     )
     assert (six.status, six.objective) == ("optimal", 6 * 12)

@@ -51,7 +51,7 @@ def test_a_proof_run_prefers_heavy_triangles():
     point = Point(model, model.keys(), np.repeat([1.0, 0.8], 3))
     context = SimpleNamespace(rng=np.random.default_rng(0), should_stop=lambda: False)
     for separator, literals in [
-        (Triangles(count=1), [1, 3, 5]),
-        (Triangles(count=1).provable(), [7, 9, 11]),
+        (Triangles(max_cuts=1), [1, 3, 5]),
+        (Triangles(max_cuts=1).provable(), [7, 9, 11]),
     ]:
         assert [cut.data.tolist() for cut in separator.separate(point, context)] == [literals]

@@ -27,7 +27,7 @@ def context_of(model):
         by_triangles,
         lambda model: CutReductions().reduce(context_of(model)),
         lambda model: Blocks().reduce(context_of(model)),
-        lambda model: Blocks(enumerate=0).reduce(context_of(model)),
+        lambda model: Blocks(enumerate_up_to=0).reduce(context_of(model)),
     ],
 )
 def test_reductions_keep_the_optimum(reduce):

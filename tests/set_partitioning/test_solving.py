@@ -10,7 +10,14 @@ import facetd
 from facetd.engine import budget
 
 ROW_LIMITS = {"set-partitioning": (1, 1), "set-packing": (-np.inf, 1), "set-covering": (1, np.inf)}
-REDUCERS = ["set_reductions", "sumc", "domc", "restart", "restart", "logical_fixing"]
+REDUCERS = [
+    "set_reductions",
+    "sums_of_columns",
+    "dominated_columns",
+    "restart",
+    "restart",
+    "logical_fixing",
+]
 SEPARATORS = ["pool", "star_cliques", "odd_cycles", "cover_odd_holes"]
 BRANCHERS = ["most_fractional", "reliability", "follow_on", "threshold", "slack_cuts"]
 SELECTORS = ["best_first", "depth_first", "diving"]
@@ -95,7 +102,7 @@ def test_bound_and_objective_enclose_the_optimum_wherever_the_search_ends(proble
     assert "cancelled" in statuses
 
 
-@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("one_sided_columns", [1, -1])
 @pytest.mark.parametrize(
     ("weights", "limit"),
     [([0.1, 0.2, 0.21], 0.3), ([1.1, 2.2, 2.21], 3.3), ([100.1, 200.3, 200.31], 300.4)],

@@ -23,7 +23,7 @@ class Reliability(Brancher):
     """The most variables to probe at a node."""
     lookahead: PositiveInt = 6
     """Stop after this many variables in a row that are no better."""
-    iterations: PositiveInt = 100
+    pivots: PositiveInt = 100
     """The most pivots for one child."""
 
     def propose(self, point: Point, context: Context, count: int) -> list[Branching]:
@@ -39,7 +39,7 @@ class Reliability(Brancher):
         for i in order.tolist():
             if costs.observations[i] < self.observations and not context.should_stop():
                 branching = Branching.on_variable(keys[i], values[i])
-                estimates = context.lp.probe(branching, self.iterations)
+                estimates = context.lp.probe(branching, self.pivots)
                 probes += 1
             else:
                 estimates = point.objective + up.item(i), point.objective + down.item(i)

@@ -39,10 +39,10 @@ class Diving(BestFirst):
 
     name = "diving"
 
-    share: NonNegativeFloat = 0.5
+    gap_share: NonNegativeFloat = 0.5
     """A dive ends where the estimate passes the lowest bound by this share of the gap."""
 
     def dives(self, child: NodeSummary, lowest_bound: float, cutoff: float) -> bool:
         if math.isinf(cutoff):
             return True
-        return child.estimate <= lowest_bound + self.share * (cutoff - lowest_bound)
+        return child.estimate <= lowest_bound + self.gap_share * (cutoff - lowest_bound)

@@ -43,10 +43,6 @@ def _lowest_first(branching: Branching) -> Branching:
     return Branching(children, estimates=tuple(sorted(values)))
 
 
-def probed(branching: Branching, context: Context, iterations: int) -> Branching:
-    return dataclasses.replace(branching, estimates=context.lp.probe(branching, iterations))
-
-
 class Strong(Brancher):
     """Compares the proposals of other branchers by solving their children."""
 
@@ -58,7 +54,7 @@ class Strong(Brancher):
     """How many proposals to probe."""
     counts: tuple[NonNegativeInt, ...] | None = None
     """The most proposals from each of the candidates; `count` still limits their total."""
-    iterations: PositiveInt = 100
+    pivots: PositiveInt = 100
     """The most pivots for one child."""
     score: Score | Extreme = "product"
     """`product` of the children's gains, or the paper's gain of the `weakest` child. The others,
@@ -99,9 +95,9 @@ class Strong(Brancher):
         """The proposal's merit, of which more is better, and its children's LP values."""
         measures: Sequence[float]
         if self.measure == "fractionals":
-            values, measures = context.lp.probe_fractionals(branching, self.iterations)
+            values, measures = context.lp.probe_fractionals(branching, self.pivots)
         else:
-            values = measures = context.lp.probe(branching, self.iterations)
+            values = measures = context.lp.probe(branching, self.pivots)
         if self.score == "product" or self.score == "weakest":
             return (score_of(values, point, context.cutoff, self.score),), values
         alive = [measures[child] for child, value in enumerate(values) if value < math.inf]

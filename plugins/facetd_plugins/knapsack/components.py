@@ -49,10 +49,10 @@ class Greedy(Heuristic):
         return whole_load(context.model, greedy_load(context.model.items))
 
 
-class Core(Reducer):
+class CoreFixing(Reducer):
     """Fix each item that the bound cannot go against and still reach the greedy load."""
 
-    name = "core"
+    name = "core_fixing"
     problems = ("knapsack",)
 
     def reduce(self, context: Context) -> Reduction | None:

@@ -11,7 +11,7 @@ from facetd.api import (
     Separator,
     hookimpl,
 )
-from facetd_plugins.knapsack.components import Cardinality, Core, Greedy
+from facetd_plugins.knapsack.components import Cardinality, CoreFixing, Greedy
 from facetd_plugins.knapsack.dynamic import ExpandingCore, ItemPrices
 from facetd_plugins.knapsack.problem import Knapsack
 from facetd_plugins.knapsack.proof import CardinalityCheck, ExactKnapsack, OverloadCheck
@@ -30,7 +30,7 @@ def facetd_readers() -> list[type[Reader]]:
 
 @hookimpl
 def facetd_reducers() -> list[type[Reducer]]:
-    return [Core]
+    return [CoreFixing]
 
 
 @hookimpl

@@ -18,7 +18,7 @@ class Blocks(Reducer):
     name = "blocks"
     problems = ("max-cut",)
 
-    enumerate: int = Field(14, ge=0, le=22)
+    enumerate_up_to: int = Field(14, ge=0, le=22)
     """The most nodes of a block whose cuts are enumerated."""
 
     def reduce(self, context: Context) -> Reduction | None:
@@ -35,7 +35,7 @@ class Blocks(Reducer):
                 break
             edges = by_block[ends[block] - sizes[block] : ends[block]]
             part, _ = _subgraph(graph, edges, 0.0)
-            if part.graph.size <= self.enumerate and part.is_reducible():
+            if part.graph.size <= self.enumerate_up_to and part.is_reducible():
                 sides = _enumerated(part)
             elif block == order[-1]:
                 break

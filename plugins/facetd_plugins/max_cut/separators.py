@@ -17,8 +17,8 @@ _STEPS_PER_SLICE = 20_000_000
 class _CycleSeparator(Separator):
     problems = ("max-cut",)
 
-    count: PositiveInt = 1000
-    """The most cuts from one call."""
+    max_cuts: PositiveInt = 1000
+    """The most cuts from one point."""
 
     def _deepest(self, batches: Iterable[Literals], point: Point, context: Context) -> list[Cut]:
         found = []
@@ -26,7 +26,7 @@ class _CycleSeparator(Separator):
             found.append(batch)
             if context.should_stop():
                 return []
-        return cycle_cuts(found, point.derived(_values), self.count)
+        return cycle_cuts(found, point.derived(_values), self.max_cuts)
 
 
 class Triangles(_CycleSeparator):
@@ -52,7 +52,9 @@ class Triangles(_CycleSeparator):
             literals, gains = np.empty(3 * room, np.int32), np.empty(room)
             count = _triangles(network, values, sizes, first, last, marks, literals, gains)
             # Ties are the rule, and the first few nodes must not get all the cuts.
-            order = np.argsort(gains[:count] * (1e-6 * context.rng.random(count) - 1))[: self.count]
+            order = np.argsort(gains[:count] * (1e-6 * context.rng.random(count) - 1))[
+                : self.max_cuts
+            ]
             starts = np.arange(0, 3 * len(order) + 1, 3, dtype=np.int32)
             return Literals(starts, literals.reshape(-1, 3)[order].ravel())
 
@@ -67,7 +69,7 @@ class NearbyCycles(_CycleSeparator):
 
     reach: PositiveInt = 50
     """The most nodes that one search settles."""
-    each: PositiveInt = 4
+    cycles_per_node: PositiveInt = 4
     """The most cycles through one node."""
 
     def separate(self, point: Point, context: Context) -> list[Cut]:
@@ -75,9 +77,14 @@ class NearbyCycles(_CycleSeparator):
         reach = min(self.reach, size)
         sources = context.rng.permutation(size).astype(np.int32)
         work = reach * min(size, reach * (1 + len(network.edges) // size))
-        step = max(1, min(_STEPS_PER_SLICE // work, _STEPS_PER_SLICE // (20 * reach * self.each)))
+        step = max(
+            1,
+            min(_STEPS_PER_SLICE // work, _STEPS_PER_SLICE // (20 * reach * self.cycles_per_node)),
+        )
         batches = (
-            nearby_cycles(network, values, sources[first : first + step], reach, self.each)
+            nearby_cycles(
+                network, values, sources[first : first + step], reach, self.cycles_per_node
+            )
             for first in range(0, size, step)
         )
         return self._deepest(batches, point, context)

@@ -32,14 +32,14 @@ class Presolve(Reducer):
 
     rounds: PositiveInt = 20
     """The most times to go through the reductions."""
-    probing: NonNegativeInt = 10_000_000
+    probing_work: NonNegativeInt = 10_000_000
     """The matrix entries that probing may read, each time that the other reductions stall."""
 
     def reduce(self, context: Context) -> Reduction:
         shrinking, probes = Shrinking(context.model), False
         for _ in range(self.rounds):
             before = shrinking.model.program
-            shrinking.take(_implied_bounds(shrinking.model, self.probing if probes else 0))
+            shrinking.take(_implied_bounds(shrinking.model, self.probing_work if probes else 0))
             for step in (
                 rows.round_limits,
                 rows.bound_singletons,

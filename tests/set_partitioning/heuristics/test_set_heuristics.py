@@ -22,7 +22,7 @@ def successes(result):
     ("problem", "heuristic"),
     [
         ("set-partitioning", "greedy"),
-        ("set-partitioning", "{use: core_search, size: 1.5}"),
+        ("set-partitioning", "{use: core_search, per_row: 1.5}"),
         ("set-partitioning", "follow_on_diving"),
         ("set-partitioning", "lp_fixing"),
         ("set-partitioning", "{use: lp_fixing, level_one: fix, follow_on_order: random}"),

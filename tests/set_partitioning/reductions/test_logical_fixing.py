@@ -13,7 +13,15 @@ from tests.set_partitioning.reductions.small_models import (
 
 
 @pytest.mark.parametrize("kinds", KINDS)
-@pytest.mark.parametrize("rules", [(), ("domr",), ("dtwo",), ("clext", "dtwo", "domr")])
+@pytest.mark.parametrize(
+    "rules",
+    [
+        (),
+        ("dominated_rows",),
+        ("rows_differing_by_two",),
+        ("clique_extension", "rows_differing_by_two", "dominated_rows"),
+    ],
+)
 def test_no_solution_is_lost(rules, kinds):
     rng, reducer, fixed = np.random.default_rng(1), LogicalFixing(rules=rules), 0
     for _ in range(60):
@@ -48,4 +56,6 @@ def test_row_domination_sees_what_the_node_has_barred():
     model = model_of([[1, 1, 0, 1], [1, 1, 1, 0]], [1] * 4)
     domain = Domain(model.keys(), np.zeros(4), np.array([1.0, 1, 1, 0]), True)
     assert LogicalFixing().tighten(domain, BareContext(model)) is None
-    assert LogicalFixing(rules=("domr",)).tighten(domain, BareContext(model)).keys.tolist() == [2]
+    assert LogicalFixing(rules=("dominated_rows",)).tighten(
+        domain, BareContext(model)
+    ).keys.tolist() == [2]

@@ -13,8 +13,14 @@ from facetd_plugins.set_partitioning.reductions import (
 )
 from tests.set_partitioning.reductions.small_models import KINDS, model_of, random_model, solutions
 
-ALL_RULES = (*DEFAULT_RULES, "sumc")
-THESIS_RULES = ("dupc", "singl", "domr", "dtwo", "clext")
+ALL_RULES = (*DEFAULT_RULES, "sums_of_columns")
+THESIS_RULES = (
+    "duplicate_columns",
+    "singleton_rows",
+    "dominated_rows",
+    "rows_differing_by_two",
+    "clique_extension",
+)
 # Columns and rows in tables 3.3 and 3.4 of the thesis.
 TABLES = """
 aa01 7532 607, aa02 3846 360, aa03 6694 537, aa04 6122 342, aa05 6235 521, aa06 5862 488,
@@ -30,12 +36,12 @@ def size(reduction):
     return reduction.model.column_count, reduction.model.row_count
 
 
-def check(model, rules, strategy="maximal", ones=(), zeros=(), **options):
+def check(model, rules, schedule="maximal", ones=(), zeros=(), **options):
     choices, values = solutions(model)
     allowed = choices[:, list(ones)].all(axis=1) & ~choices[:, list(zeros)].any(axis=1)
     choices, values = choices[allowed], values[allowed]
     try:
-        reduction = reduce_sets(model, rules, strategy, ones=ones, zeros=zeros, **options)
+        reduction = reduce_sets(model, rules, schedule, ones=ones, zeros=zeros, **options)
     except InfeasibleError:
         assert not len(values)
         return
@@ -74,20 +80,20 @@ def test_any_mix_of_rules_and_fixings_keeps_an_optimum(kinds):
 @pytest.mark.parametrize(
     ("rule", "kinds", "rows", "costs", "left"),
     [
-        ("dupc", 0, ["110", "111"], [2, 1, 5], (2, 2)),
-        ("sumc", 0, ["1001", "0101", "0011"], [1, 1, 1, 3], (3, 3)),
-        ("sumc", 0, ["1001", "0101", "0011"], [1, 1, 1, 2], (4, 3)),
-        ("clext", 0, ["11000", "10110", "01101"], [1] * 5, (4, 3)),
-        ("domr", 0, ["110", "111"], [1] * 3, (2, 1)),
-        ("domr", COVERING, ["110", "111"], [1] * 3, (3, 1)),
-        ("domr", PACKING, ["110", "111"], [1] * 3, (3, 1)),
-        ("singl", 0, ["1000", "1100", "0111"], [1] * 4, (2, 1)),
-        ("dtwo", 0, ["110", "101"], [1] * 3, (2, 1)),
-        ("domc", COVERING, ["110", "011"], [2, 2, 1], (2, 2)),
-        ("domc", PACKING, ["110", "011"], [-2, -2, -1], (2, 0)),
-        ("covc", COVERING, ["1100", "1010", "0011"], [2, 1, 1, 1], (2, 3)),
-        ("sign", COVERING, ["110", "011"], [0, 1, 1], (2, 1)),
-        ("sign", PACKING, ["111"], [0, -1, -1], (2, 1)),
+        ("duplicate_columns", 0, ["110", "111"], [2, 1, 5], (2, 2)),
+        ("sums_of_columns", 0, ["1001", "0101", "0011"], [1, 1, 1, 3], (3, 3)),
+        ("sums_of_columns", 0, ["1001", "0101", "0011"], [1, 1, 1, 2], (4, 3)),
+        ("clique_extension", 0, ["11000", "10110", "01101"], [1] * 5, (4, 3)),
+        ("dominated_rows", 0, ["110", "111"], [1] * 3, (2, 1)),
+        ("dominated_rows", COVERING, ["110", "111"], [1] * 3, (3, 1)),
+        ("dominated_rows", PACKING, ["110", "111"], [1] * 3, (3, 1)),
+        ("singleton_rows", 0, ["1000", "1100", "0111"], [1] * 4, (2, 1)),
+        ("rows_differing_by_two", 0, ["110", "101"], [1] * 3, (2, 1)),
+        ("dominated_columns", COVERING, ["110", "011"], [2, 2, 1], (2, 2)),
+        ("dominated_columns", PACKING, ["110", "011"], [-2, -2, -1], (2, 0)),
+        ("cheaply_covered_columns", COVERING, ["1100", "1010", "0011"], [2, 1, 1, 1], (2, 3)),
+        ("one_sided_columns", COVERING, ["110", "011"], [0, 1, 1], (2, 1)),
+        ("one_sided_columns", PACKING, ["111"], [0, -1, -1], (2, 1)),
     ],
 )
 def test_each_rule_finds_its_pattern(rule, kinds, rows, costs, left):
@@ -107,7 +113,7 @@ def test_the_order_of_reductions_does_not_change_the_size():
     for _ in range(40):
         ones = crew_like(rng)
         costs = rng.integers(1, 9, ones.shape[1])
-        for rules in (THESIS_RULES, (*THESIS_RULES, "sumc")):
+        for rules in (THESIS_RULES, (*THESIS_RULES, "sums_of_columns")):
             found = set()
             for _ in range(4):
                 order = rng.permutation(len(costs))
@@ -142,7 +148,7 @@ def test_the_row_at_fault_is_named_after_others_have_gone():
     with pytest.raises(InfeasibleError, match="row d would be covered twice"):
         reduce_sets(model_of([[1, 1]], [1, 1], row_labels=["d"]), ones=[0, 1])
     model = model_of([[1, 0, 0], [0, 1, 1]], [1] * 3, row_labels=["a", "b"])
-    assert reduce_sets(model, ("singl",)).model.row_labels == ["b"]
+    assert reduce_sets(model, ("singleton_rows",)).model.row_labels == ["b"]
 
 
 def test_a_solution_that_the_fixings_exclude_has_no_projection():

@@ -18,7 +18,8 @@ from tests.set_partitioning.reductions.small_models import (
     "reducers",
     [
         "[set_reductions, restart, logical_fixing]",
-        "[sign, dupc, sumc, clext, domr, singl, dtwo, covc, domc]",
+        "[one_sided_columns, duplicate_columns, sums_of_columns, clique_extension, dominated_rows, "
+        "singleton_rows, rows_differing_by_two, cheaply_covered_columns, dominated_columns]",
     ],
 )
 def test_whole_runs_find_the_optimum(reducers, kinds):

@@ -37,7 +37,7 @@ class Cliques(WitnessedSeparator):
         order = context.rng.permutation(np.flatnonzero(np.diff(by_literal.starts)))
         order = order[np.argsort(-values[order], kind="stable")].astype(np.int32)
         members, sizes = _grow_all(
-            knapsacks, by_literal, order[values[order] < 1 - 1e-6], self.cuts
+            knapsacks, by_literal, order[values[order] < 1 - 1e-6], self.max_cuts
         )
         return [
             CliqueCut.of(*over_variables(system.keys, clique[:size], np.ones(size), 1.0))

@@ -32,7 +32,7 @@ class LiftedCovers(WitnessedSeparator):
         starts, literals, _ = knapsacks.items
         lifted, sides, efficacies = _lift_all(knapsacks)
         cuts = []
-        for line in np.argsort(-efficacies)[: min(self.cuts, np.count_nonzero(efficacies))]:
+        for line in np.argsort(-efficacies)[: min(self.max_cuts, np.count_nonzero(efficacies))]:
             used = starts[line] + np.flatnonzero(lifted[starts[line] : starts[line + 1]])
             is_lower, row = divmod(line, system.rows.lines)
             inequality = over_variables(system.keys, literals[used], lifted[used], sides[line])

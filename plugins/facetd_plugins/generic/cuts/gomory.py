@@ -39,12 +39,12 @@ class Gomory(GeneralSeparator):
         domain = Domain(base.keys, base.lower[:size], base.upper[:size], True)
         limits = rows.lower, rows.upper
         system = make_system(domain, base.integer[:size], base.values[:size], rows.matrix, limits)
-        most = min(2 * self.cuts, 1 + _WORK // (1 + len(rows.matrix.indices)))
+        most = min(2 * self.max_cuts, 1 + _WORK // (1 + len(rows.matrix.indices)))
         multipliers = _tableau_multipliers(system, rows, most)
         harvest = Harvest.empty(len(multipliers), min(self.max_support, size))
         scratch = Combination.over(system), Combination.over(system)
         _round_sums(system, Sparse.from_dense(multipliers), *scratch, harvest)
-        return harvest.best(GomoryCut, system.keys, self.cuts)
+        return harvest.best(GomoryCut, system.keys, self.max_cuts)
 
 
 def _tableau_multipliers(system: System, rows: LpRows, most: int) -> Floats:

@@ -58,10 +58,10 @@ class Mir(GeneralSeparator):
         guide = _guide(system)
         order = context.rng.permutation(np.flatnonzero(np.isfinite(guide.slacks)))
         starts = order[np.argsort(guide.slacks[order] > 1e-6, kind="stable")]
-        harvest = Harvest.empty(5 * self.cuts, min(self.max_support, len(system.keys)))
+        harvest = Harvest.empty(5 * self.max_cuts, min(self.max_support, len(system.keys)))
         scratch = Combination.over(system), Combination.over(system), Combination.over(system)
         _aggregate(system, guide, starts, self.rows, scratch, harvest)
-        return harvest.best(MirCut, system.keys, self.cuts)
+        return harvest.best(MirCut, system.keys, self.max_cuts)
 
 
 def _guide(system: System) -> _Guide:

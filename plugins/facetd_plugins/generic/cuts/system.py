@@ -31,7 +31,7 @@ class System(NamedTuple):
 class GeneralSeparator(Separator):
     uses_fixings = True
 
-    cuts: PositiveInt = 100
+    max_cuts: PositiveInt = 100
     """The most cuts from one point."""
 
 

@@ -47,7 +47,7 @@ class ZeroHalf(WitnessedSeparator):
         parts = [matrix[:, columns].toarray() % 2 == 1, np.eye(len(rows), dtype=bool), odd == 1]
         bits = np.ascontiguousarray(np.column_stack(parts), np.uint8)
         costs = np.append(slacks[columns], slacks[size + rows])
-        sums = _eliminate(bits, costs, len(columns), 5 * self.cuts)
+        sums = _eliminate(bits, costs, len(columns), 5 * self.max_cuts)
         if not len(sums):
             return []
         return self._halve(system, matrix, rows, signs[size + rows] * sums, bounds, signs[:size])
@@ -68,7 +68,7 @@ class ZeroHalf(WitnessedSeparator):
         efficacies = violations / np.sqrt(1e-9 + halves.power(2).sum(axis=1))
         lines = np.argsort(-efficacies, kind="stable")
         cuts = []
-        for line in lines[violations[lines] > 1e-3][: self.cuts]:
+        for line in lines[violations[lines] > 1e-3][: self.max_cuts]:
             span, used = slice(*halves.indptr[line : line + 2]), np.flatnonzero(sums[line])
             used = used[rows[used].argsort()]
             keys, witness = system.keys[halves.indices[span]], (rows[used], sums[line, used] / 2)

@@ -46,7 +46,7 @@ class LearningFollowOn(Brancher):
     """The most pairs to probe at a node."""
     observations: NonNegativeInt = 4
     """A pair is not probed once each of its rows has been in so many probes."""
-    iterations: PositiveInt = 50
+    pivots: PositiveInt = 50
     """The most pivots for one child."""
 
     def propose(self, point: Point, context: Context, count: int) -> list[Branching]:
@@ -62,7 +62,7 @@ class LearningFollowOn(Brancher):
             if history.counts[rows].min() >= self.observations or context.should_stop():
                 values = tuple((point.objective + gains[pair]).tolist())
             else:
-                values = context.lp.probe(split(pair), self.iterations)
+                values = context.lp.probe(split(pair), self.pivots)
                 rises = np.minimum(values, context.cutoff) - point.objective
                 if 0 < rises.max() < math.inf:
                     history.observe(rows, np.maximum(rises, 0.01 * rises.max()) / units[pair])

@@ -30,7 +30,7 @@ class CoreSearch(Heuristic):
 
     max_depth: NonNegativeInt | None = 0
     """The deepest tree level at which it uses LP solutions."""
-    size: PositiveFloat = 3.0
+    per_row: PositiveFloat = 3.0
     """The columns of the first core, for each row."""
     nodes: PositiveInt = 50
     """The limit of each search."""
@@ -44,7 +44,7 @@ class CoreSearch(Heuristic):
         history.searched = True
         ranking = Ranking.of_lp(context).best(model.column_count, context.cutoff)
         for attempt in range(self.attempts):
-            size = int(self.size * model.row_count) << attempt
+            size = int(self.per_row * model.row_count) << attempt
             if size > _LARGEST_SHARE * len(ranking.columns) or context.should_stop():
                 return
             core = np.union1d(ranking.columns[:size], point.keys)

@@ -19,7 +19,7 @@ class FollowOnDiving(Diving):
     name = "follow_on_diving"
     problems = ("set-partitioning",)
 
-    sure: float = Field(0.75, gt=0.5, le=1)
+    join_threshold: float = Field(0.75, gt=0.5, le=1)
     """Other pairs that share this much are joined in the same step."""
 
     def exploit(self, point: Point, context: Context) -> None:
@@ -31,7 +31,7 @@ class FollowOnDiving(Diving):
         if not len(pairs.rows):
             return super().roundings(solution, context)
         model, keys, shared = context.model, solution.keys, pairs.dropped[:, 1]
-        joined = shared >= self.sure
+        joined = shared >= self.join_threshold
         joined[best := int(shared.argmax())] = True
         by_row = transposed(take(model.by_column, keys), model.row_count)
         single = _columns_with(1, by_row, pairs.rows[joined].astype(np.int64), len(keys))

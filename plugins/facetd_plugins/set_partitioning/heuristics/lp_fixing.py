@@ -30,7 +30,13 @@ from facetd_plugins.set_partitioning.heuristics.ranking import Ranking
 from facetd_plugins.set_partitioning.model import PARTITION, SetModel, take, transposed
 from facetd_plugins.set_partitioning.reductions import Rule, reduce_sets
 
-_RULES: tuple[Rule, ...] = ("dupc", "singl", "domr", "dtwo", "clext")
+_RULES: tuple[Rule, ...] = (
+    "duplicate_columns",
+    "singleton_rows",
+    "dominated_rows",
+    "rows_differing_by_two",
+    "clique_extension",
+)
 _REDUCTION_EFFORT = 30
 _THRESHOLD_STEP = 0.1
 _FEW_ROWS = 200

@@ -9,15 +9,15 @@ from numpy.typing import ArrayLike
 from facetd.api import InfeasibleError, Reduction
 from facetd_plugins.set_partitioning.model import SetModel
 from facetd_plugins.set_partitioning.reductions.matrix import ONE, Meter
-from facetd_plugins.set_partitioning.reductions.strategies import (
+from facetd_plugins.set_partitioning.reductions.schedules import (
     DEFAULT_RULES,
     Rule,
-    Strategy,
+    Schedule,
     apply,
 )
 from facetd_plugins.set_partitioning.reductions.workspace import Workspace
 
-__all__ = ["DEFAULT_RULES", "Rule", "Strategy", "reduce_sets"]
+__all__ = ["DEFAULT_RULES", "Rule", "Schedule", "reduce_sets"]
 
 _LEAST_ENTRIES = 10_000
 """A smaller matrix gets the work limit of this size."""
@@ -26,7 +26,7 @@ _LEAST_ENTRIES = 10_000
 def reduce_sets(
     model: SetModel,
     rules: Sequence[Rule] = DEFAULT_RULES,
-    strategy: Strategy = "fast",
+    schedule: Schedule = "fast",
     *,
     ones: ArrayLike | None = None,
     zeros: ArrayLike | None = None,
@@ -48,8 +48,8 @@ def reduce_sets(
         columns = None if allowed.all() else np.flatnonzero(allowed)
     space = Workspace(model, columns, Meter(should_stop=should_stop))
     space.matrix.states[space.columns.searchsorted(chosen)] = ONE
-    space.settle(singletons="singl" in rules)
+    space.settle(singletons="singleton_rows" in rules)
     entries = max(len(space.model.by_column.members), _LEAST_ENTRIES)
     space.meter.left = math.inf if effort is None else effort * entries
-    apply(space, rules, strategy)
+    apply(space, rules, schedule)
     return space.reduction()

@@ -14,7 +14,7 @@ from facetd.api import Bounds, Context, Domain, Keys, Reducer
 from facetd_plugins.set_partitioning.model import SET_PROBLEMS, SetModel
 from facetd_plugins.set_partitioning.reductions.matrix import FREE, ONE, ZERO, Matrix, Meter
 from facetd_plugins.set_partitioning.reductions.propagation import propagate
-from facetd_plugins.set_partitioning.reductions.strategies import apply
+from facetd_plugins.set_partitioning.reductions.schedules import apply
 from facetd_plugins.set_partitioning.reductions.workspace import Workspace
 
 
@@ -40,7 +40,7 @@ class LogicalFixing(Reducer):
     name = "logical_fixing"
     problems = SET_PROBLEMS
 
-    rules: tuple[Literal["domr", "dtwo", "clext"], ...] = ()
+    rules: tuple[Literal["dominated_rows", "rows_differing_by_two", "clique_extension"], ...] = ()
     """Further rules, applied to what is left at the node."""
     effort: PositiveFloat = 200
     """The most work of those at a node, in passes over what is left."""
@@ -68,6 +68,6 @@ class LogicalFixing(Reducer):
         space = Workspace(model, None, Meter(should_stop=context.should_stop), exact=True)
         space.adopt(matrix)
         space.meter.left = self.effort * len(space.model.by_column.members)
-        apply(space, (*self.rules, "singl"), "fast")
+        apply(space, (*self.rules, "singleton_rows"), "fast")
         matrix.states[:] = ZERO
         matrix.states[space.columns], matrix.states[space.ones] = FREE, ONE

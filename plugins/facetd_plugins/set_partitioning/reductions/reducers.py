@@ -7,7 +7,7 @@ from pydantic import PositiveFloat, PositiveInt
 
 from facetd.api import Context, Domain, Reducer, Reduction
 from facetd_plugins.set_partitioning.model import SET_PROBLEMS
-from facetd_plugins.set_partitioning.reductions import DEFAULT_RULES, Rule, Strategy, reduce_sets
+from facetd_plugins.set_partitioning.reductions import DEFAULT_RULES, Rule, Schedule, reduce_sets
 
 
 class _Limited(Reducer):
@@ -19,13 +19,13 @@ class _Limited(Reducer):
     """A larger model is left alone until a restart has made it smaller."""
 
     def _reduce(
-        self, context: Context, rules: tuple[Rule, ...], strategy: Strategy
+        self, context: Context, rules: tuple[Rule, ...], schedule: Schedule
     ) -> Reduction | None:
         model = context.model
         if self.max_columns is not None and model.column_count > self.max_columns:
             return None
         reduction = reduce_sets(
-            model, rules, strategy, effort=self.effort, should_stop=context.should_stop
+            model, rules, schedule, effort=self.effort, should_stop=context.should_stop
         )
         return None if reduction.model is model else reduction
 
@@ -36,12 +36,12 @@ class SetReductions(_Limited):
     name = "set_reductions"
 
     rules: tuple[Rule, ...] = DEFAULT_RULES
-    """In this order, but for `sumc`, which comes last. Each is also a reducer of its own."""
-    strategy: Strategy = "fast"
+    """In this order, but `sums_of_columns` comes last. Each is also a reducer of its own."""
+    schedule: Schedule = "fast"
     """`maximal` goes on until no rule applies; `fast` while a round removes 5% of the columns."""
 
     def reduce(self, context: Context) -> Reduction | None:
-        return self._reduce(context, self.rules, self.strategy)
+        return self._reduce(context, self.rules, self.schedule)
 
 
 class _OneRule(_Limited):
@@ -51,58 +51,58 @@ class _OneRule(_Limited):
         return self._reduce(context, (self.name,), "maximal")
 
 
-class Dupc(_OneRule):
-    """Keep the cheapest of equal columns."""
+class DuplicateColumns(_OneRule):
+    """Keep the cheapest of equal columns (DUPC)."""
 
-    name = "dupc"
-
-
-class Sumc(_OneRule):
-    """Remove a column that is the sum of others that cost no more."""
-
-    name = "sumc"
+    name = "duplicate_columns"
 
 
-class Clext(_OneRule):
-    """Remove a column that clashes with every column of a row that must be covered."""
+class SumsOfColumns(_OneRule):
+    """Remove a column that is the sum of others that cost no more (SUMC)."""
 
-    name = "clext"
-
-
-class Domr(_OneRule):
-    """Of two rows, one of which has all the columns of the other, keep one."""
-
-    name = "domr"
+    name = "sums_of_columns"
 
 
-class Singl(_OneRule):
-    """Choose the only column of a row that must be covered."""
+class CliqueExtension(_OneRule):
+    """Remove a column that clashes with every column of a row that must be covered (CLEXT)."""
 
-    name = "singl"
-
-
-class Dtwo(_OneRule):
-    """Merge or remove the two columns by which two partitioning rows differ."""
-
-    name = "dtwo"
+    name = "clique_extension"
 
 
-class Domc(_OneRule):
+class DominatedRows(_OneRule):
+    """Of two rows, one of which has all the columns of the other, keep one (DOMR)."""
+
+    name = "dominated_rows"
+
+
+class SingletonRows(_OneRule):
+    """Choose the only column of a row that must be covered (SINGL)."""
+
+    name = "singleton_rows"
+
+
+class RowsDifferingByTwo(_OneRule):
+    """Merge or remove the two columns by which two partitioning rows differ (DTWO)."""
+
+    name = "rows_differing_by_two"
+
+
+class DominatedColumns(_OneRule):
     """Remove a column if another, at no more cost, covers more or takes up less."""
 
-    name = "domc"
+    name = "dominated_columns"
 
 
-class Covc(_OneRule):
+class CheaplyCoveredColumns(_OneRule):
     """Remove a column that costs as much as the cheapest columns of its covering rows."""
 
-    name = "covc"
+    name = "cheaply_covered_columns"
 
 
-class Sign(_OneRule):
+class OneSidedColumns(_OneRule):
     """Choose covering columns that cost nothing, and remove packing columns that earn nothing."""
 
-    name = "sign"
+    name = "one_sided_columns"
 
 
 class Restart(Reducer):
@@ -116,9 +116,24 @@ class Restart(Reducer):
         barred = np.ones(model.column_count, np.bool_)
         barred[domain.keys[domain.upper > 0.5]] = False
         reduction = reduce_sets(
-            model, ("singl",), ones=domain.keys[domain.lower > 0.5], zeros=np.flatnonzero(barred)
+            model,
+            ("singleton_rows",),
+            ones=domain.keys[domain.lower > 0.5],
+            zeros=np.flatnonzero(barred),
         )
         return None if reduction.model is model else reduction
 
 
-REDUCERS = (SetReductions, Dupc, Sumc, Clext, Domr, Singl, Dtwo, Domc, Covc, Sign, Restart)
+REDUCERS = (
+    SetReductions,
+    DuplicateColumns,
+    SumsOfColumns,
+    CliqueExtension,
+    DominatedRows,
+    SingletonRows,
+    RowsDifferingByTwo,
+    DominatedColumns,
+    CheaplyCoveredColumns,
+    OneSidedColumns,
+    Restart,
+)

@@ -23,9 +23,9 @@ class _CliqueSeparator(Separator):
 
     enumerate_up_to: int = Field(16, ge=0, le=24)
     """With more common neighbours than this, a seed grows greedily."""
-    extend: NonNegativeInt = 2000
+    extension_columns: NonNegativeInt = 2000
     """How many LP columns at zero, those of lowest reduced cost, may join the cliques."""
-    cuts: PositiveInt = 200
+    max_cuts: PositiveInt = 200
     """The most cuts from one point."""
 
     @abstractmethod
@@ -43,10 +43,10 @@ class _CliqueSeparator(Separator):
             batch = take(seeds, np.arange(first, min(first + step, count)))
             grown = _grow(adjacent, values, batch, expiry - first, self.enumerate_up_to)
             best = np.concatenate([best, grown])
-            best = best[np.argsort(-(best @ values), kind="stable")[: self.cuts]]
+            best = best[np.argsort(-(best @ values), kind="stable")[: self.max_cuts]]
         lines, nodes = np.nonzero(best)
         cliques = Incidence(lines.searchsorted(np.arange(len(best) + 1)), nodes.astype(np.int32))
-        return extended(cliques, point, context, self.extend)
+        return extended(cliques, point, context, self.extension_columns)
 
 
 class StarCliques(_CliqueSeparator):

@@ -22,7 +22,7 @@ class OddCycles(Separator):
     name = "odd_cycles"
     problems = SET_PROBLEMS
 
-    extend: NonNegativeInt = 2000
+    extension_columns: NonNegativeInt = 2000
     """How many LP columns at zero, those of lowest reduced cost, may join the triangles."""
 
     def separate(self, point: Point, context: Context) -> list[Cut]:
@@ -38,4 +38,4 @@ class OddCycles(Separator):
         corners = np.array([ring for ring in rings if len(ring) == 3], np.int32).ravel()
         triangles = Incidence(np.arange(0, len(corners) + 1, 3), corners)
         longer = dict.fromkeys(OddCycle(nodes.columns[ring]) for ring in rings if len(ring) > 3)
-        return [*extended(triangles, point, context, self.extend), *longer]
+        return [*extended(triangles, point, context, self.extension_columns), *longer]

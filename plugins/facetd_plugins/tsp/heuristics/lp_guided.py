@@ -43,7 +43,7 @@ class LpGuidedTour(Heuristic):
     problems = ("tsp",)
 
     every: PositiveInt = 10
-    """Use every so-manyth LP solution, and the last one of the root."""
+    """Use one in so many LP solutions, and the last one of the root."""
     tours: PositiveInt = 24
     """For each point. Small and very large instances get fewer, and so does a fast-rising LP."""
     neighbours: PositiveInt = 6

@@ -67,7 +67,7 @@ class CombSeparator(_TighteningSeparator):
 
     series: NonNegativeInt = 3
     """The number of series of shrunk graphs."""
-    share: Annotated[float, Field(gt=0, le=1)] = 0.2
+    merge_share: Annotated[float, Field(gt=0, le=1)] = 0.2
     """The share of the nodes that may merge with a neighbour from one graph to the next."""
     looseness: NonNegativeFloat = 0.5
     """The first series shrinks only tight sets. The others allow a random slack up to this."""
@@ -92,7 +92,7 @@ class CombSeparator(_TighteningSeparator):
             shrunk = whole
             while True:
                 size = shrunk.graph.size
-                credits = (rng.random(size) < self.share).astype(np.int32)
+                credits = (rng.random(size) < self.merge_share).astype(np.int32)
                 order = rng.permutation(size).astype(np.int32)
                 shrunk = shrunk.then(shrink(shrunk.graph, rule, credits, order))
                 if not SMALLEST <= shrunk.graph.size < STALLED * size:
