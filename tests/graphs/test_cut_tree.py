@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from facetd_plugins.graphs import cut_tree as module
-from facetd_plugins.graphs.cut_tree import cut_tree, odd_cuts
+from facetd_plugins.graphs.cut_tree import cut_tree
 from facetd_plugins.graphs.flow import Network, push_flow
 from tests.graphs.random_graphs import all_shores, cut_weights, masks, random_graphs
 
@@ -23,18 +23,6 @@ def test_the_tree_holds_a_minimum_cut_for_every_pair(limit):
             lightest_between_pairs(shores, tree.weights[light], limit),
             lightest_between_pairs(every, cut_weights(graph, every), limit),
         )
-
-
-@pytest.mark.parametrize("limit", [1, np.inf])
-def test_odd_cuts_include_a_lightest_one(limit):
-    rng = np.random.default_rng(1)
-    for graph in random_graphs(300):
-        odd = rng.permutation(graph.size) < 2 * rng.integers(graph.size // 2 + 1)
-        sets, weights = odd_cuts(graph, odd, limit)
-        every = all_shores(graph.size)
-        expected = cut_weights(graph, every[(every & odd).sum(axis=1) % 2 == 1])
-        assert ((masks(graph.size, sets) & odd).sum(axis=1) % 2 == 1).all()
-        assert weights.min(initial=limit) == expected.min(initial=limit)
 
 
 def test_a_stopped_tree_has_true_weights(monkeypatch):

@@ -14,8 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import ExactInstance, Floats, Integers, Keys, Sparse, Variables, find_keys
-from facetd_plugins.graphs.proof.edges import BATCH, in_batches, two_ones
-from facetd_plugins.graphs.proof.exact import (
+from facetd_plugins.generic.exact import (
     are_whole,
     exact_sum,
     floored,
@@ -23,6 +22,7 @@ from facetd_plugins.graphs.proof.exact import (
     permutation,
     require,
 )
+from facetd_plugins.graphs.proof.edges import BATCH, in_batches, two_ones
 
 _BITS = 58
 _BLOCK = 1 << 15

@@ -28,7 +28,7 @@ from facetd.api import (
 )
 from facetd_plugins.graphs.edges import edge_ends
 from facetd_plugins.graphs.placement import Placement, from_distances
-from facetd_plugins.tsp.round_trip import RoundTrip, checked_labels
+from facetd_plugins.tsp.round_trip import RoundTrip, city_labels
 
 
 class AtspModel(RoundTrip):
@@ -42,7 +42,7 @@ class AtspModel(RoundTrip):
         if costs.ndim != 2 or costs.shape[0] != costs.shape[1]:
             raise InputError(f"the distance matrix has the shape {costs.shape}", "Make it square.")
         self.name, self.cities, self.size = name, len(costs), 2 * len(costs)
-        self.labels = checked_labels(labels, self.cities)
+        self.labels = city_labels(labels, self.cities)
         self.costs = np.array(costs, np.float64, order="C")
         np.fill_diagonal(self.costs, np.inf)
         if not (self.costs > -np.inf).all():

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import ExactInstance, Floats, Keys, ProofError, Sparse, Variables
+from facetd_plugins.generic.exact import exact_sum
 
 _BATCH = 1 << 20
 
@@ -66,41 +67,6 @@ class BinaryProgram(ExactInstance):
         return self.offset + exact_sum(self.box.costs[best == 1])
 
 
-def exact_sum(numbers: Floats) -> Fraction:
-    whole, unit = as_integers(numbers)
-    return sum(whole) * unit
-
-
-def as_integers(numbers: Floats) -> tuple[list[int], Fraction]:
-    """The numbers as multiples of one unit, which is 1 if they are whole."""
-    ratios = [number.as_integer_ratio() for number in numbers.tolist()]
-    scale = max((below for _, below in ratios), default=1)
-    return [above * (scale // below) for above, below in ratios], Fraction(1, scale)
-
-
-def integer_type(largest: int) -> type:
-    """The dtype that holds sums of two numbers of this size."""
-    return np.int64 if largest < 2**62 else object
-
-
-def positions(data: NDArray[Any], count: int, what: str) -> Keys:
-    """Confirm that `data` lists different ones of so many columns or rows."""
-    if data.dtype.kind != "i" or ((data < 0) | (data >= count)).any():
-        raise ProofError(f"it names {what} that the instance does not have")
-    if len(set(data.tolist())) < len(data):
-        raise ProofError(f"it names one of its {what} twice")
-    return data.astype(np.int64)
-
-
-def labelled(labels: Iterable[Any], named: Iterable[Any]) -> Keys:
-    """The positions of a solution's items among the `labels`."""
-    places = {str(label): place for place, label in enumerate(labels)}
-    try:
-        return np.array([places[str(label)] for label in named], np.int64)
-    except KeyError as error:
-        raise ProofError(f"the solution names {error}, which the instance does not have") from None
-
-
 def listed_matrix(terms: Sequence[tuple[Keys, NDArray[Any]]], keys: Keys) -> Sparse:
     """A line over increasing `keys` for each list of distinct keys with their coefficients."""
     if not terms or not len(keys):
@@ -110,7 +76,3 @@ def listed_matrix(terms: Sequence[tuple[Keys, NDArray[Any]]], keys: Keys) -> Spa
     kept = np.flatnonzero((keys[places] == listed) & (values != 0))
     starts = kept.searchsorted(np.cumsum([0, *(len(part) for part, _ in terms)]))
     return Sparse(starts, places[kept].astype(np.int32), values[kept].astype(np.float64))
-
-
-def no_integer_between(at_most: float, at_least: float) -> bool:
-    return math.floor(at_most) + 1 >= at_least

@@ -1,4 +1,4 @@
-"""Gomory-Hu cut trees by Gusfield's method, and Padberg and Rao's minimum odd cuts."""
+"""Gomory-Hu cut trees by Gusfield's method."""
 
 from __future__ import annotations
 
@@ -33,12 +33,6 @@ class CutTree(NamedTuple):
         """The nodes at and below each of `nodes`."""
         order, firsts, sizes = self._preorder()
         return NodeSets.from_ranges(order, firsts[nodes], sizes[nodes])
-
-    def totals(self, values: Bools | Floats) -> Floats:
-        """The sum of the nodes' `values` at and below each node."""
-        order, firsts, sizes = self._preorder()
-        running = np.concatenate([[0.0], np.cumsum(values[order])])
-        return running[firsts + sizes] - running[firsts]
 
     def _preorder(self) -> Indices:
         layout = np.zeros((5, len(self.parents)), np.int32)
@@ -93,18 +87,6 @@ def _start(graph: Graph) -> tuple[CutTree, Network, Indices]:
     tree.parents[roots], tree.weights[roots] = -1, 0.0
     # In this depth-first order each source is near the last, and can take over its flow.
     return tree, Network.of(graph), blocks(graph).members
-
-
-def odd_cuts(
-    graph: Graph, odd: Bools, limit: float, should_stop: Callable[[], bool] = bool
-) -> tuple[NodeSets, Floats]:
-    """Sets with an odd number of `odd` nodes and a cut lighter than `limit`, and those weights.
-
-    The number of odd nodes must be even. A lightest odd cut is among the sets if it is that light.
-    """
-    tree = cut_tree(graph, limit, should_stop)
-    chosen = (tree.weights < limit) & (tree.totals(odd) % 2 == 1)
-    return tree.shores(chosen), tree.weights[chosen]
 
 
 @kernel(allocates=False)

@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import CutCheck, Floats, Keys, ProofError, Sparse, Variables
-from facetd_plugins.generic.binary_program import (
-    BinaryProgram,
+from facetd_plugins.generic.binary_program import BinaryProgram
+from facetd_plugins.generic.cuts.proof import GeneralCheck
+from facetd_plugins.generic.exact import (
     as_integers,
     exact_sum,
     integer_type,
     labelled,
     no_integer_between,
 )
-from facetd_plugins.generic.cuts.proof import GeneralCheck
 
 _MOST_WORK = 20_000_000
 _LOSS_UNITS = 2**60

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import CutCheck, ExactInstance, Floats, Keys, Sparse, Variables
+from facetd_plugins.generic.exact import are_whole, exact_sum, integers, permutation, require
 from facetd_plugins.graphs.proof.edges import pairs_below, written_out
-from facetd_plugins.graphs.proof.exact import are_whole, exact_sum, integers, permutation, require
 
 
 class ExactOrdering(ExactInstance):

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import CutCheck, ExactInstance, Floats, Keys, Sparse, Variables
+from facetd_plugins.generic.exact import are_whole, exact_sum, integers, labelled, require
 from facetd_plugins.graphs.proof.edges import in_batches, written_out
-from facetd_plugins.graphs.proof.exact import are_whole, exact_sum, integers, numbered, require
 
 
 class ExactMaxCut(ExactInstance):
@@ -42,7 +42,7 @@ class ExactMaxCut(ExactInstance):
 
     def value(self, description: Mapping[str, Any]) -> Fraction:
         shore = np.zeros(self.size, np.bool_)
-        shore[numbered(self.labels, description["side"])] = True
+        shore[labelled(self.labels, description["side"])] = True
         return self.offset + exact_sum(self.weights[shore[self.tails] != shore[self.heads]])
 
     def evident_bound(self) -> Fraction | None:

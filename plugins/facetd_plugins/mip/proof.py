@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from facetd.api import Floats, InputError, ProofError, Variables
-from facetd_plugins.generic.binary_program import BinaryProgram, labelled
+from facetd_plugins.generic.binary_program import BinaryProgram
+from facetd_plugins.generic.exact import labelled
 from facetd_plugins.generic.program import Program
 
 

@@ -35,8 +35,7 @@ class _Progress:
 
     def __post_init__(self) -> None:
         model = self.model
-        shares = _least_shares(model.by_column, model.minimised_costs, model.kinds)
-        self.ascent = _Ascent(shares, np.ones(model.row_count), np.full(1, 0.1))
+        self.ascent = _Ascent(model.share_prices(), np.ones(model.row_count), np.full(1, 0.1))
         self.core: Keys = np.empty(0, np.int64)
 
 
@@ -109,19 +108,6 @@ def _cheapest_per_row(columns: Incidence, scores: Floats, rows: int, count: int)
 @kernel(inline=True)
 def _signed(dual: float, kind: int) -> float:
     return 0.0 if (kind == PACKING and dual > 0) or (kind == COVERING and dual < 0) else dual
-
-
-@kernel
-def _least_shares(columns: Incidence, costs: Floats, kinds: NDArray[np.int8]) -> Floats:
-    """For each row, the least cost per row of any of its columns."""
-    shares = np.full(len(kinds), np.inf)
-    for column in range(len(costs)):
-        share = costs[column] / (columns.starts[column + 1] - columns.starts[column])
-        for entry in range(columns.starts[column], columns.starts[column + 1]):
-            shares[columns.members[entry]] = min(shares[columns.members[entry]], share)
-    for row in range(len(kinds)):
-        shares[row] = _signed(shares[row], kinds[row]) if shares[row] < np.inf else 0.0
-    return shares
 
 
 @kernel(allocates=False)

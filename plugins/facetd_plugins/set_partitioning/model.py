@@ -203,10 +203,15 @@ class SetModel(Model):
             return None
         return np.flatnonzero(self.minimised_costs < 0)
 
-    def quick_bound(self) -> float:
-        """The Lagrangian bound when each row is priced at its cheapest share of a column."""
+    def share_prices(self) -> Floats:
+        """Duals: each row's cheapest share of a column, or 0 if that has the wrong sign."""
         prices = np.where(np.isinf(self._least_shares), 0.0, self._least_shares)
         prices[np.where(prices > 0, self.kinds == PACKING, self.kinds == COVERING)] = 0.0
+        return prices
+
+    def quick_bound(self) -> float:
+        """The Lagrangian bound when each row is priced at its cheapest share of a column."""
+        prices = self.share_prices()
         gains = _gains(self.by_column, self.minimised_costs, prices)
         unpriced = float(np.minimum(self.minimised_costs, 0).sum())
         doubt = 1e-9 * (np.abs(prices).sum() - gains - unpriced) + 1e-15 * abs(self.offset)

@@ -25,7 +25,7 @@ from facetd_plugins.graphs.metric import Metric, distance_limit, distances, is_i
 from facetd_plugins.graphs.neighbours import nearest_distance_bounds
 from facetd_plugins.graphs.placement import Placement, place
 from facetd_plugins.tsp.held_karp import tree_bound
-from facetd_plugins.tsp.round_trip import RoundTrip, checked_labels
+from facetd_plugins.tsp.round_trip import RoundTrip, city_labels
 
 
 class TspModel(RoundTrip):
@@ -50,7 +50,7 @@ class TspModel(RoundTrip):
         self.size = metric.size
         self.name = name
         self.display = display
-        self.labels = checked_labels(labels, self.size)
+        self.labels = city_labels(labels, self.size)
         self.fixed_keys = _fixed_keys(fixed_edges, self.size)
         self.fixed_edges = np.column_stack(edge_ends(self.fixed_keys))
         self.longest = distance_limit(metric)

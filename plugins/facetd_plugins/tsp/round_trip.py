@@ -131,7 +131,7 @@ class RoundTrip(Model):
         return {"solution.tour": "\n".join(tsplib), "tour.csv": table}
 
 
-def checked_labels(labels: Sequence[Any] | None, size: int) -> Sequence[Any]:
+def city_labels(labels: Sequence[Any] | None, size: int) -> Sequence[Any]:
     if size == 0:
         raise InputError("there are no cities", "Give at least one.")
     if labels is None:

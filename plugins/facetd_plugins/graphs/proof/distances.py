@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from facetd.api import Floats, Integers
+from facetd_plugins.generic.exact import are_whole
 from facetd_plugins.graphs import metric as kinds
-from facetd_plugins.graphs.proof.exact import are_whole
 
 _SPHERICAL = (kinds.GEO, kinds.GEOM, kinds.GREAT_CIRCLE)
 _SAFE_ROOT = 1e7

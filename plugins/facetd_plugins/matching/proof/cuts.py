@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import CutCheck, Integers, Keys, Sparse, find_keys
+from facetd_plugins.generic.exact import integers, require
 from facetd_plugins.graphs.proof.edges import Sets, counted
-from facetd_plugins.graphs.proof.exact import integers, require
 
 
 class BlossomCheck(CutCheck):

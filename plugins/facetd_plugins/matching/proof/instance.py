@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import ExactInstance, Floats, Integers, Keys, Sparse, Variables, find_keys
+from facetd_plugins.generic.exact import are_whole, exact_sum, labelled, require
 from facetd_plugins.graphs.proof.distances import Distances
 from facetd_plugins.graphs.proof.edges import (
     complete_graph,
@@ -18,7 +19,6 @@ from facetd_plugins.graphs.proof.edges import (
     pairs_below,
     two_ones,
 )
-from facetd_plugins.graphs.proof.exact import are_whole, exact_sum, numbered, require
 from facetd_plugins.matching.proof.duals import EdmondsDuals
 
 _SIDE_MARGIN = 2.0**-49
@@ -65,7 +65,7 @@ class ExactMatching(ExactInstance):
         return Sparse(np.append(0, filled.sum(axis=1).cumsum()), rows[filled], values[filled])
 
     def value(self, description: Mapping[str, Any]) -> Fraction:
-        ends = numbered(self.labels, (end for u, v in description["pairs"] for end in (u, v)))
+        ends = labelled(self.labels, (end for u, v in description["pairs"] for end in (u, v)))
         keys = np.sort(keys_of(ends[0::2], ends[1::2]))
         require((np.diff(keys) > 0).all(), "a pair is chosen twice")
         known = ends[0::2] != ends[1::2] if self.distances else find_keys(self.edges, keys)[1]

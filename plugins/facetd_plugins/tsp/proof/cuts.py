@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import CutCheck, Integers, Keys, Sparse
+from facetd_plugins.generic.exact import integers, require
 from facetd_plugins.graphs.proof.edges import Sets, counted, ends_of
-from facetd_plugins.graphs.proof.exact import integers, require
 
 _MOST_HANDLES = 8
 """A tooth is tested against every subset of its handles."""

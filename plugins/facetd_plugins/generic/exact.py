@@ -1,5 +1,6 @@
-"""Exact arithmetic on floats, and the tests that every witness needs."""
+"""For the checker of proofs: exact arithmetic on floats, and the tests that witnesses need."""
 
+import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from facetd.api import Floats, Integers, ProofError
+from facetd.api import Floats, Integers, Keys, ProofError
 
 
 def require(holds: bool | np.bool_, complaint: str) -> None:
@@ -20,7 +21,7 @@ def integers(data: NDArray[Any]) -> list[int]:
     return list(data.tolist())
 
 
-def numbered(labels: Sequence[Any], named: Iterable[Any]) -> Integers:
+def labelled(labels: Iterable[Any], named: Iterable[Any]) -> Integers:
     """The position in `labels` of each name."""
     positions = {str(label): position for position, label in enumerate(labels)}
     try:
@@ -30,7 +31,7 @@ def numbered(labels: Sequence[Any], named: Iterable[Any]) -> Integers:
 
 
 def permutation(labels: Sequence[Any], named: Iterable[Any], what: str) -> Integers:
-    order = numbered(labels, named)
+    order = labelled(labels, named)
     is_complete = np.array_equal(np.sort(order), np.arange(len(labels)))
     require(is_complete, f"the solution does not have every {what} once")
     return order
@@ -56,3 +57,28 @@ def floored(values: Floats, exponent: int) -> Integers:
     if exponent < 0:
         result[(values < 0) & (result == 0)] = -1
     return result
+
+
+def as_integers(numbers: Floats) -> tuple[list[int], Fraction]:
+    """The numbers as multiples of one unit, which is 1 if they are whole."""
+    ratios = [number.as_integer_ratio() for number in numbers.tolist()]
+    scale = max((below for _, below in ratios), default=1)
+    return [above * (scale // below) for above, below in ratios], Fraction(1, scale)
+
+
+def integer_type(largest: int) -> type:
+    """The dtype that holds sums of two numbers of this size."""
+    return np.int64 if largest < 2**62 else object
+
+
+def positions(data: NDArray[Any], count: int, what: str) -> Keys:
+    """Confirm that `data` lists different ones of so many columns or rows."""
+    if data.dtype.kind != "i" or ((data < 0) | (data >= count)).any():
+        raise ProofError(f"it names {what} that the instance does not have")
+    if len(set(data.tolist())) < len(data):
+        raise ProofError(f"it names one of its {what} twice")
+    return data.astype(np.int64)
+
+
+def no_integer_between(at_most: float, at_least: float) -> bool:
+    return math.floor(at_most) + 1 >= at_least
