@@ -18,7 +18,7 @@ from facetd_plugins.generic.exact import (
     are_whole,
     exact_sum,
     floored,
-    numbered,
+    labelled,
     permutation,
     require,
 )
@@ -145,7 +145,7 @@ class ExactAssignment(ExactInstance):
     def value(self, description: Mapping[str, Any]) -> Fraction:
         pairs = [(b, a) if self.transposed else (a, b) for a, b in description["pairs"]]
         rows = permutation(self.labels[0], (row for row, _ in pairs), "one of the smaller side")
-        columns = numbered(self.labels[1], (column for _, column in pairs))
+        columns = labelled(self.labels[1], (column for _, column in pairs))
         require(np.bincount(columns).max() == 1, "two pairs overlap")
         costs = self.costs.at(rows * self.width + columns)
         require(np.isfinite(costs).all(), "a forbidden pair is assigned")
