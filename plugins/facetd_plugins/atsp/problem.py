@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 
 from facetd.api import Model, Problem
 from facetd_plugins.atsp.model import AtspModel
-from facetd_plugins.generic.arrays import float_array
-from facetd_plugins.graphs.arrays import distinct_labels
+from facetd_plugins.generic.arrays import distinct_labels, float_array
 from facetd_plugins.tsp.problem import small_distances
 
 

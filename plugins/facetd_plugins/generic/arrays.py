@@ -1,7 +1,7 @@
 """Checks on the arrays and labels from which the library builds a model."""
 
 from collections import Counter
-from collections.abc import Sequence, Sized
+from collections.abc import Iterable, Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -49,13 +49,21 @@ def real_array(
     return values
 
 
-def checked_labels(labels: Sequence[Any] | None, count: int, what: str) -> list[Any] | None:
+def distinct_labels(labels: Sequence[Any] | None, what: str = "nodes") -> list[Any] | None:
+    """As plain Python values, which JSON can hold."""
     if labels is None:
         return None
-    if not isinstance(labels, Sized) or len(labels) != count:
-        raise InputError(f"the labels do not match the {count} {what}", "Give one for each.")
+    if not isinstance(labels, Iterable):
+        raise InputError("labels is not a sequence", f"Give one for each of the {what}.")
     listed = [label.item() if isinstance(label, np.generic) else label for label in labels]
     for label, times in Counter(map(str, listed)).most_common(1):
         if times > 1:
             raise InputError(f"{times} {what} have the label {label!r}", "Give each its own.")
     return listed
+
+
+def checked_labels(labels: Sequence[Any] | None, count: int, what: str) -> list[Any] | None:
+    """`distinct_labels`, where their number is known."""
+    if labels is not None and (not isinstance(labels, Sized) or len(labels) != count):
+        raise InputError(f"the labels do not match the {count} {what}", "Give one for each.")
+    return distinct_labels(labels, what)

@@ -64,7 +64,8 @@ def complete_tree_weights(metric: Metric, potentials: Floats) -> Floats:
     box_potentials, stack = box_maxima(tree, ordered), np.empty(STACK_SIZE, np.int64)
     labels, weights = np.arange(size, dtype=np.int32), [np.empty(0)]
     while size > 1:
-        highest, lowest = box_maxima(tree, labels * 1.0), -box_maxima(tree, labels * -1.0)
+        numbers = labels.astype(np.float64)
+        highest, lowest = box_maxima(tree, numbers), -box_maxima(tree, -numbers)
         box_labels = np.where(highest == lowest, highest, -1).astype(np.int32)
         exits = _Edges.room(size)
         parts = _Parts(labels, box_labels, ordered, box_potentials)

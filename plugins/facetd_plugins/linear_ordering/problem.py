@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from facetd.api import Model, Problem
-from facetd_plugins.generic.arrays import float_array
-from facetd_plugins.graphs.arrays import distinct_labels
+from facetd_plugins.generic.arrays import distinct_labels, float_array
 from facetd_plugins.linear_ordering.model import OrderingModel
 
 

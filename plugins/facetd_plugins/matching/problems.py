@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from pydantic import Field, FiniteFloat
 
 from facetd.api import Floats, InputError, Keys, Model, Problem
-from facetd_plugins.generic.arrays import float_array
-from facetd_plugins.graphs.arrays import distinct_labels, globe_metric
+from facetd_plugins.generic.arrays import distinct_labels, float_array
+from facetd_plugins.graphs.arrays import globe_metric
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.graphs.metric import coordinate_metric
@@ -66,8 +66,6 @@ class Matching(Problem):
                 "Pass one of them.",
             )
         labels = distinct_labels(labels)
-        if labels is not None:
-            labels = [label.item() if isinstance(label, np.generic) else label for label in labels]
         if edges is not None:
             instance = from_edges(edges, weights, labels)
         elif matrix is not None:

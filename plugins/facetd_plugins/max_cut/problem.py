@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from facetd.api import Floats, InputError, Model, Problem
-from facetd_plugins.generic.arrays import float_array
-from facetd_plugins.graphs.arrays import distinct_labels
+from facetd_plugins.generic.arrays import distinct_labels, float_array
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.max_cut.model import CutModel
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from facetd.api import Floats, InputError, Model, Problem
-from facetd_plugins.generic.arrays import float_array
-from facetd_plugins.graphs.arrays import distinct_labels, globe_metric
+from facetd_plugins.generic.arrays import distinct_labels, float_array
+from facetd_plugins.graphs.arrays import globe_metric
 from facetd_plugins.graphs.metric import coordinate_metric, matrix_metric
 from facetd_plugins.tsp.model import TspModel
 
