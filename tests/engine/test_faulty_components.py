@@ -12,6 +12,7 @@ from facetd.api import (
     Cut,
     Decision,
     Heuristic,
+    InfeasibleError,
     LinearCut,
     Reducer,
     Reduction,
@@ -139,3 +140,21 @@ class Skips(Brancher):
 def test_debug_mode_names_the_component_that_cuts_off_the_optimum(pipeline, culprit):
     with pytest.raises(ComponentError, match=f"{culprit} cut off the known solution"):
         solve(TOY, pipeline, known_solution=BEST)
+
+
+def test_a_branchers_claim_of_infeasibility_closes_only_its_node():
+    closed = []
+
+    class Closes(Brancher):
+        name = "closes"
+
+        def propose(self, point, context, count):
+            keys, lower, upper, _ = context.lp.domain()
+            if ((BEST[keys] < lower) | (BEST[keys] > upper)).any():
+                closed.append(point.depth)
+                raise InfeasibleError("the optimum is elsewhere")
+            return []
+
+    objective = solve(TOY, Pipeline(brancher=Closes())).objective
+    assert closed
+    assert objective == OPTIMUM

@@ -29,6 +29,6 @@ class InvalidSolutionError(Exception):
 class InfeasibleError(Exception):
     """There is no solution, for the reason in the message.
 
-    Raised from `Reducer.tighten` it speaks of the current tree node; from anywhere else, of the
-    whole instance.
+    Raised during the work on a tree node, as from `tighten`, `exploit`, `separate` or `propose`, it
+    speaks of that node; from anywhere else, of the whole instance.
     """

@@ -65,6 +65,7 @@ class Bounding:
             self._initialise_node()
             verdict = self._bound(pause_above)
         except InfeasibleError:
+            self.node_lp.end_probing()
             verdict = Verdict.FATHOMED
         if verdict is Verdict.FATHOMED and (known := self._run.known):
             known.check_fathoming(f"the bound of model '{self._run.model.problem}'")
@@ -73,9 +74,8 @@ class Bounding:
     def _bound(self, pause_above: float) -> Verdict:
         tailing = TailingOff(self._settings, self._node.depth)
         while self._solve_lp():
-            point = self.point = self.node_lp.point(self._node.depth)
-            tailing.solved(point.objective, self._run.cutoff)
-            if self._unpriced_solves >= self._settings.price_every and self._price_out():
+            point = self._take_point(tailing)
+            if self._pricing_is_due() and self._price_out():
                 continue
             if self._fathomable():
                 return Verdict.FATHOMED
@@ -93,7 +93,7 @@ class Bounding:
                 continue
             if self._fathomable() or self._fathomable_by_other_duals(point):
                 return Verdict.FATHOMED
-            if self._node.depth == 0 and self._root_found_better(point):
+            if self._root_found_better(point):
                 continue
             if self._root_has_shrunk():
                 return Verdict.RESTART
@@ -173,6 +173,14 @@ class Bounding:
             else:
                 afresh = True
         return False
+
+    def _take_point(self, tailing: TailingOff) -> Point:
+        self.point = self.node_lp.point(self._node.depth)
+        tailing.solved(self.point.objective, self._run.cutoff)
+        return self.point
+
+    def _pricing_is_due(self) -> bool:
+        return self._unpriced_solves >= self._settings.price_every
 
     def _may_be_unbounded(self) -> bool:
         """Otherwise the solver's claim is a numerical failure."""
@@ -273,7 +281,7 @@ class Bounding:
 
     def _root_found_better(self, point: Point) -> bool:
         """Give the heuristics the root's last point. Whether that has changed the LP's lot."""
-        if not point.fractional().any():
+        if self._node.depth or not point.fractional().any():
             return False
         self._exploit_lp(point, last_of_root=True)
         return self._fathomable() or self._price_out()

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 
-from facetd.api import Branching
+from facetd.api import Branching, InfeasibleError
 from facetd.engine.bounding import Bounding, Verdict
 from facetd.engine.budget import StoppedError
 from facetd.engine.heuristics import Heuristics
@@ -117,7 +117,13 @@ class Tree:
 
     def _branch(self, node: Node) -> list[Node]:
         self._check_node_limit()
-        branching = choose_branching(self._run, self.lp.catalogue, self.bounding.point)
+        try:
+            branching = choose_branching(self._run, self.lp.catalogue, self.bounding.point)
+        except InfeasibleError:  # A brancher sees only this node, so it speaks of no other.
+            self.bounding.node_lp.end_probing()
+            if known := self._run.known:
+                known.check_fathoming("the brancher")
+            return []
         if branching is None:
             if not self._is_single_point():
                 self.unresolved = min(self.unresolved, node.bound)
