@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 
+from facetd.engine.node import OpenNodes
 from facetd.engine.pipeline import Limits, Pipeline
 from facetd.engine.search import solve
 from tests.engine.test_search import random_pipeline
@@ -69,3 +70,19 @@ def test_a_damaged_checkpoint_is_set_aside(harm):
     assert outcome.objective == toy.verify(toy.best_solution())
     assert store.aside is not None
     assert "set aside" in outcome.warnings[0]
+
+
+@pytest.mark.parametrize("pushes", range(1, 8))
+def test_a_failed_allocation_loses_no_node(pushes, monkeypatch):
+    toy, store, push, left = hard_knapsack(12), Memory(), OpenNodes.push, [None] * pushes
+
+    def failing(self, node):
+        if not left:
+            raise MemoryError
+        left.pop()
+        push(self, node)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(OpenNodes, "push", failing)
+        assert solve(toy, Pipeline(), checkpoints=store).status == "memory_limit"
+    assert solve(toy, Pipeline(), checkpoints=store).objective == toy.verify(toy.best_solution())

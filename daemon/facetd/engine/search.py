@@ -58,7 +58,7 @@ def solve(
         if (saved := checkpoints.load()) is not None:
             try:
                 resume(run, saved)
-            except (DamagedError, InfeasibleError) as error:
+            except (ComponentError, DamagedError, InfeasibleError) as error:
                 checkpoints.set_aside()
                 run = new_run()
                 run.warn(f"the checkpoint was set aside and the search started again: {error}")
@@ -117,6 +117,7 @@ def _finish(run: Run) -> str | None:
         pass
     except MemoryError:
         run.budget.stop("memory_limit")
+        run.checkpointer = None  # It can strike while a node is in no list, which would be lost.
     except InfeasibleError as error:
         if known := run.known:
             raise known.lost("a claim of infeasibility", str(error)) from error
