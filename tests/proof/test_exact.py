@@ -23,7 +23,7 @@ def test_every_operation_agrees_with_fractions():
         assert fractions(Exact.of(a) - Exact.of(b)) == [p - q for p, q in zip(x, y, strict=True)]
         assert fractions(Exact.of(a) * Exact.of(b)) == products
         assert (Exact.of(a) * Exact.of(b)).total() == sum(products)
-        assert fractions(Exact.of(a).sums(np.array([0, 1, 0, 0]), 2, 3)) == [sum(x) - x[1], x[1]]
+        assert fractions(Exact.of(a).sums(np.array([0, 1, 0, 0]), 2)) == [sum(x) - x[1], x[1]]
 
 
 def test_the_ends_of_int64_do_not_wrap():
@@ -35,3 +35,7 @@ def test_the_ends_of_int64_do_not_wrap():
 def test_only_finite_numbers_are_taken(number):
     with pytest.raises(ProofError, match="not finite"):
         Exact.of(np.array([1.0, number]))
+
+
+def test_a_slot_that_is_named_many_times_does_not_wrap():
+    assert fractions(Exact.of(np.full(8, 2**61)).sums(np.zeros(8, np.int64), 1)) == [2**64]

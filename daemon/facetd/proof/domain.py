@@ -47,7 +47,7 @@ class Table:
     def reduced_costs(self, multipliers: Multipliers) -> Exact:
         size, (owners, rows, values) = len(self.keys), self._columns
         reduced = Exact.of(self.costs * multipliers.cost_factor)
-        reduced -= (values * multipliers.rows[rows]).sums(owners, size, len(multipliers.rows.whole))
+        reduced -= (values * multipliers.rows[rows]).sums(owners, size)
         for cuts in multipliers.cuts:
             for part in self._summed(cuts):
                 reduced -= part
@@ -76,7 +76,7 @@ class Table:
         positions, coefficients = zip(*(lines[number] for number in numbers), strict=True)
         owners = np.repeat(np.arange(len(numbers)), list(map(len, positions)))
         terms = Exact.of(np.concatenate(coefficients)) * weights[owners]
-        return terms.sums(np.concatenate(positions), len(self.keys), len(numbers))
+        return terms.sums(np.concatenate(positions), len(self.keys))
 
     def _by_digits(self, cuts: Cuts, total_size: int) -> Iterator[Exact]:
         """The weights are cut into digits that are small enough for `weighted_sum`."""

@@ -71,8 +71,9 @@ class Exact:
         product = _typed(self.whole, limit) * _typed(other.whole, limit)
         return Exact(product, self.shift + other.shift, limit)
 
-    def sums(self, slots: NDArray[Any], size: int, most: int) -> Exact:
-        """Each number added to its slot, of which none gets more than `most`."""
+    def sums(self, slots: NDArray[Any], size: int) -> Exact:
+        """Each number added to its slot."""
+        most = len(slots) if self.limit * len(slots) < _FITS else int(np.bincount(slots).max())
         terms = _typed(self.whole, self.limit * max(most, 1))
         totals = np.zeros(size, terms.dtype)
         np.add.at(totals, slots, terms)
