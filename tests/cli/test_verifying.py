@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 import facetd
 from facetd.cli import app
+from facetd.proof.certificate import Certificate
 from tests.run.workspaces import make_workspace
 
 INSTANCES = Path(__file__).parents[2] / "instances"
@@ -124,3 +125,27 @@ def test_a_result_of_another_format_is_refused(solved):
     outcome = run("verify", *solved)
     assert outcome.exit_code == 2
     assert "format" in outcome.output
+
+
+def test_a_proof_may_have_no_option_that_its_result_hides(tmp_path):
+    (file := tmp_path / "costs.csv").write_text("1,5,9\n7,2,8\n6,4,3\n")
+    result = facetd.solve(file, "assignment", proof=True, overrides={"problem.maximise": True})
+    assert facetd.verify(file, result).holds
+    result.resolved_strategy["problem"] = "assignment"
+    assert "the proof's `problem` is not" in facetd.verify(file, result).failure
+
+
+@pytest.mark.parametrize("key", ["input_sha256", "resolved_strategy"])
+def test_a_result_must_say_what_it_is_about(solved, key):
+    path = solved[1] / "result.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {key: "0"}))
+    assert run("verify", *solved).exit_code == 1
+
+
+def test_options_that_were_not_applied_to_a_model_are_not_reported():
+    model = facetd.model("assignment", np.eye(3))
+    result = facetd.solve(model, proof=True)
+    certificate = Certificate.from_bytes(result.files["proof.facetd"])
+    certificate.header.reading = {"problem": {"use": "assignment", "maximise": True}}
+    result.files["proof.facetd"] = certificate.to_bytes()
+    assert facetd.verify(model, result).reading == {"problem": "assignment"}

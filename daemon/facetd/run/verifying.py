@@ -16,8 +16,10 @@ from facetd.proof.claims import Claims, check
 from facetd.registry import Registry
 from facetd.run.blame import blaming
 from facetd.run.result import RESULT_FILE, Result
-from facetd.strategy.builder import build, proof_checks
+from facetd.strategy.builder import Strategy, build, describe, proof_checks
 from facetd.strategy.library import Library
+
+_READING = "problem", "input", "read"
 
 
 @dataclass
@@ -42,16 +44,17 @@ class Verification:
 def verify_with(
     registry: Registry, instance: Path | Model, result: Result | str | os.PathLike[str]
 ) -> Verification:
-    claims, certificate, name = _load(result)
-    header = certificate.header
+    entries, certificate, name = _load(result)
+    claims, header = Claims.of(entries), certificate.header
     found = Verification(status=claims.status, nodes=len(header.nodes), cuts=len(header.cuts))
     found.reading = {str(key): value for key, value in header.reading.items()}
     trusted: list[type[Any]] = []
     try:
         if isinstance(instance, Model):
-            model = instance
+            model, found.reading = instance, {"problem": instance.problem}
         else:
-            model = _read(registry, instance, found.reading, header.instance_sha256, trusted)
+            strategy = _agreed_reading(registry, found.reading, header.instance_sha256, entries)
+            model = _read(registry, instance, strategy, header.instance_sha256, trusted)
         if claims.problem != model.problem:
             raise ProofError(f"the result is for {claims.problem}, the proof for {model.problem}")
         with blaming(f"the check of {model.problem} proofs"):
@@ -80,7 +83,7 @@ def verify_with(
     return found
 
 
-def _load(result: Result | str | os.PathLike[str]) -> tuple[Claims, Certificate, str]:
+def _load(result: Result | str | os.PathLike[str]) -> tuple[dict[str, Any], Certificate, str]:
     name = FILE_NAME if isinstance(result, Result) else str(Path(result, FILE_NAME))
     try:
         if isinstance(result, Result):
@@ -95,7 +98,7 @@ def _load(result: Result | str | os.PathLike[str]) -> tuple[Claims, Certificate,
     except InputError as error:
         error.file = error.file or name
         raise
-    return Claims.of(entries), certificate, name
+    return entries, certificate, name
 
 
 def _entries(path: Path) -> dict[str, Any]:
@@ -118,23 +121,40 @@ def _content(path: Path) -> bytes:
         raise InputError(f"cannot be read: {error.strerror}", remedy, file=str(path)) from None
 
 
-def _read(
-    registry: Registry,
-    path: Path,
-    reading: dict[str, Any],
-    sha256: str | None,
-    trusted: list[type[Any]],
-) -> Model:
+def _agreed_reading(
+    registry: Registry, reading: dict[str, Any], sha256: str | None, entries: dict[str, Any]
+) -> Strategy:
+    """Options change the instance, so a certificate may have none that its result does not show."""
     if sha256 is None:
         cause = "the proof is of a model from arrays, not of a file"
         raise InputError(cause, "Pass that model to facetd.verify.")
-    try:
-        strategy = build(Library(None).resolve(reading), registry)
-    except InputError as error:
-        cause = f"the instance cannot be read as the certificate says: {error.cause}"
-        raise InputError(cause, error.remedy) from None
-    if strategy.reader is None:
+    proven = _strategy(registry, reading, "the certificate")
+    if proven.reader is None:
         raise malformed("it names no reader")
+    if entries.get("input_sha256") != sha256:
+        raise ProofError("the result and the proof are for different files")
+    if not isinstance(resolved := entries.get("resolved_strategy"), dict):
+        raise ProofError("the result has no resolved_strategy")
+    shown = _strategy(registry, {key: resolved.get(key) for key in _READING}, "the result")
+    expected = shown.data | {"read": describe(shown.reader or type(proven.reader)())}
+    for key in _READING:
+        if proven.data[key] != expected[key]:
+            raise ProofError(f"the proof's `{key}` is not that of the result's resolved_strategy")
+    return proven
+
+
+def _strategy(registry: Registry, reading: dict[str, Any], whose: str) -> Strategy:
+    try:
+        return build(Library(None).resolve(reading), registry)
+    except InputError as error:
+        cause = f"the instance cannot be read as {whose} says: {error.cause}"
+        raise InputError(cause, error.remedy) from None
+
+
+def _read(
+    registry: Registry, path: Path, strategy: Strategy, sha256: str | None, trusted: list[type[Any]]
+) -> Model:
+    assert strategy.reader is not None
     source = open_source(path, strategy.intake)
     if source.sha256 != sha256:
         raise ProofError(f"{path.name} is not the file that was solved: its SHA-256 differs")
