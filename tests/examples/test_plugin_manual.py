@@ -1,4 +1,4 @@
-"""docs/plugins.md covers every hook and public name, and its code is real."""
+"""docs/plugins.md covers every hook and public name. tests/docs runs its code."""
 
 import importlib
 import re
@@ -7,17 +7,14 @@ import sys
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
 import facetd
 from facetd.api import hooks
-from facetd.cli import app
 from facetd.registry import load_registry
 
 ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs" / "plugins.md").read_text("utf-8")
 HOOKS = {name for name, value in vars(hooks).items() if hasattr(value, "facetd_spec")}
-BLOCKS = re.findall(r"^```(\w*)\n(.*?)^```", MANUAL, re.DOTALL | re.MULTILINE)
 
 
 def test_every_hook_is_documented():
@@ -47,23 +44,3 @@ def test_every_public_name_is_documented(module):
     package, section = importlib.import_module(module), MANUAL.partition("## Public names")[2]
     assert all(hasattr(package, name) for name in package.__all__)
     assert [name for name in package.__all__ if f"`{name}`" not in section] == []
-
-
-@pytest.mark.filterwarnings("error::facetd.testing.IdleWarning")
-@pytest.mark.parametrize(("language", "code"), BLOCKS, ids=range(len(BLOCKS)))
-def test_each_block_is_an_example_file_or_runs(language, code, monkeypatch, tmp_path):
-    first, _, rest = code.partition("\n")
-    if first.startswith("# examples/"):
-        assert rest == (ROOT / first.removeprefix("# ")).read_text("utf-8")
-    elif not language:
-        for folder in ("instances", "examples/workspace"):
-            shutil.copytree(ROOT / folder, tmp_path / folder)
-        monkeypatch.chdir(tmp_path)
-        for line in code.splitlines():
-            command, *arguments = line.split()
-            result = CliRunner().invoke(app, arguments)
-            assert (command, result.exit_code) == ("facetd", 0), result.output
-    else:
-        assert language == "python"
-        monkeypatch.syspath_prepend(ROOT / "examples" / "workspace" / "plugins")
-        exec(code, {"__name__": __name__})
