@@ -39,6 +39,9 @@ class Separation:
         }
         depths = [s.max_depth for tier in run.pipeline.separators for s in tier]
         self.deepest = max((math.inf if depth is None else depth for depth in depths), default=-1)
+        for tier in run.pipeline.separators:
+            for separator in tier:  # One that is never reached still gets its row in the result.
+                run.ledger.entry("separator", separator.name)
         self._turns: Counter[int] = Counter()
         self._last_elimination = -math.inf
 

@@ -32,7 +32,10 @@ class Tree:
         self.unresolved = math.inf
         """The lowest bound of a node that could be neither fathomed nor split."""
         self.coordinator = None if run.crew is None else Coordinator(run, self, run.crew)
+        self.lowest_elsewhere = math.inf
+        """In a helper: the lowest bound of the coordinator's nodes. It only steers the search."""
         self._is_whole = is_whole
+        self._is_diving = False
         self._current: Node | None = None
         self._created = 0
         self._pruned_at = math.inf
@@ -52,6 +55,11 @@ class Tree:
         nodes = self.unfinished()
         self.open, self._current = OpenNodes(self._priority), None
         return nodes
+
+    def has_strayed(self) -> bool:
+        """Whether the next node is worse than one elsewhere, and continues no dive."""
+        current = self._current
+        return not self._is_diving and current is not None and current.bound > self.lowest_elsewhere
 
     def search(self, enough: Callable[[], bool] = lambda: False) -> bool:
         """Until no node is open, or `enough` holds after one. Raises `StoppedError` at a limit.
@@ -161,6 +169,7 @@ class Tree:
         children = [child for child in children if child.bound <= run.cutoff]
         fair = run.nodes % _FAIR_TURN == 0 and self._may_be_endless()
         self._current = None if fair else next(filter(self._dives_into, children), None)
+        self._is_diving = self._current is not None
         for child in children:
             if child is not self._current:
                 self.open.push(child)
@@ -186,6 +195,6 @@ class Tree:
     def _dives_into(self, child: Node) -> bool:
         if self._selector is None:
             return False
-        lowest = min(self.open.lowest_bound(), child.bound)
+        lowest = min(self.open.lowest_bound(), self.lowest_elsewhere, child.bound)
         with self._run.ledger.calling("node selector", self._selector.name):
             return bool(self._selector.dives(child, lowest, self._run.cutoff))

@@ -112,6 +112,7 @@ class Coordinator:
         content: dict[str, Any] = {
             "node": node and packer.node(node),
             "seconds": seconds,
+            "lowest": self._tree.open.lowest_bound(),
             "nodes": None if limit is None else (limit - run.nodes) // (2 * len(self._members) + 1),
             "seed": int(run.rng.integers(2**62)),
             "value": run.value,

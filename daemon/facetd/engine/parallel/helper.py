@@ -24,6 +24,9 @@ from facetd.engine.run import Run
 from facetd.engine.tree import Tree
 from facetd.startup import work_clock
 
+_SHORTEST_SHARE, _LONGEST_SHARE = 0.25, 2.0
+"""Of a slice."""
+
 
 class Helper:
     """Serves one job. After `cancelled` turns true it returns soon, with its work still open."""
@@ -119,8 +122,16 @@ class Helper:
         node, pivots = unpacker.node(order["node"]), tree.lp.solver.iterations
         tree.add([node])
         most = math.inf if order["nodes"] is None else order["nodes"]
+        tree.lowest_elsewhere = order["lowest"]
+
+        def enough() -> bool:
+            """A dive may overrun the slice, since it finds solutions only at its end."""
+            slices = run.budget.elapsed() / order["seconds"] if order["seconds"] else math.inf
+            ends_well = slices >= _SHORTEST_SHARE and tree.has_strayed()
+            return ends_well or slices >= _LONGEST_SHARE or run.nodes >= most
+
         try:
-            tree.search(lambda: run.budget.elapsed() >= order["seconds"] or run.nodes >= most)
+            tree.search(enough)
         except StoppedError:
             run.count("cancelled_subtrees")
         run.count("lp_iterations", tree.lp.solver.iterations - pivots)
