@@ -8,6 +8,8 @@ import pytest
 import yaml
 
 from facetd.cli import main
+from facetd.cli.solving import _summary
+from facetd.run import Result
 from tests.run.workspaces import OPTIMUM, make_workspace
 
 
@@ -88,6 +90,16 @@ def test_check(facetd):
     assert code == 2
     assert "bad.yaml, line 2" in out
     assert "bad.py" in out
+
+
+@pytest.mark.parametrize("command", ["check", "status"])
+def test_a_name_that_the_system_refuses_is_an_input_error(facetd, command):
+    assert facetd(f"{command} {'a' * 300}")[0] == 2
+
+
+def test_a_solution_hides_no_line_of_the_summary():
+    rows = _summary(Result(status="optimal", nodes=7, solution={"nodes": [1, 2]}), None)
+    assert (rows["nodes"], rows["solution nodes"]) == ("7", "[1, 2]")
 
 
 def test_help_imports_nothing_heavy():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import time
 from collections.abc import Iterator
@@ -60,7 +61,8 @@ def _report(findings: Iterator[_Finding]) -> bool:
 
 def _expanded(targets: list[str]) -> Iterator[str]:
     for target in targets:
-        if (folder := Path(target)).is_dir():
+        if os.path.isdir(target):  # noqa: PTH112 - `Path.is_dir` raises where it cannot look.
+            folder = Path(target)
             for path in sorted(folder.rglob("*")):
                 hidden = (part.startswith((".", "__")) for part in path.relative_to(folder).parts)
                 if path.is_file() and not any(hidden):
@@ -90,7 +92,7 @@ def _findings(target: str, job: Job, *, is_name: bool) -> Iterator[_Finding]:
     from facetd.strategy.library import SUFFIXES
 
     path = Path(target)
-    is_name = is_name or (not path.exists() and target in job.library.names())
+    is_name = is_name or (target in job.library.names() and not path.exists())
     if path.suffix == ".py" and not is_name:
         alone = Registry()
         alone.add_file(path)

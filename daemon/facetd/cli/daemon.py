@@ -128,8 +128,10 @@ def status(
     from facetd.service.waits import wait_of
     from facetd.service.workspace import Workspace
 
-    if names and len(names) == 1 and workspace is None and Workspace(Path(names[0])).state.is_dir():
-        workspace, names = Path(names[0]), None  # As `serve` takes it.
+    if names and len(names) == 1 and workspace is None:
+        with contextlib.suppress(OSError):
+            if Workspace(Path(names[0])).state.is_dir():
+                workspace, names = Path(names[0]), None  # As `serve` takes it.
     with _opened(workspace) as (place, store):
         pid = place.daemon_pid()
         jobs = _select(place, store, names) if names else store.jobs()

@@ -182,7 +182,7 @@ def _summary(result: Result, out: Path | None) -> dict[str, str | None]:
         text = json.dumps(value, ensure_ascii=False)
         if len(text) > _SOLUTION_WIDTH:
             text = f"{text[:60]}... ({'see the files' if out else 'for all, use --out or --json'})"
-        rows[key] = text
+        rows[f"solution {key}" if key in rows else key] = text
     if result.proof:
         rows["proof"] = None if out else "not kept: use --out DIR"
         rows["left out"] = ", ".join(result.proof["left_out"])

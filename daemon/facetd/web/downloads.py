@@ -7,9 +7,9 @@ from pathlib import Path
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import FileResponse
 
+from facetd.report import REPORT_FILE
 from facetd.web.site import CurrentSite
 
-_REPORT_FILE = "report.html"
 _SEALED = "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 # The sandbox gives the page an origin of its own, so its scripts cannot use the API.
 _REPORT_POLICY = (
@@ -52,7 +52,7 @@ def _send(root: Path, *parts: str) -> FileResponse:
     is_inside = all(map(_is_plain, parts)) and os.path.realpath(path) == str(path)
     if not is_inside or path.name not in files_in(path.parent):
         raise HTTPException(404, f"There is no file '{'/'.join(parts)}'.")
-    if path.name == _REPORT_FILE:
+    if path.name == REPORT_FILE:
         headers = {"Content-Security-Policy": _REPORT_POLICY}
         return FileResponse(path, headers=headers, media_type="text/html")
     shown_type = _SHOWN_TYPES.get(path.suffix)
