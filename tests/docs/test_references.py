@@ -58,7 +58,7 @@ def test_the_readme_links_to_every_page():
 def test_commands_and_their_options_exist(page):
     code = code_in(page).replace(f"facetd proof {certificate.VERSION}", "")  # A file's first line.
     for name, rest in re.findall(r"(?:^|bin/)facetd ([a-z-]{3,})(.*)", code, re.MULTILINE):
-        if name != "--version":
+        if name not in ("--version", "--help"):
             assert set(re.findall(r"--[\w-]+", rest)) <= options_of(COMMANDS[name]), name + rest
     for target in re.findall(r"^make (\w+)", code, re.MULTILINE):
         assert f"\n{target}:" in (ROOT / "Makefile").read_text()

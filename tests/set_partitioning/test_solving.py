@@ -102,7 +102,7 @@ def test_bound_and_objective_enclose_the_optimum_wherever_the_search_ends(proble
     assert "cancelled" in statuses
 
 
-@pytest.mark.parametrize("one_sided_columns", [1, -1])
+@pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize(
     ("weights", "limit"),
     [([0.1, 0.2, 0.21], 0.3), ([1.1, 2.2, 2.21], 3.3), ([100.1, 200.3, 200.31], 300.4)],

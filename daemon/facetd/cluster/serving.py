@@ -14,14 +14,13 @@ from facetd.registry import Registry, describe_exception, load_registry
 from facetd.run import Result, warm_up
 from facetd.run.job import Job
 from facetd.run.reporting import show_solution
+from facetd.run.result import FIGURES, FIXED_AT_START
 from facetd.strategy import Library
 
 if TYPE_CHECKING:
     from facetd.cluster.child import Parent
 
 _REPORT_SECONDS = 1.0
-_FIGURES = ("objective", "bound", "gap", "nodes")
-_FIXED_AT_START = {"instance", "problem", "strategy", "sense", "warnings", "input_sha256"}
 
 
 def serve(parent: "Parent", scratch: Path) -> None:
@@ -118,8 +117,8 @@ class _WholeJob:
 
     def _best_so_far(self, data: dict[str, Any]) -> Result:
         known = self._job.result
-        figures = {key: data[key] for key in _FIGURES}
-        result = Result(**known.model_dump(include=_FIXED_AT_START), **figures, status="running")
+        figures = {key: data[key] for key in FIGURES}
+        result = Result(**known.model_dump(include=FIXED_AT_START), **figures, status="running")
         result.seconds.read, result.seconds.solve = known.seconds.read, round(data["seconds"], 3)
         if self._job.best_so_far is not None:
             show_solution(result, *self._job.best_so_far)

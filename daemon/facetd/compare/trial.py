@@ -7,9 +7,8 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from facetd.run.result import Number, Result
+from facetd.run.result import PROVEN, Number, Result
 
-PROVEN = ("optimal", "infeasible", "unbounded")
 _DEFINING = ("problem", "input", "read")
 
 

@@ -15,6 +15,10 @@ from facetd.engine.outcome import ComponentStatistics, Status
 from facetd.report import REPORT_FILE, report_of
 
 RESULT_FILE = "result.json"
+PROVEN = ("optimal", "infeasible", "unbounded")
+FIXED_AT_START = {"instance", "problem", "strategy", "sense", "warnings", "input_sha256"}
+FIGURES = ("objective", "bound", "gap", "nodes")
+"""What a running job's result takes from the engine's events."""
 
 
 def _tidy(number: Any) -> Any:

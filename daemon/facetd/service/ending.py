@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from facetd.run import Result, write_result
+from facetd.run.result import PROVEN
 from facetd.service import files
 from facetd.service.messages import Disturbed, Identity, Progress, Solved, Suspended
 from facetd.service.orders import Orders
@@ -12,7 +13,6 @@ from facetd.service.store import Summary
 
 Ending = Solved | Suspended | Disturbed
 
-_PROVEN = ("optimal", "infeasible", "unbounded")
 _RETRY_SECONDS = 1.0
 
 
@@ -45,7 +45,7 @@ def conclude(
             return Disturbed()
     if suspended:
         return Suspended(Progress(identity, summary), result.nodes)
-    return Solved(identity, summary, checkpoint if result.status in _PROVEN else None)
+    return Solved(identity, summary, checkpoint if result.status in PROVEN else None)
 
 
 def _written(result: Result, folder: Path) -> bool:

@@ -15,6 +15,7 @@ from facetd.run import Result, write_result
 from facetd.run.briefing import Briefing
 from facetd.run.job import Job
 from facetd.run.reporting import show_solution
+from facetd.run.result import FIGURES, FIXED_AT_START
 from facetd.service import checkpoints, files
 from facetd.service.borrowing import BorrowingCrew, Lender
 from facetd.service.desk import FileDesk
@@ -38,8 +39,6 @@ from facetd.service.orders import Orders
 from facetd.strategy.builder import Strategy
 
 REPORT_SECONDS = 1.0
-_SHOWN = ("objective", "bound", "gap", "nodes")
-_FIXED_AT_START = {"instance", "problem", "strategy", "sense", "warnings", "input_sha256"}
 
 
 class Attempt:
@@ -153,7 +152,7 @@ class Attempt:
         if self._job.result.sense is not None:
             self._identify()
         self._compiling |= event.kind == "compiling"
-        self._figures = self._figures | {k: event.data[k] for k in _SHOWN if k in event.data}
+        self._figures = self._figures | {k: event.data[k] for k in FIGURES if k in event.data}
         if "seconds" in event.data:
             self._engine_clock = event.data["seconds"], _unwaited_seconds()
         write = self._log.warning if event.kind == "warning" else self._log.info
@@ -185,7 +184,7 @@ class Attempt:
             identity = self._identify()
             known = self._job.result
             result = Result(
-                **known.model_dump(include=_FIXED_AT_START), **self._figures, status="running"
+                **known.model_dump(include=FIXED_AT_START), **self._figures, status="running"
             )
             result.warnings = list(dict.fromkeys([*result.warnings, *self._warnings]))
             if (described := self._described) is not None:
