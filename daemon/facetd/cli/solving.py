@@ -16,6 +16,7 @@ import typer
 from typer import Option
 
 from facetd.cli.workspace import EXIT_CODES, WorkspaceOption, open_workspace
+from facetd.file_names import REPORT_FILE, RESULT_FILE
 from facetd.interruption import interruptible
 
 if TYPE_CHECKING:
@@ -186,7 +187,7 @@ def _summary(result: Result, out: Path | None) -> dict[str, str | None]:
     if result.proof:
         rows["proof"] = None if out else "not kept: use --out DIR"
         rows["left out"] = ", ".join(result.proof["left_out"])
-    if out and (out / "result.json").exists():
-        names = ["result.json", *result.files, "report.html"]
+    if out and (out / RESULT_FILE).exists():
+        names = [RESULT_FILE, *result.files, REPORT_FILE]
         rows["files"] = ", ".join(str(out / name) for name in names)
     return rows

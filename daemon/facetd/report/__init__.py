@@ -3,6 +3,7 @@
 Only `pictures` and what it imports need NumPy, so the daemon's own process can write pages too.
 """
 
-from facetd.report.page import REPORT_FILE, picture_in, report_of
+from facetd.file_names import REPORT_FILE
+from facetd.report.page import picture_in, report_of
 
 __all__ = ["REPORT_FILE", "picture_in", "report_of"]

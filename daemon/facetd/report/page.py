@@ -20,8 +20,6 @@ from facetd.report.markup import (
 )
 from facetd.report.plot import Axis, Plot, steps
 
-REPORT_FILE = "report.html"
-
 Entries = Mapping[str, Any]
 
 _OPEN, _CLOSE = '<figure id="solution">', "</figure>"

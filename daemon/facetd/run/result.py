@@ -12,9 +12,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from facetd.engine.outcome import ComponentStatistics, Status
+from facetd.file_names import RESULT_FILE
 from facetd.report import REPORT_FILE, report_of
 
-RESULT_FILE = "result.json"
 PROVEN = ("optimal", "infeasible", "unbounded")
 FIXED_AT_START = {"instance", "problem", "strategy", "sense", "warnings", "input_sha256"}
 FIGURES = ("objective", "bound", "gap", "nodes")

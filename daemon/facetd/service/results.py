@@ -7,11 +7,10 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from facetd.file_names import RESULT_FILE
 from facetd.report import REPORT_FILE, picture_in, report_of
 from facetd.service.files import write_durably
 from facetd.service.logs import LOG_FILE
-
-RESULT_FILE = "result.json"
 
 
 def read(folder: Path) -> dict[str, Any]:
