@@ -28,6 +28,19 @@ def test_mappings_merge_and_lists_replace():
     assert data["branching"] == {"use": "f", "size": 1, "select": "s"}
 
 
+def test_inherited_stands_for_the_list_below():
+    text = "extends: p\nheuristic: [y, inherited, z]\nseparators: [inherited, [x]]"
+    data = library(x=text).resolve("x", ["separators=[w, inherited]"]).data
+    assert data["heuristic"] == ["y", "a", {"use": "b", "kicks": 1}, "z"]
+    assert data["separators"] == ["w", ["c", "d"], "e", ["x"]]
+
+
+def test_inherited_waits_for_the_default_strategy_of_the_problem():
+    texts = {"x": "separators: [inherited, x]", "y": "extends: x\nseparators: [inherited, y]"}
+    data = library(**texts).resolve("y", problem="p").data
+    assert data["separators"] == [["c", "d"], "e", "x", "y"]
+
+
 def test_a_changed_use_replaces():
     data = library(x="extends: p\nbranching: {use: g}").resolve("x").data
     assert data["branching"] == {"use": "g"}

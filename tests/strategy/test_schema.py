@@ -74,6 +74,7 @@ def test_shipped_strategies_are_valid_as_written_and_with_every_default(validato
         "{problem: basket, branching: {use: committee, members: [{use: committee}]}}",
         "heuristic: {use: odd/one ~é, mood: calm}",
         "problem: {degree: 2}",
+        "{extends: tsp, separators: [inherited, [gomory]], branching: {candidates: [inherited]}}",
     ],
 )
 def test_what_works_is_valid(validator, text):
@@ -88,6 +89,7 @@ def test_what_works_is_valid(validator, text):
         "loop: {max_cuts: 0}",
         "input: {decimal: x}",
         "problem: tps",
+        "separators: [[inherited]]",
         "heuristic: [pool]",
         "heuristic: [{tries: 2}]",
         "heuristic: [{use: nothing, tires: 2}]",

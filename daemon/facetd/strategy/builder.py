@@ -16,7 +16,7 @@ from facetd.intake import IntakeOptions
 from facetd.proof.checks import Checks
 from facetd.registry import KINDS, Entry, Registry, describe_exception
 from facetd.spelling import suggest
-from facetd.strategy.document import Document, Node
+from facetd.strategy.document import INHERITED, Document, Node
 from facetd.strategy.limits import build_limits
 
 M = TypeVar("M", bound=BaseModel)
@@ -63,11 +63,11 @@ def build(document: Document, registry: Registry) -> Strategy:
         raise root.error("the strategy names no problem", "Add `problem:` or `extends:`.")
     builder = Builder(registry, document.problem)
     definition = builder.one(api.Problem, named)
-    tiers = (builder.several(api.Separator, tier) for tier in _items(root.get("separators")))
+    tiers = (builder.several(api.Separator, tier) for tier in _stage(root, "separators"))
     pipeline = Pipeline(
         limits=build_limits(root.get("limits")),
-        reducers=builder.several(api.Reducer, root.get("reduce")),
-        heuristics=builder.several(api.Heuristic, root.get("heuristic")),
+        reducers=tuple(builder.one(api.Reducer, item) for item in _stage(root, "reduce")),
+        heuristics=tuple(builder.one(api.Heuristic, item) for item in _stage(root, "heuristic")),
         relaxation=builder.one(api.Relaxation, root.get("root_lp")),
         separators=tuple(filter(None, tiers)),
         brancher=builder.one(api.Brancher, root.get("branching")),
@@ -116,6 +116,9 @@ class Builder:
 
     def find(self, kind: type[Component], name: Node) -> Entry:
         text = name.text(f"a {KINDS[kind]}")
+        if text == INHERITED:
+            remedy = "It stands for a whole list of the strategy below, as in [inherited, [a, b]]."
+            raise name.error("there is no list to inherit here", remedy)
         try:
             return self.registry.find(kind, text, self.problem)
         except InputError as error:
@@ -182,6 +185,13 @@ def _items(node: Node | None) -> list[Node]:
         return []
     items = node.value if isinstance(node.value, list) else [node]
     return [item for item in items if item.value is not None]
+
+
+def _stage(root: Node, key: str) -> list[Node]:
+    """The entries of a top-level list. Where no strategy below has it, it inherits nothing."""
+    node = root.get(key)
+    is_list = node is not None and isinstance(node.value, list)
+    return [item for item in _items(node) if not (is_list and item.value == INHERITED)]
 
 
 def component_type(annotation: Any) -> tuple[type[Component] | None, bool]:

@@ -26,6 +26,8 @@ KEYS = (
     "loop",
     "proof",
 )
+INHERITED = "inherited"
+"""In a list, it stands for the entries of the list that this one replaces."""
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,8 @@ class Node:
 
 def merge(base: Node | None, top: Node) -> Node:
     """Mappings merge, all else replaces, and so does a mapping that uses another component."""
+    if base is not None and isinstance(top.value, list):
+        return _spliced(base, top)
     if base is None or not isinstance(top.value, dict):
         return top
     base = base.spelt_out()
@@ -115,6 +119,12 @@ def merge(base: Node | None, top: Node) -> Node:
         entries["problem"] = entries["problem"].spelt_out()
     merged = {key: merge(base.value.get(key), node) for key, node in entries.items()}
     return top.holding(base.value | merged)
+
+
+def _spliced(base: Node, top: Node) -> Node:
+    entries = base.value if isinstance(base.value, list) else [base]
+    parts = (entries if item.value == INHERITED else [item] for item in top.value)
+    return top.holding([item for part in parts for item in part])
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from facetd.engine.pipeline import LoopSettings
 from facetd.intake import IntakeOptions
 from facetd.registry import KINDS, Entry, Registry
 from facetd.strategy.builder import component_type
+from facetd.strategy.document import INHERITED
 from facetd.strategy.library import Library
 
 Schema = dict[str, Any]
@@ -99,6 +100,12 @@ def _one_or_list(item: Schema) -> Schema:
     return {"anyOf": [item, {"type": "array", "items": item}]}
 
 
+def _inheriting(item: Schema) -> Schema:
+    """One item, or a list in which `inherited` may stand too."""
+    marker = {"const": INHERITED, "description": "The entries of the list that this one replaces."}
+    return {"anyOf": [item, {"type": "array", "items": {"anyOf": [item, marker]}}]}
+
+
 def _pointer(*names: str) -> str:
     """A name that needs no escaping in a reference."""
     joined = ".".join(names).replace(" ", "_")
@@ -127,10 +134,10 @@ class _Writer:
         """The keys of a strategy that name components."""
         return {
             "read": self.slot(api.Reader, problem),
-            "reduce": _one_or_list(self._named(api.Reducer, problem)),
-            "heuristic": _one_or_list(self._named(api.Heuristic, problem)),
+            "reduce": _inheriting(self._named(api.Reducer, problem)),
+            "heuristic": _inheriting(self._named(api.Heuristic, problem)),
             "root_lp": self.slot(api.Relaxation, problem),
-            "separators": _one_or_list(_one_or_list(self._named(api.Separator, problem))),
+            "separators": _inheriting(_one_or_list(self._named(api.Separator, problem))),
             "branching": self.slot(api.Brancher, problem),
         }
 
@@ -151,7 +158,7 @@ class _Writer:
             kind, many = component_type(field.annotation)
             if kind is not None:
                 value = (
-                    _one_or_list(self._named(kind, problem)) if many else self.slot(kind, problem)
+                    _inheriting(self._named(kind, problem)) if many else self.slot(kind, problem)
                 )
                 options[key] = value | {"description": field.description or ""}
         return options
