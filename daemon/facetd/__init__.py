@@ -11,13 +11,15 @@ if TYPE_CHECKING:
     from facetd.engine.outcome import ComponentError
     from facetd.run.calls import model, solve, verify
     from facetd.run.result import Result
+    from facetd.run.verifying import Verification
 
-__all__ = ["ComponentError", "InputError", "Result", "model", "solve", "verify"]
+__all__ = ["ComponentError", "InputError", "Result", "Verification", "model", "solve", "verify"]
 
 _HOMES = {
     "ComponentError": "facetd.engine.outcome",
     "InputError": "facetd.api",
     "Result": "facetd.run.result",
+    "Verification": "facetd.run.verifying",
     "model": "facetd.run.calls",
     "solve": "facetd.run.calls",
     "verify": "facetd.run.calls",

@@ -129,7 +129,6 @@ def random_pipeline(rng, listed):
             sparsify=pick(True, False),
             fixing=pick(True, True, False),
             pool_size=pick(2, 100),
-            after_pricing=pick("dual", "primal"),
         ),
     )
 

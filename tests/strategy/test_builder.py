@@ -29,6 +29,11 @@ def test_nested_components_and_tiers(registry):
     assert pipeline.brancher.select.name == "oldest"
 
 
+def test_a_list_that_nothing_below_has_inherits_nothing(registry):
+    pipeline = built(registry, "separators: [inherited, idle]", "hamper").pipeline
+    assert [[part.name for part in tier] for tier in pipeline.separators] == [["idle"]]
+
+
 @pytest.mark.parametrize("name", Library(None).names())
 def test_shipped_strategies_build_and_their_data_builds_the_same(registry, name):
     strategy = build(Library(None).resolve(name), registry)
@@ -58,7 +63,9 @@ def test_limits(registry, text, limits):
         ("heuristic: [idle]", 2, "is a separator, not a heuristic"),
         ("heuristic:\n- nothing: {tries: 1}", 3, "{use: name, option: value}"),
         ("branching:\n  use: committee\n  members: [comittee]", 4, "Did you mean 'committee'?"),
-        ("loop:\n  edge_weights: devx", 3, "Did you mean 'devex'?"),
+        ("loop:\n  lp_solver: nativ", 3, "Did you mean 'native'?"),
+        ("separators:\n- [inherited, idle]", 3, "no list to inherit"),
+        ("branching:\n  use: committee\n  members: [inherited]", 4, "no list to inherit"),
         ("loop: 3", 2, "`key: value` pairs"),
         ("input:\n  encoding: klingon", 3, "is not an encoding"),
         ("limits:\n  tme: 3", 3, "Did you mean 'time'?"),

@@ -32,6 +32,8 @@ class Cut:
 
     def __init__(self, data: ArrayLike, rhs: float) -> None:
         self.data: NDArray[Any] = np.array(data, ndmin=1)
+        if self.data.ndim > 1 or self.data.dtype.hasobject:
+            raise ValueError("a cut's data must be a one-dimensional array of numbers")
         self.rhs = float(rhs)
         self._bytes = self.data.tobytes()
 

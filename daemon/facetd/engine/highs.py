@@ -11,6 +11,8 @@ from facetd.api import Bools, Floats, Indices, Sparse
 from facetd.engine.lp_solver import AT_LOWER, AT_UPPER, BASIC, NO_LIMIT, LpStatus, Statuses
 
 _PRIMAL, _DUAL = 4, 1
+_DEVEX = 1
+"""The choice of row. In cut loops it is faster than steepest edge, which is HiGHS's default."""
 _INTERRUPTIBLE_NONZEROS = 60_000
 """From this size a pivot costs far more than a call into Python that looks for a cancel."""
 _STATUS_OBJECTS = np.array([highspy.HighsBasisStatus(code) for code in range(3)], dtype=object)
@@ -35,7 +37,7 @@ def _checked(status: Any) -> None:
 class Highs:
     """The `LpSolver` that leaves everything to HiGHS."""
 
-    def __init__(self, steepest_edge: bool, should_stop: Callable[[], bool]) -> None:
+    def __init__(self, should_stop: Callable[[], bool]) -> None:
         self._highs = highspy.Highs()
         self._options: dict[str, Any] = {}
         self._should_stop = should_stop
@@ -45,7 +47,7 @@ class Highs:
             output_flag=False,
             threads=1,
             presolve="off",
-            simplex_dual_edge_weight_strategy=2 if steepest_edge else 1,
+            simplex_dual_edge_weight_strategy=_DEVEX,
         )
 
     def _set(self, **options: Any) -> None:
@@ -78,33 +80,45 @@ class Highs:
         seconds: float,
         cutoff: float = math.inf,
         iterations: int = NO_LIMIT,
-        method: str = "dual",
+        *,
+        barrier: bool = False,
+    ) -> LpStatus:
+        if barrier:
+            end = self._highs.getRunTime() + seconds
+            if (status := self._run(seconds, cutoff, iterations, "ipx")) is LpStatus.INTERRUPTED:
+                return status
+            # Only the simplex method leaves the factorisation that `basic` and `ray` need.
+            return self._run(max(0.0, end - self._highs.getRunTime()), cutoff)
+        return self._run(seconds, cutoff, iterations)
+
+    def _run(
+        self,
+        seconds: float,
+        cutoff: float = math.inf,
+        iterations: int = NO_LIMIT,
+        solver: str = "simplex",
+        strategy: int = _DUAL,
     ) -> LpStatus:
         self._allow_interrupts(self._highs.getNumNz() >= _INTERRUPTIBLE_NONZEROS)
-        end = self._highs.getRunTime() + seconds
         self._set(
-            time_limit=end,
+            time_limit=self._highs.getRunTime() + seconds,
             objective_bound=float(cutoff),
             simplex_iteration_limit=iterations,
-            solver="ipx" if method == "barrier" else "simplex",
-            simplex_strategy=_PRIMAL if method == "primal" else _DUAL,
+            solver=solver,
+            simplex_strategy=strategy,
         )
         if self._highs.run() == highspy.HighsStatus.kError:
             # HiGHS refuses to run if another user in this process has chosen more threads.
             self._set(threads=0)
             self._highs.run()
         self.iterations += max(0, self._highs.getInfoValue("simplex_iteration_count")[1])
-        status = _STATUSES.get(self._highs.getModelStatus(), LpStatus.FAILED)
-        if method == "barrier" and status is not LpStatus.INTERRUPTED:
-            # Only the simplex method leaves the factorisation that `basic` and `ray` need.
-            return self.solve(max(0.0, end - self._highs.getRunTime()), cutoff)
-        return status
+        return _STATUSES.get(self._highs.getModelStatus(), LpStatus.FAILED)
 
     def solve_afresh(self, seconds: float) -> LpStatus:
         """After numerical trouble: without the basis, and then by the primal method."""
-        for method in ("dual", "primal"):
+        for strategy in (_DUAL, _PRIMAL):
             _checked(self._highs.clearSolver())
-            if (status := self.solve(seconds, method=method)) is not LpStatus.FAILED:
+            if (status := self._run(seconds, strategy=strategy)) is not LpStatus.FAILED:
                 break
         return status
 
@@ -176,7 +190,7 @@ class Highs:
 
     def elastic_ray(self, seconds: float) -> Floats:
         """The duals of minimising the rows' total violation: a slower ray that always exists."""
-        elastic = Highs(False, self._should_stop)
+        elastic = Highs(self._should_stop)
         lp = self._highs.getLp()
         lp.col_cost_ = np.zeros(lp.num_col_)
         _checked(elastic._highs.passModel(lp))

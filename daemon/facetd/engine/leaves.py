@@ -22,7 +22,7 @@ def leaf_multipliers(run: Run, lp: Lp) -> tuple[Floats, bool] | None:
         return None
     used = np.zeros(count)
     matrices.add_lines(used, lp.base, np.where(lp.lower == lp.upper, lp.lower, 0.0))
-    solver = Highs(False, run.should_stop)
+    solver = Highs(run.should_stop)
     solver.add_rows(lp.row_lower[:count] - used, lp.row_upper[:count] - used, Sparse.empty(count))
     costs = catalogue.costs[lp.positions[free]] * lp.scale
     solver.add_columns(costs, lp.lower[free], lp.upper[free], matrices.take_lines(lp.base, free))

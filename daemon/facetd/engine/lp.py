@@ -197,9 +197,7 @@ class Lp:
 
 
 def _new_solver(settings: LoopSettings, should_stop: Callable[[], bool]) -> LpSolver:
-    if settings.lp_solver == "native":
-        return Simplex(should_stop)
-    return Highs(settings.edge_weights == "steepest", should_stop)
+    return Simplex(should_stop) if settings.lp_solver == "native" else Highs(should_stop)
 
 
 def forms_of(rows: Sequence[Row]) -> list[Cut]:

@@ -47,9 +47,10 @@ class LpSolver(Protocol):
         seconds: float,
         cutoff: float = math.inf,
         iterations: int = NO_LIMIT,
-        method: str = "dual",
+        *,
+        barrier: bool = False,
     ) -> LpStatus:
-        """`method` is a hint: "dual", "primal" or "barrier"."""
+        """By the dual simplex method, from the basis or else from where the barrier method ends."""
 
     def solve_afresh(self, seconds: float) -> LpStatus:
         """After numerical trouble: without the basis."""

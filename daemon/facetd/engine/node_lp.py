@@ -43,7 +43,7 @@ class NodeLp:
         self._run, self._lp, self._pricer, self._pool = run, lp, pricer, pool
         self._offset = run.objective.sign * lp.catalogue.model.offset
         self.pseudocost_table = PseudocostTable()
-        self.next_method = "dual"
+        self.starts_with_barrier = False
         self.objective = -math.inf
         self.duals: Floats = np.empty(0)
         self._point: Point | None = None
@@ -56,14 +56,14 @@ class NodeLp:
         with self._run.ledger.timing("engine", self._label):
             lp.follow_bounds()
             lp.edits += 1
-            method, self.next_method = self.next_method, "dual"
+            barrier, self.starts_with_barrier = self.starts_with_barrier, False
             seconds = self._run.budget.remaining()
             if not len(lp.keys):
                 return self._solve_without_columns()
             status = LpStatus.FAILED
             if not afresh:
                 cutoff = self._solver_cutoff() if use_cutoff else math.inf
-                status = solver.solve(seconds, cutoff, pivots, method)
+                status = solver.solve(seconds, cutoff, pivots, barrier=barrier)
             if status is LpStatus.FAILED:
                 status = solver.solve_afresh(seconds)
             self._take_solution(status)
@@ -125,8 +125,6 @@ class NodeLp:
         positions = catalogue.positions(prices.entering)
         self._lp.add_columns(positions[catalogue.upper[positions] > 0])
         self._run.count("priced_in", len(positions))
-        if prices.duals.cost_factor:
-            self.next_method = self._run.pipeline.loop.after_pricing
         return True
 
     def _empty_rows_ray(self) -> Floats:

@@ -70,6 +70,7 @@ class Packer:
             self.rows(duals.cuts),
             prices.bound,
             self.arrays(arrays + limits),
+            prices.rigorous,
         ]
 
     def node(self, node: Node) -> dict[str, Any]:
@@ -146,10 +147,10 @@ class Unpacker:
         return Domain(keys, lower, upper, packed[1])
 
     def prices(self, packed: list[Any]) -> Prices:
-        factor, cuts, bound, arrays = packed
+        factor, cuts, bound, arrays, rigorous = packed
         rows, weights, keys, reduced_costs, lower, upper = self.arrays(arrays)
         duals = Duals(factor, rows, self.rows(cuts), weights)
-        return Prices(duals, bound, keys, reduced_costs, lower, upper, keys[:0])
+        return Prices(duals, bound, keys, reduced_costs, lower, upper, keys[:0], rigorous)
 
     def node(self, packed: dict[str, Any]) -> Node:
         return Node(

@@ -53,8 +53,6 @@ class LoopSettings(BaseModel):
     """The most variables that enter the LP in one round of pricing."""
     scale_from: PositiveInt | None = None
     """Beyond so many base rows, `max_cuts` and `max_columns` grow in proportion to the rows."""
-    after_pricing: Literal["dual", "primal"] = "dual"
-    """The simplex method that takes in new variables, in the LPs that HiGHS solves."""
     column_age: PositiveInt | None = None
     """A variable leaves the LP for the reserve after it has been idle in this many LPs in a row."""
     fixing: bool = True
@@ -65,8 +63,6 @@ class LoopSettings(BaseModel):
     """With costs that are not integers, `optimal` means within this relative distance."""
     lp_solver: Literal["highs", "native"] = "native"
     """`native` is our dual simplex method, which hands to HiGHS what it cannot solve."""
-    edge_weights: Literal["devex", "steepest"] = "devex"
-    """The choice of row with `lp_solver: highs`. It has no effect with `native`."""
 
     def scaled(self, limit: int, base_rows: int) -> int:
         return max(limit, limit * base_rows // self.scale_from) if self.scale_from else limit

@@ -65,11 +65,11 @@ def _sift(run: Run, lp: Lp, core: Keys, penalty: float) -> None:
     units = Sparse(np.arange(count + 1), rows.astype(np.int32), np.sign(lp.row_upper[rows]))
     costs = np.full(count, penalty * lp.scale)
     solver.add_columns(costs, np.zeros(count), np.full(count, math.inf), units)
-    entering, method = distinct(core, np.flatnonzero(lp.catalogue.lower)), "dual"
+    entering = distinct(core, np.flatnonzero(lp.catalogue.lower))
     status = LpStatus.FAILED
     while len(entering):
         lp.add_columns(entering)
-        if (status := solver.solve(run.budget.remaining(), method=method)) is not LpStatus.OPTIMAL:
+        if (status := solver.solve(run.budget.remaining())) is not LpStatus.OPTIMAL:
             break
         run.count("lp_solves")
         prices = pricer.price(lp.given_duals(solver.solution()[1] / lp.scale))
@@ -79,7 +79,7 @@ def _sift(run: Run, lp: Lp, core: Keys, penalty: float) -> None:
         run.check_budget()
         if prices.bound > run.cutoff:
             break
-        entering, method = lp.catalogue.positions(prices.entering), run.pipeline.loop.after_pricing
+        entering = lp.catalogue.positions(prices.entering)
     basic = solver.basic() if status is LpStatus.OPTIMAL else None
     solver.delete_columns(np.arange(count, dtype=np.int32))
     if basic is not None and len(lp.keys):

@@ -173,7 +173,7 @@ def _branch_and_cut(run: Run, plan: RootPlan, heuristics: Heuristics) -> bool:
     run.check_budget()
     lp = first_lp(run, plan)
     tree = Tree(run, lp, heuristics)
-    tree.bounding.node_lp.next_method = "barrier" if plan.method == "barrier" else "dual"
+    tree.bounding.node_lp.starts_with_barrier = plan.method == "barrier"
     tree.add([Node(bound=run.bound, estimate=run.bound)])
     return _search(run, tree)
 

@@ -51,8 +51,8 @@ def solve(
     if not isinstance(path_or_model, Model | str | os.PathLike):
         cause = f"solve takes a path or a model, not {type(path_or_model).__name__}"
         raise InputError(cause, "Make a model from arrays with facetd.model(problem, ...).")
-    if seed < 0:
-        raise InputError(f"the seed cannot be negative, as {seed} is")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"the seed must be a whole number of 0 or more, not {seed!r}")
     if not isinstance(workers, Integral) or workers < 1:
         raise InputError(f"workers must be a whole number of 1 or more, not {workers!r}")
     if not isinstance(cluster, str | None):

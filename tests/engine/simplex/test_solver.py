@@ -113,8 +113,8 @@ class Mirror:
         )
         return rates @ np.where(np.isinf(ends) & (np.abs(rates) < 2e-7), 0, ends)
 
-    def check(self, method="dual"):
-        status, reference = self.solver.solve(math.inf, method=method), self.reference()
+    def check(self, barrier=False):
+        status, reference = self.solver.solve(math.inf, barrier=barrier), self.reference()
         if status is LpStatus.INFEASIBLE:
             assert self.bound(self.solver.ray(), 0 * self.costs) > 0
         elif reference.status == 0:
@@ -231,7 +231,7 @@ def test_an_lp_may_have_no_rows():
 
 def test_the_basis_comes_back_from_highs():
     mirror = Mirror(2, "boxed", rows=40, columns=80)
-    mirror.check("barrier")
+    mirror.check(barrier=True)
     before = mirror.solver.iterations
     mirror.check()
     assert (mirror.solver.iterations, mirror.solver.handovers) == (before, 1)

@@ -76,11 +76,12 @@ class Simplex:
         seconds: float,
         cutoff: float = math.inf,
         iterations: int = NO_LIMIT,
-        method: str = "dual",
+        *,
+        barrier: bool = False,
     ) -> LpStatus:
         end, program = work_clock() + seconds, self._program
         if (
-            method != "barrier"
+            not barrier
             and program.coefficients.well_scaled
             and not (program.lower > program.upper).any()
         ):
@@ -95,10 +96,10 @@ class Simplex:
                 return status
             iterations = max(1, iterations - own.pivots)
         highs = self._copy_for_highs()
-        if method != "barrier":
+        if not barrier:
             highs.set_basis(*self._statuses())
         seconds = max(0.0, end - work_clock())
-        return self._take_over(highs, highs.solve(seconds, cutoff, iterations, method))
+        return self._take_over(highs, highs.solve(seconds, cutoff, iterations, barrier=barrier))
 
     def solve_afresh(self, seconds: float) -> LpStatus:
         highs = self._copy_for_highs()
@@ -106,7 +107,7 @@ class Simplex:
 
     def _copy_for_highs(self) -> Highs:
         program, count = self._program, self._program.column_count
-        highs = Highs(False, self._should_stop)
+        highs = Highs(self._should_stop)
         columns = program.costs[:count], program.lower[:count], program.upper[:count]
         highs.add_columns(*columns, Sparse.empty(count))
         highs.add_rows(-program.upper[count:], -program.lower[count:], program.coefficients.rows)
