@@ -57,6 +57,27 @@ def test_a_row_of_forbidden_pairs_is_not_one_of_units(solve, text):
     assert solve(text, "assignment").status == "infeasible"
 
 
+@pytest.mark.parametrize(
+    ("text", "strategy", "objective"),
+    [
+        ("x y\n0 0\n3 0\n# 50 50\n3 4\n", "tsp", 12),
+        ("# x y\n# 50 50\n0 0\n3 0\n3 4\n  #\t9 9\n#\n", "tsp", 12),
+        ('# d 50 50\na 0 0\n# 5" off\n"b" 3 0\nc 3 4\n', "tsp", 12),
+        ("Stops in 2024\n# lat lon\n0 0\n0 180\n", "tsp", pytest.approx(40030.2, abs=0.1)),
+        ("# my graph\nfrom to\na b\n# some note\nb c\n", "max-cut", 2),
+    ],
+)
+def test_a_comment_among_words_is_no_row(solve, text, strategy, objective):
+    result = solve(text, strategy)
+    assert (result.objective, result.warnings) == (objective, [])
+
+
+def test_a_row_of_cells_that_looks_like_a_comment_counts_with_a_warning(solve):
+    result = solve("# name,x,y\na,0,0\n# 5 High St,3,4\n")
+    assert result.objective == 10
+    assert result.warnings[0].startswith("Line 3 starts with '#'")
+
+
 def test_labels_in_the_last_column(solve):
     assert solve("c,b,a,\n5,3,0,a\n4,0,3,b\n0,4,5,c\n", "tsp").objective == 12
 

@@ -60,6 +60,11 @@ class CellTable:
             warn(f"Line {rows.lines[body[1]]} was taken as a row of units, and skipped.")
             body = np.delete(body, 1)
         self._data = CELL_END.join(["", *texts, ""]).encode()
+        if b"\0# " in self._data and (row := _row_like_a_comment(texts, body)) is not None:
+            warn(
+                f"Line {rows.lines[row]} starts with '#' but has several cells, so it is not a "
+                "comment. If it is meant as one, delete it."
+            )
         # Cell k lies between the separators k and k + 1.
         self._separators = np.flatnonzero(np.frombuffer(self._data, np.uint8) == 0)
         self._first_cells = (np.cumsum(written) - written)[body] + margin
@@ -217,6 +222,17 @@ def _body(texts: list[str], spans: Keys) -> Keys:
         kept[index] = not texts[index].lstrip(CELL_END).startswith(_COMMENT_OR_FENCE)
     rows = np.flatnonzero(kept)
     return rows[_count_titles(map(texts.__getitem__, rows)) :]
+
+
+def _row_like_a_comment(texts: list[str], body: Keys) -> int | None:
+    """The first one. A header does not count, since NumPy writes it so."""
+    for index in body.tolist():
+        cells = texts[index].lstrip(CELL_END)
+        if cells.startswith("# ") and (
+            index > body[0] or any(map(is_number, cells.split(CELL_END)))
+        ):
+            return index
+    return None
 
 
 def _has_units(header: list[str], units: list[str], below: list[str]) -> bool:

@@ -2,13 +2,16 @@
 
 import csv
 import re
+import statistics
 
 from facetd.api import InputError
 from facetd.intake.cells import CELL_END, Rows
+from facetd.intake.numerals import is_number
 
 # In order of rarity within cells: a file with semicolons often has decimal commas too.
 _DELIMITERS = "\t;|,"
 _DECLARATION = re.compile(r'"?sep=([^"\n])"?[;,\t ]*\n', re.IGNORECASE)
+_COMMENT_SIGN = re.compile(r"\s*#(\s|$)")
 _QUOTED = re.compile(r'"[^"]*"')
 _SAMPLE_LINES = 60
 _SAMPLE_CHARACTERS = 1 << 22
@@ -43,8 +46,8 @@ def split_rows(text: str, delimiter: str) -> Rows:
     lines = text.split("\n")
     if _DECLARATION.match(text):
         lines[0] = ""
-    if delimiter == " ":  # NumPy writes a header as a comment, whose sign is not a cell.
-        lines = [line.removeprefix("# ") for line in lines]
+    if delimiter == " " and "#" in text:
+        lines = _without_comments(lines)
     if '"' in text:
         return _split_quoted_rows(lines, delimiter)
     if delimiter == " ":
@@ -52,6 +55,30 @@ def split_rows(text: str, delimiter: str) -> Rows:
     else:
         rows = [line.replace(delimiter, CELL_END) for line in lines]
     return Rows(range(1, len(rows) + 1), rows)
+
+
+def _without_comments(lines: list[str]) -> list[str]:
+    """NumPy writes a header as a comment, so those above the numbers lose only their sign.
+
+    One that has its numbers where most rows have them is a row that was commented out.
+    """
+    signs = list(map(_COMMENT_SIGN.match, lines))
+    kept = ["" if sign else line for line, sign in zip(lines, signs, strict=True)]
+    filled = [line for line in kept if line.strip()]
+    later = filled[len(filled) // 2 :][:_SAMPLE_LINES]  # Titles may hold numbers too.
+    if not later or not (usual := statistics.mode(map(_number_positions, reversed(later)))):
+        return kept
+    first = next(index for index, line in enumerate(kept) if _number_positions(line) == usual)
+    for index, sign in enumerate(signs[:first]):
+        if sign:
+            comment = lines[index][sign.end() :]
+            if _number_positions(comment) != usual:
+                kept[index] = comment
+    return kept
+
+
+def _number_positions(line: str) -> tuple[int, ...]:
+    return tuple(position for position, word in enumerate(line.split()) if is_number(word))
 
 
 def _split_quoted_rows(lines: list[str], delimiter: str) -> Rows:
