@@ -66,4 +66,5 @@ def test_a_large_matching_with_no_positions_is_its_weights():
 def test_the_clique_of_a_large_graph_is_drawn_alone():
     model = CliqueModel(path_of(120))
     words = words_of(picture_of(model.drawing(model.greedy_clique)))
-    assert abs(int(words[0]) - int(words[1])) == 1 and len(words) == 3
+    first, second = set(words[:-1])
+    assert abs(int(first) - int(second)) == 1

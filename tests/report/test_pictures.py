@@ -64,5 +64,5 @@ def test_marks_land_in_their_cells():
 def test_a_picture_is_an_svg_file_of_its_own():
     picture = picture_of(GraphDrawing(positions=[(0, 0), (0, 1)], labels=[HOSTILE, "north"]))
     root = ElementTree.fromstring(picture.partition("<figcaption>")[0])
-    south, north = root.iter("{http://www.w3.org/2000/svg}text")
+    south, north, *_ = root.iter("{http://www.w3.org/2000/svg}text")
     assert north.text == "north" and float(north.get("y")) < float(south.get("y"))

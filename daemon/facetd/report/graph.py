@@ -1,21 +1,19 @@
 """Points and links."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
 from facetd.api import Floats, GraphDrawing, Keys
-from facetd.report.markup import BLUE, FAINT, INK, ORANGE, PAPER, RULE, text
-from facetd.report.svg import LETTER_WIDTH, pairs, repeated, svg
+from facetd.report.labels import labels_of
+from facetd.report.markup import BLUE, FAINT, INK, ORANGE, PAPER, RULE
+from facetd.report.svg import pairs, repeated, svg
 
 _WIDTH, _MOST_HEIGHT = 680, 600
 _FINE = 10
 """Paths are in whole tenths of a unit, which are short to write."""
 _MOST_STOPS, _MOST_LINKS, _MOST_DOTS, _MOST_ARROWS, _MOST_LABELS = 40_000, 12_000, 3000, 200, 50
-_FONT_SIZE, _LONGEST_LABEL = 12, 18
-_SIDES = np.array([(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)], float)
 
 
 def draw_graph(drawing: GraphDrawing) -> tuple[str, str]:
@@ -52,14 +50,16 @@ def draw_graph(drawing: GraphDrawing) -> tuple[str, str]:
     shapes = [
         f'<g transform="scale({1 / _FINE})" fill="none" stroke-linecap="round" '
         f'stroke-linejoin="round">{"".join(paths)}</g>',
-        "" if labels is None else _labels(labels, points, links, size),
+        "" if labels is None else labels_of(labels, points, links[: 2 * _MOST_LABELS], size),
     ]
     note = f"One {'stop' if is_route else 'link'} in {stride:,} is drawn." if stride > 1 else ""
     return svg(size[0], size[1], drawing.caption, shapes, zoom=1.15), note
 
 
-def _stroked(path: str, colour: str, width: float, more: str = "") -> str:
-    return path and f'<path d="{path}" stroke="{colour}" stroke-width="{width * _FINE:.1f}"{more}/>'
+def _stroked(path: str, colour: str, width: float, extra: str = "") -> str:
+    return (
+        path and f'<path d="{path}" stroke="{colour}" stroke-width="{width * _FINE:.1f}"{extra}/>'
+    )
 
 
 def _polyline(points: Floats) -> str:
@@ -73,16 +73,16 @@ def _links(points: Floats, links: Keys, colour: str, widest: float, is_route: bo
     length = float(np.hypot(*(heads - tails).T).sum())
     pen = 0.04 * widest * _WIDTH * _MOST_HEIGHT / max(length, 1.0)
     width = min(widest, max(0.35, pen))
-    more = (
+    opacity = (
         f' stroke-opacity="{max(0.6 if is_route else 0.25, pen / width):.2f}"'
         if pen < width
         else ""
     )
     if is_route:
         tint = f' fill="{colour}" fill-opacity=".09"'
-        return _stroked(f"{_polyline(tails)}z", colour, width, more + tint)
+        return _stroked(f"{_polyline(tails)}z", colour, width, opacity + tint)
     path = repeated("M%d %dl%d %d", np.hstack([tails, heads - tails]) * _FINE)
-    return _stroked(path, colour, width, more)
+    return _stroked(path, colour, width, opacity)
 
 
 def _arrows(ends: Floats) -> str:
@@ -102,41 +102,3 @@ def _dots(points: Floats, marked: Keys, *, has_links: bool) -> Iterator[str]:
         path = repeated("M%d %dh0", dots[:: math.ceil(len(dots) / _MOST_DOTS) or 1] * _FINE)
         yield _stroked(path, PAPER, width + 3) if len(points) <= 200 else ""
         yield _stroked(path, colour, width)
-
-
-def _labels(labels: Sequence[Any], points: Floats, links: Keys, size: Floats) -> str:
-    """Each goes on the side of its point where it hides the least."""
-    letters = np.array([min(len(str(label)), _LONGEST_LABEL) for label in labels])
-    halves = np.column_stack([letters * LETTER_WIDTH, np.full(len(letters), 1.2)]) * _FONT_SIZE / 2
-    gaps = 7 / np.hypot(*_SIDES.T)[:, None]
-    centres = points[:, None] + _SIDES * (halves[:, None] + gaps)
-    ends = points[links[: 2 * _MOST_LABELS]]
-    along = np.linspace(0.04, 0.96, 12)[:, None, None]
-    ink = (ends[:, 0] * along + ends[:, 1] * (1 - along)).reshape(-1, 2)
-
-    def covered(things: Floats, reach: float) -> Keys:
-        near_x, near_y = (
-            np.abs(centres[..., axis, None] - things[:, axis]) < halves[:, axis, None, None] + reach
-            for axis in (0, 1)
-        )
-        return np.count_nonzero(near_x & near_y, axis=2)
-
-    costs = covered(ink, 2.5) + 6.0 * covered(points, 3)
-    costs += 50 * (np.abs(centres - size / 2) + 1.3 * halves[:, None] > size / 2).any(axis=2)
-    outward = (points - size / 2) / size
-    costs -= outward @ (_SIDES * gaps / 7).T
-    elements = []
-    for point, label in enumerate(labels):
-        side = int(costs[point].argmin())
-        apart = np.abs(centres - centres[point, side]) - 1.2 * (halves[:, None] + halves[point])
-        costs += 20 * ((apart[..., 0] < 0) & (apart[..., 1] < 0))
-        x, y = points[point] + _SIDES[side] * (gaps[side] + (0, halves[point, 1]))
-        anchor = ("middle", "start", "end")[int(_SIDES[side, 0])]
-        elements.append(
-            f'<text x="{x:.0f}" y="{y:.0f}" dy=".35em" text-anchor="{anchor}">'
-            f"{text(label, _LONGEST_LABEL)}</text>"
-        )
-    return (
-        f'<g class="names" font-size="{_FONT_SIZE}" stroke="{PAPER}" stroke-width="3" '
-        f'stroke-opacity=".8" stroke-linejoin="round" paint-order="stroke">{"".join(elements)}</g>'
-    )

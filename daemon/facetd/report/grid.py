@@ -15,7 +15,7 @@ _WIDTH, _MOST_HEIGHT = 700, 560
 _MOST_CELLS, _MOST_SHADED, _SHADES = 200, 60, 8
 """The first two count along one side."""
 _FEW_COLUMNS, _MOST_MARKS = 8, 6000
-_FONT_SIZE, _LONGEST_LABEL = 12, 20
+_FONT_SIZE, _SMALLEST_FONT_SIZE, _LONGEST_LABEL = 12, 10, 20
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,20 @@ def draw_grid(drawing: GridDrawing) -> tuple[str, str]:
     note = f"Its {height:,} × {width:,} cells are merged to fit." if is_merged else ""
     note += f" One mark in {stride:,} is drawn." if stride > 1 else ""
     size = left + columns.length + 8, top + rows.length + 8
-    return svg(*size, drawing.caption, shapes, zoom=1.1), note
+    return _scrolling(svg(*size, drawing.caption, shapes, zoom=1.1), size[0]), note
+
+
+def _scrolling(picture: str, width: float) -> str:
+    """On a narrow screen it scrolls, rather than shrink until it cannot be read.
+
+    The hint has a height only where the figure, whose width is 100cqw, is too narrow.
+    """
+    least = f"{width * _SMALLEST_FONT_SIZE / _FONT_SIZE:.0f}px"
+    return (
+        f'<div class="scroll"><div style="min-width:{least}">{picture}</div></div>'
+        f'<div class="muted" style="overflow:hidden;max-height:calc(99*({least} - 100cqw))">'
+        "Scroll sideways for the rest.</div>"
+    )
 
 
 def _cells(cells: Keys, shape: tuple[int, ...], size: tuple[float, float], paint: str) -> str:

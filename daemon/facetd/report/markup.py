@@ -8,6 +8,9 @@ INK, MUTED, RULE, PAPER = "#1b2733", "#5d6b79", "#dde3e9", "#ffffff"
 BLUE, ORANGE, FAINT = "#1f66b3", "#d9600f", "#b9c3cd"
 FONT = "system-ui,-apple-system,Segoe UI,Roboto,Helvetica,Arial,sans-serif"
 
+LABEL_SIZES = {"wide": 12, "medium": 16, "narrow": 22}
+"""A graph shrinks with the screen, so it has labels in a font for each width. The style picks."""
+
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _STYLE = f"""
 *{{box-sizing:border-box}}
@@ -29,7 +32,7 @@ section.bad p{{white-space:pre-wrap}}
 dl{{display:flex;flex-wrap:wrap;gap:10px 36px;margin:0}}
 dd{{margin:0;font-size:20px;font-weight:600}}
 ul{{margin:0;padding-left:20px}}
-figure{{margin:0}}
+figure{{margin:0;container-type:inline-size}}
 figcaption{{margin-top:10px}}
 .picture{{display:block;margin:auto;max-width:100%;height:auto}}
 .scroll{{overflow-x:auto}}
@@ -48,7 +51,9 @@ summary{{cursor:pointer;font-weight:600}}
 pre{{margin:10px 0 0;font-size:12px;white-space:pre-wrap;overflow-wrap:anywhere}}
 @media(max-width:560px){{main{{padding:18px 8px}}section{{padding:14px 10px}}h1{{font-size:21px}}
 dl{{gap:8px 24px}}dd{{font-size:17px}}table{{font-size:13px}}th,td{{padding-left:8px}}
-td:has(.meter){{width:26%}}.names{{font-size:15px}}td .muted{{display:block;font-size:11px}}}}
+td:has(.meter){{width:26%}}td .muted{{display:block;font-size:11px}}}}
+@media(max-width:700px){{.wide{{display:none}}.medium{{display:inline}}}}
+@media(max-width:480px){{.medium{{display:none}}.narrow{{display:inline}}}}
 @media print{{body{{background:none}}section{{break-inside:avoid}}}}
 """
 

@@ -37,7 +37,7 @@ _STATUSES = {
 def report_of(result: Entries, picture: str | None) -> str:
     """Never raises: no job may fail for the sake of its report."""
     parts = []
-    for part in (_headline, _messages, _solution, _bounds, _times, _yields, _details):
+    for part in (_headline, _messages, _solution, _bounds, _times, _contributions, _details):
         try:
             parts.append(part({**result, "picture": picture}))
         except Exception as error:
@@ -150,7 +150,7 @@ def _times(result: Entries) -> str:
     return section("Where the time went", table(("Part", "", "Time"), cells) + note)
 
 
-def _yields(result: Entries) -> str:
+def _contributions(result: Entries) -> str:
     components = [
         entry
         for entry in result.get("components") or ()

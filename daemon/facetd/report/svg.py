@@ -12,7 +12,7 @@ LETTER_WIDTH = 0.6
 """Of an average letter, as a share of the font's size."""
 
 
-def svg(width: float, height: float, title: str, shapes: Iterable[str], zoom: float = 1.0) -> str:
+def svg(width: float, height: float, title: str, shapes: Iterable[str], zoom: float) -> str:
     """An element that is also a file of its own."""
     return (
         '<svg xmlns="http://www.w3.org/2000/svg" class="picture" role="img" '
