@@ -12,7 +12,7 @@ def test_a_report_is_a_page_in_a_sandbox(client, workspace):
         policy = response.headers["content-security-policy"]
         assert policy.startswith("sandbox")
         assert "default-src 'none'" in policy
-        assert "allow-same-origin" not in policy
+        assert "allow-same-origin" not in policy and "script" not in policy
 
 
 @pytest.mark.parametrize("name", ["a.html", "a.svg", "a.js", "é.csv"])

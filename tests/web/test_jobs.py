@@ -57,6 +57,11 @@ def test_search_takes_words_literally(client, mixed, search, found):
     assert listed(client, search=search) == found
 
 
+def test_search_ignores_case_and_the_encoding_of_accents(client, workspace):
+    save(workspace, done("Århus"), done("A\u030alborg"), done("Aars"))
+    assert listed(client, search="å") == ["A\u030alborg", "Århus"]
+
+
 def test_a_job_keeps_every_digit(client, mixed):
     assert client.get(f"/api/v1/jobs/{quote('tsp/100%')}").json()["objective"] == 2**53 + 1
 
@@ -86,13 +91,14 @@ def test_history_says_what_changed(client, workspace):
     save_run(workspace, "1", "a", resolved_strategy=first)
     save_run(workspace, "2", "a", resolved_strategy=second)
     save_run(workspace, "3", "a", content="other")
-    save_run(workspace, "4", "a", content="other", resolved_strategy=second | {"separators": []})
+    last = second | {"heuristic": [{"use": "greedy", "neighbours": 8}], "separators": []}
+    save_run(workspace, "4", "a", content="other", resolved_strategy=last)
     history = client.get("/api/v1/jobs/a").json()["history"]
-    assert [(run["id"], run["changes"]) for run in history] == [
-        ("4", ["separators: [[comb, cut]] → []"]),
-        ("3", ["input"]),
-        ("2", ["heuristic.1.kicks: 5 → 9", "limits.time: none → 60"]),
-        ("1", []),
+    assert [(run["id"], run["input_changed"], run["strategy_changes"]) for run in history] == [
+        ("4", False, ["heuristic.1: lk → greedy", "separators: [[comb, cut]] → []"]),
+        ("3", True, []),
+        ("2", False, ["heuristic.1.kicks: 5 → 9", "limits.time: none → 60"]),
+        ("1", False, []),
     ]
 
 
@@ -122,6 +128,12 @@ def test_a_bad_selection_changes_nothing(client, workspace, mixed, selection, st
     assert isinstance(response.json()["detail"], str)
     with opened(workspace) as store:
         assert store.requests() == []
+
+
+def test_json_sent_as_a_form_is_explained(client):
+    form = {"Content-Type": "application/x-www-form-urlencoded"}
+    response = client.post("/api/v1/retry", content='{"all": true}', headers=form)
+    assert (response.status_code, "application/json" in response.json()["detail"]) == (422, True)
 
 
 def test_a_damaged_store_is_explained(client, workspace):

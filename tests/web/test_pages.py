@@ -1,8 +1,15 @@
 """The dashboard in a browser."""
 
+import itertools
+
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from facetd.api import GraphDrawing, GridDrawing
+from facetd.report import report_of
+from facetd.report.pictures import picture_of
+from facetd.run import Result
 from facetd.service.store import Job
 from facetd.web.server import hosting
 from facetd.web.settings import WebSettings
@@ -82,10 +89,26 @@ def test_names_and_causes_stay_text(page, workspace, url):
     assert page.locator("img, b, i").count() == 0
 
 
-def test_a_report_has_an_origin_of_its_own(page, workspace, url):
-    write(workspace.results / "a/report.html", "<script>document.title = origin</script>")
+def test_a_report_runs_no_script_and_has_an_origin_of_its_own(page, workspace, url):
+    write(workspace.results / "a/report.html", "<script>document.title = 'ran'</script>")
     page.goto(f"{url}api/v1/results/a/report.html")
-    assert page.title() == "null"
+    assert (page.title(), page.evaluate("origin")) == ("", "null")
+
+
+def test_the_labels_of_a_report_can_be_read_at_every_width(page):
+    names = [f"Stop {k}" for k in range(30)]
+    graph = GraphDrawing(positions=np.random.default_rng(0).random((30, 2)), labels=names)
+    grid = GridDrawing(row_labels=names, column_labels=names)
+    measure = """all => all.filter(label => label.getBoundingClientRect().width).map(label => {
+        const { a, b } = label.getScreenCTM();
+        return parseFloat(getComputedStyle(label).fontSize) * Math.hypot(a, b);
+    })"""
+    for drawing, width in itertools.product((graph, grid), (360, 481, 561, 701, 1280)):
+        page.set_viewport_size({"width": width, "height": 800})
+        page.set_content(report_of(Result(status="optimal").model_dump(), picture_of(drawing)))
+        pixels = page.locator(".picture text").evaluate_all(measure)
+        assert 20 <= len(pixels) <= 60 and min(pixels) > 9.9, width
+        assert page.evaluate("document.documentElement.scrollWidth") == width
 
 
 def test_a_browser_with_the_token_can_upload(browser, workspace):

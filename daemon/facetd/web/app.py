@@ -30,7 +30,10 @@ def create_app(workspace: Workspace, settings: WebSettings, wake: Callable[[], N
         openapi_url=f"{API}/openapi.json",
         docs_url=None,  # These two pages load their scripts from other hosts.
         redoc_url=None,
-        responses={"4XX": {"model": Refusal, "description": "Refused"}},
+        responses={
+            "4XX": {"model": Refusal, "description": "Refused"},
+            "5XX": {"model": Refusal, "description": "The workspace or a worker has failed"},
+        },
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.site = Site(workspace, settings, wake)
@@ -54,6 +57,8 @@ async def _page() -> FileResponse:
 
 async def _malformed(_request: Request, error: Exception) -> JSONResponse:
     assert isinstance(error, RequestValidationError)
+    if isinstance(error.body, bytes):  # As from `curl -d`, which calls its data a form.
+        return JSONResponse({"detail": "Send the body with Content-Type: application/json."}, 422)
     faults = (f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}." for fault in error.errors())
     return JSONResponse({"detail": " ".join(faults)}, 422)
 

@@ -7,14 +7,13 @@ from pathlib import Path
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import FileResponse
 
-from facetd.report import REPORT_FILE
+from facetd.file_names import REPORT_FILE
 from facetd.web.site import CurrentSite
 
-_SEALED = "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
-# The sandbox gives the page an origin of its own, so its scripts cannot use the API.
-_REPORT_POLICY = (
-    f"sandbox allow-scripts allow-downloads; {_SEALED}; "
-    "script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
+# The sandbox runs no script, and gives the file an origin that cannot use the API.
+_POLICY = (
+    "sandbox allow-downloads; "
+    "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )
 _SHOWN_TYPES = {
     ".json": "application/json",
@@ -53,12 +52,12 @@ def _send(root: Path, *parts: str) -> FileResponse:
     if not is_inside or path.name not in files_in(path.parent):
         raise HTTPException(404, f"There is no file '{'/'.join(parts)}'.")
     if path.name == REPORT_FILE:
-        headers = {"Content-Security-Policy": _REPORT_POLICY}
+        headers = {"Content-Security-Policy": f"{_POLICY}; style-src 'unsafe-inline'"}
         return FileResponse(path, headers=headers, media_type="text/html")
     shown_type = _SHOWN_TYPES.get(path.suffix)
     return FileResponse(
         path,
-        headers={"Content-Security-Policy": f"sandbox allow-downloads; {_SEALED}"},
+        headers={"Content-Security-Policy": _POLICY},
         media_type=shown_type or "application/octet-stream",
         filename=path.name,
         content_disposition_type="inline" if shown_type else "attachment",

@@ -27,19 +27,18 @@ def entries(workspace: Workspace, runs: list[Run]) -> list[RunEntry]:
     for run in runs[-_MOST_RUNS - 1 :]:
         folder = workspace.history / run.id
         record = _record(folder)
-        changes: list[str] = ["input"] if content not in (None, run.content) else []
-        if strategy and record.strategy:
-            changes += _differences("", strategy, record.strategy)
-        content, strategy = run.content, record.strategy or strategy
+        changes = _differences("", strategy, record.strategy or strategy) if strategy else ()
         entry = RunEntry(
             **run.figures(),
             id=run.id,
             finished_at=run.finished_at,
             nodes=record.nodes,
             files=files_in(folder),
-            changes=changes,
+            input_changed=content not in (None, run.content),
+            strategy_changes=list(changes),
         )
         listed.append(entry)
+        content, strategy = run.content, record.strategy or strategy
     return listed[::-1][:_MOST_RUNS]
 
 
@@ -53,7 +52,9 @@ def _record(folder: Path) -> _Record:
 def _differences(key: str, old: Any, new: Any) -> Iterator[str]:
     if old == new:
         return
-    if isinstance(old, dict | None) and isinstance(new, dict | None):
+    are_sections = isinstance(old, dict | None) and isinstance(new, dict | None)
+    # The options of two different components have nothing to do with each other.
+    if are_sections and (old or {}).get("use") == (new or {}).get("use"):
         old, new = old or {}, new or {}
         for name in old | new:
             yield from _differences(f"{key}.{name}".lstrip("."), old.get(name), new.get(name))

@@ -1,5 +1,6 @@
 """The dashboard's questions to the job store. None loads more jobs than a page shows."""
 
+import unicodedata
 from typing import Literal
 
 from facetd.service.store import Job, Store
@@ -22,12 +23,18 @@ _SEARCHED = (
 )
 
 
+def _folded(text: str) -> str:
+    """SQLite's own `lower` knows only ASCII."""
+    return unicodedata.normalize("NFC", text).casefold()
+
+
 class Listing(Store):
     def page(self, view: View, search: str, offset: int, limit: int) -> tuple[int, list[Job]]:
         """How many jobs have all the words of `search`, and some of them."""
         condition, order = _VIEWS[view]
-        words = search.split()
-        tests = [condition, *[f"instr(lower({_SEARCHED}), lower(?))"] * len(words)]
+        words = _folded(search).split()
+        self._db.create_function("folded", 1, _folded, deterministic=True)
+        tests = [condition, *[f"instr(folded({_SEARCHED}), ?)"] * len(words)]
         source = f"FROM jobs WHERE {' AND '.join(tests)}"
         total = self._db.execute(f"SELECT count(*) {source}", words).fetchone()[0]
         query = f"SELECT * {source} ORDER BY {order} LIMIT ? OFFSET ?"

@@ -8,9 +8,9 @@ from starlette.types import ASGIApp
 
 
 class QuietServer(uvicorn.Server):
-    """Sleeps between requests, and stops once `alarm` can be read."""
+    """Sleeps between requests, and stops once `stop_receiver` can be read."""
 
-    def __init__(self, app: ASGIApp, alarm: socket.socket) -> None:
+    def __init__(self, app: ASGIApp, stop_receiver: socket.socket) -> None:
         config = uvicorn.Config(
             app,
             loop="asyncio",
@@ -23,8 +23,8 @@ class QuietServer(uvicorn.Server):
             timeout_graceful_shutdown=1,
         )
         super().__init__(config)
-        self._alarm = alarm
+        self._stop_receiver = stop_receiver
 
     async def main_loop(self) -> None:
-        self._alarm.setblocking(False)
-        await asyncio.get_running_loop().sock_recv(self._alarm, 1)
+        self._stop_receiver.setblocking(False)
+        await asyncio.get_running_loop().sock_recv(self._stop_receiver, 1)

@@ -33,7 +33,7 @@ class Status(Body):
 
 
 class Figures(Body):
-    """As in result.json."""
+    """As in result.json, but for `seconds`."""
 
     problem: str | None
     strategy: str | None
@@ -42,6 +42,7 @@ class Figures(Body):
     bound: Number
     gap: float | None
     seconds: float | None
+    """The time to read and solve, without start-up."""
     error: str | None
 
 
@@ -71,8 +72,10 @@ class RunEntry(Figures):
     nodes: int | None
     files: list[str]
     """Those at `runs/{id}/{file}`."""
-    changes: list[str]
-    """Since the run before: `input`, or a key of the resolved strategy with both its values."""
+    input_changed: bool
+    """Whether the file differs from that of the run before."""
+    strategy_changes: list[str]
+    """How the resolved strategy differs from that of the run before, in words for people."""
 
 
 class JobDetail(JobEntry):
@@ -104,3 +107,4 @@ class Accepted(Body):
 
 class Upload(Body):
     instance: str
+    """The name of the job that the file becomes."""

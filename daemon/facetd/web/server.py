@@ -41,32 +41,32 @@ def hosting(
         return
     url = f"http://{shown}:{listener.getsockname()[1]}/"
     log.info("dashboard", url=url)
-    alarm, cord = socket.socketpair()
-    arguments = listener, alarm, workspace, settings, wake
+    stop_receiver, stop_sender = socket.socketpair()
+    arguments = listener, stop_receiver, workspace, settings, wake
     thread = threading.Thread(target=_serve, args=arguments, name="dashboard", daemon=True)
     thread.start()
     try:
         yield url
     finally:
-        cord.close()
+        stop_sender.close()
         thread.join(_STOP_SECONDS)
 
 
 def _serve(
     listener: socket.socket,
-    alarm: socket.socket,
+    stop_receiver: socket.socket,
     workspace: Workspace,
     settings: WebSettings,
     wake: Callable[[], None],
 ) -> None:
-    """Until `alarm` can be read."""
-    with listener, alarm:
-        if alarm in wait([listener, alarm]):
+    """Until `stop_receiver` can be read."""
+    with listener, stop_receiver:
+        if stop_receiver in wait([listener, stop_receiver]):
             return
         try:
             from facetd.web.app import create_app
             from facetd.web.quiet_server import QuietServer
 
-            QuietServer(create_app(workspace, settings, wake), alarm).run([listener])
+            QuietServer(create_app(workspace, settings, wake), stop_receiver).run([listener])
         except Exception:
             log.exception("the dashboard has failed, but solving goes on")

@@ -30,13 +30,15 @@ _BODY = {"required": True, "content": {"application/octet-stream": {}}}
 router = APIRouter()
 
 
-@router.put("/instances/{name:path}", status_code=201, openapi_extra={"requestBody": _BODY})
-async def upload(site: CurrentSite, request: Request, name: str, overwrite: bool = False) -> Upload:
-    """Store the body as an instance, whose `name` is `FILE` or `STRATEGY/FILE`.
+@router.put("/instances/{instance:path}", status_code=201, openapi_extra={"requestBody": _BODY})
+async def upload(
+    site: CurrentSite, request: Request, instance: str, overwrite: bool = False
+) -> Upload:
+    """Store the body as an instance, whose name is `FILE` or `STRATEGY/FILE`.
 
     A name that is taken gets 409, unless `overwrite` is set.
     """
-    *folders, file_name = name.split("/")
+    *folders, file_name = instance.split("/")
     _check_name(file_name)
     strategy = await run_in_threadpool(_strategy, site, folders)
     _check_size(site, int(request.headers.get("content-length", 0)))
@@ -52,7 +54,7 @@ async def upload(site: CurrentSite, request: Request, name: str, overwrite: bool
         if is_lack_of_room(error):
             raise HTTPException(507, "The disk has no room for the file.") from None
         raise
-    return Upload(instance=name)
+    return Upload(instance=instance)
 
 
 def _check_name(name: str) -> None:

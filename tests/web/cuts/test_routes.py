@@ -14,7 +14,7 @@ def api_of(site):
 
 
 def test_no_job_waits_in_an_empty_workspace(client):
-    assert client.get("/api/v1/questions").json() == []
+    assert client.get("/api/v1/questions").json() == {"questions": []}
     assert client.get("/api/v1/questions/a.tsp").status_code == 404
     for body, status in (({"action": "stop"}, 404), ({"action": "run"}, 422)):
         answer = client.post("/api/v1/questions/a.tsp", json={"question": "1"} | body)
@@ -28,8 +28,9 @@ def test_a_waiting_job_lets_others_by_and_can_be_cancelled(dashboard):
     (job,) = json.loads(dashboard.run("status", "--json", name).stdout)["jobs"]
     assert job["waits_for_cut"]
     with api_of(dashboard) as api:
-        (entry,) = api.get("questions").json()
+        (entry,) = api.get("questions").json()["questions"]
         assert (entry["instance"], 0 < entry["seconds_left"] <= 300) == (name, True)
+        assert api.get(f"questions/{name}").json()["id"] == entry["id"]
         stale = api.post(f"questions/{name}", json={"question": "old", "action": "stop"})
         assert stale.status_code == 409
         api.post("cancel", json={"instances": [name]})

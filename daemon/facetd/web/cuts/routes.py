@@ -17,25 +17,31 @@ PAGE = Path(__file__).with_name("static")
 router = APIRouter()
 
 
-class Waiting(Body):
+class QuestionEntry(Body):
+    id: str
     instance: str
-    question: str
-    """The `id` of its question."""
     seconds_left: float
     """Each proposal starts the timeout again."""
 
 
+class QuestionList(Body):
+    questions: list[QuestionEntry]
+
+
 @router.get("/questions")
-def list_questions(site: CurrentSite) -> list[Waiting]:
+def list_questions(site: CurrentSite) -> QuestionList:
     """The jobs that wait for a cut by hand."""
     with site.store() as store:
         jobs = store.jobs("running")
     now = time.time()
-    return [
-        Waiting(instance=job.instance, question=wait.question, seconds_left=wait.until - now)
+    entries = [
+        QuestionEntry(
+            id=wait.question, instance=job.instance, seconds_left=max(0.0, wait.until - now)
+        )
         for job in jobs
         if (wait := waits.wait_of(site.workspace, job))
     ]
+    return QuestionList(questions=entries)
 
 
 @router.get("/questions/{instance:path}")

@@ -3,12 +3,14 @@
 const ROOT = "api/v1";
 const PATIENCE_MS = 20_000;
 
-export class Refusal extends Error {
+class Refusal extends Error {
   constructor(status, detail) {
     super(detail ?? `The daemon answered with the status ${status}.`);
     this.status = status;
   }
 }
+
+export const causeOf = (error) => (error instanceof Refusal ? error.message : "The daemon does not answer.");
 
 const escaped = (name) => name.split("/").map(encodeURIComponent).join("/");
 

@@ -40,7 +40,7 @@ function details(job) {
     job.files.length > 0 && card("Files", h("ul", { class: "row files" },
       job.files.map((file) => h("li", {}, h("a", { href: api.resultFile(job.instance, file) }, file))))),
     job.history.length > 0 && card("History",
-      table(runs, job.history.map((run) => ({ ...run, isShown: run.id === job.run })), (run) => run.id)),
+      table(runs, job.history.map((run) => ({ ...run, isCurrent: run.id === job.run })), (run) => run.id)),
   ];
 }
 
@@ -53,12 +53,12 @@ function report({ instance, files }) {
   return files.includes(REPORT) && h("a", { class: "button primary", href }, "Open the report");
 }
 
-function finished({ finished_at, isShown, changes, error }) {
-  const notes = changes.map((change) => (change === "input" ? "The file changed" : change));
+function finished({ finished_at, isCurrent, input_changed, strategy_changes, error }) {
+  const notes = [input_changed && "The file changed", ...strategy_changes, error];
   return [
     format.moment(finished_at),
-    isShown && [" ", h("span", { class: "badge busy" }, "current")],
-    h("ul", { class: "changes" }, [...notes, error].map((note) => note && h("li", {}, note))),
+    isCurrent && [" ", h("span", { class: "badge busy" }, "current")],
+    h("ul", { class: "changes" }, notes.map((note) => note && h("li", {}, note))),
   ];
 }
 

@@ -40,8 +40,7 @@ async function refresh() {
     if (Object.entries(status.jobs).some(([state, jobs]) => state !== "done" && jobs > 0)) pause = BUSY_MS;
   } catch (error) {
     if (round !== latest) return;
-    const cause = error instanceof api.Refusal ? error.message : "The daemon does not answer.";
-    say(byId("offline"), `${cause} This page may be out of date, and keeps trying.`);
+    say(byId("offline"), `${api.causeOf(error)} This page may be out of date, and keeps trying.`);
   }
   if (!document.hidden) timer = setTimeout(refresh, eagerRounds-- > 0 ? EAGER_MS : pause);
 }

@@ -68,7 +68,7 @@ export async function request(action, selection) {
     await api.request(action, selection);
     say(byId("refusal"), null);
   } catch (error) {
-    say(byId("refusal"), `Could not ${action}. ${error.message}`);
+    say(byId("refusal"), `Could not ${action}. ${api.causeOf(error)}`);
   }
   refreshSoon();
 }

@@ -9,7 +9,7 @@ const MOST_NAMED = 3;
 
 let limit = Infinity;
 let transfers = [];
-let line = Promise.resolve();
+let queue = Promise.resolve();
 
 export function offerUpload({ strategies, max_upload }) {
   limit = max_upload;
@@ -32,7 +32,7 @@ function add(files) {
 
 function enqueue(transfer, overwrite) {
   Object.assign(transfer, { state: "sending", share: 0 });
-  line = line.then(() => send(transfer, overwrite));
+  queue = queue.then(() => send(transfer, overwrite));
 }
 
 async function send(transfer, overwrite) {

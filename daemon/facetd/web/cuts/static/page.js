@@ -20,7 +20,7 @@ async function reporting(work) {
     say(byId("trouble"), null);
     return outcome;
   } catch (error) {
-    say(byId("trouble"), error instanceof api.Refusal ? error.message : "The daemon does not answer.");
+    say(byId("trouble"), api.causeOf(error));
     return null;
   }
 }
@@ -128,11 +128,11 @@ function showWaiting(waiting) {
 }
 
 async function refresh() {
-  const waiting = await api.getQuestions();
+  const { questions: waiting } = await api.getQuestions();
   if (instance === null) return showWaiting(waiting);
-  const wait = waiting.find((entry) => entry.instance === instance && entry.question !== answered);
+  const wait = waiting.find((entry) => entry.instance === instance && entry.id !== answered);
   if (!wait) return showJob(await unlessGone(api.getJob(instance)));
-  if (wait.question !== question?.id) {
+  if (wait.id !== question?.id) {
     const next = await unlessGone(api.getQuestion(instance));
     if (!next) return;
     showQuestion(next);
