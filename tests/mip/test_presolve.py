@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import facetd
 from facetd.api import InfeasibleError
 from facetd_plugins.mip.presolve import Presolve
 from facetd_plugins.mip.problem import Mip
@@ -49,3 +50,18 @@ def test_probing_fixes_what_no_single_row_does():
 def test_parity_shows_unbounded_integers_infeasible():
     with pytest.raises(InfeasibleError):
         presolved(Mip().build([0, 0], [[2, -2]], row_lower=1, row_upper=1, lower=-np.inf))
+
+
+@pytest.mark.parametrize(
+    ("row", "limit", "lower", "optimum"),
+    [
+        ([1, 0], 2e15, 0, 2e15),
+        ([3, 0], 6e15 + 2, 0, 2e15),
+        ([1, 1e15], 1e15 + 3.5, [0, 1], 3),
+        ([2, 1e15 + 1], 1e15 + 7.5, [0, 1], 3),
+    ],
+)
+def test_large_rows_of_integers_are_not_widened(row, limit, lower, optimum):
+    model = Mip().build([1, 0], [row], row_upper=limit, lower=lower, upper=[np.inf, 1], sense="max")
+    result = facetd.solve(model)
+    assert (result.status, result.objective) == ("optimal", optimum)

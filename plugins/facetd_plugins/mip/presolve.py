@@ -37,6 +37,8 @@ class Presolve(Reducer):
 
     def reduce(self, context: Context) -> Reduction:
         shrinking, probes = Shrinking(context.model), False
+        # With whole limits, fixed variables leave the rows of integers exactly.
+        shrinking.take(rows.round_limits(shrinking.model))
         for _ in range(self.rounds):
             before = shrinking.model.program
             shrinking.take(_implied_bounds(shrinking.model, self.probing_work if probes else 0))

@@ -1,6 +1,7 @@
 """Reductions of rows. Each keeps every solution, and returns the changed program.
 
-Where floating point may be inexact, limits are widened by more than its error.
+Where floating point may be inexact, limits are widened by more than its error. A row of integers
+is not: a variable might be fixed at a value that only the wider row allows.
 """
 
 import numpy as np
@@ -48,7 +49,9 @@ def bound_singletons(model: MipModel) -> Program:
     single = lengths[rows] == 1
     rows, values, owners = rows[single], values[single], model.entry_columns[single]
     ends = np.sort([program.row_lower[rows] / values, program.row_upper[rows] / values], axis=0)
-    doubt = 0.5 * ROUNDING / np.maximum(np.abs(values), 1.0) + 1e-15 * np.abs(ends)
+    # A quotient of integers rounds to the right integer, and their row allows no miss.
+    doubt = np.where(model.whole_rows[rows], 0.0, 1e-15 * np.abs(ends))
+    doubt += 0.5 * ROUNDING / np.maximum(np.abs(values), 1.0)
     rounded = np.ceil(ends[0] - doubt[0]), np.floor(ends[1] + doubt[1])
     ends = np.where(program.integer[owners], rounded, ends)
     lower, upper = program.lower.copy(), program.upper.copy()
@@ -115,10 +118,10 @@ def merge_duplicates(model: MipModel) -> Program:
     program = model.program
     _, rows, values = program.columns
     lower, upper = program.row_lower.copy(), program.row_upper.copy()
-    sketch = model.row_sums(values * np.sin(1.0 + model.entry_columns))
-    _, firsts, groups = np.unique(np.abs(sketch), return_index=True, return_inverse=True)
+    fingerprints = model.row_sums(values * np.sin(1.0 + model.entry_columns))
+    _, firsts, groups = np.unique(np.abs(fingerprints), return_index=True, return_inverse=True)
     twins = firsts[groups]
-    signs = np.where(sketch == sketch[twins], 1.0, -1.0)
+    signs = np.where(fingerprints == fingerprints[twins], 1.0, -1.0)
     by_row = compressed(rows.astype(np.int64), model.entry_columns, values, len(lower))
     copies = np.flatnonzero(_equal_lines(by_row, twins, signs) & (twins != np.arange(len(twins))))
     ends = np.sort([signs[copies] * lower[copies], signs[copies] * upper[copies]], axis=0)
