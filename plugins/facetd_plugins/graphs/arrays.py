@@ -1,9 +1,7 @@
 """Checks on the arrays from which the library builds a graph."""
 
-import numpy as np
-
 from facetd.api import Floats, InputError
-from facetd_plugins.graphs.metric import Metric, coordinate_metric
+from facetd_plugins.graphs.metric import Metric, coordinate_metric, off_the_globe
 
 
 def globe_metric(degrees: Floats) -> Metric:
@@ -11,7 +9,7 @@ def globe_metric(degrees: Floats) -> Metric:
         raise InputError(
             f"latitude_longitude has the shape {degrees.shape}", "Give two numbers for each node."
         )
-    outside = (np.abs(degrees) > [90, 360]).any(axis=1)
+    outside = off_the_globe(degrees)
     if outside.any():
         raise InputError(
             f"{degrees[outside.argmax()].tolist()} is not on the globe",

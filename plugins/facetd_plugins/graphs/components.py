@@ -27,9 +27,17 @@ def _label_components(graph: Graph, parents: Indices) -> int:
         one = find_root(parents, widen(graph.tails[edge]))
         other = find_root(parents, widen(graph.heads[edge]))
         parents[max(one, other)] = min(one, other)
-    # A parent is lower than its child, so it has its label by the time that the child asks.
+    return label_trees(parents)
+
+
+@kernel(allocates=False)
+def label_trees(parents: Indices) -> int:
+    """Replace each parent by the number of its tree, and return how many trees there are.
+
+    A parent must be lower than its child, so that it has its label by the time that the child asks.
+    """
     count = 0
-    for node in range(graph.size):
+    for node in range(len(parents)):
         if parents[node] == node:
             parents[node] = count
             count += 1

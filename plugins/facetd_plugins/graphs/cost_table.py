@@ -8,14 +8,12 @@ import numpy as np
 from facetd.api import Floats, InputError, Source, Table
 from facetd_plugins.generic.plain_text import after_comments
 from facetd_plugins.generic.spelling import is_summary
-from facetd_plugins.graphs.label_column import labels_first, stands_above_header
-from facetd_plugins.graphs.point_table import table_labels
+from facetd_plugins.graphs.label_column import is_name, labels_first, stands_above_header
+from facetd_plugins.graphs.labels import Labels, are_consecutive, table_labels
 
 AMOUNT = re.compile(
     r"(?P<owner>\w+[ _])?(?:costs?|price|weight|value|profit)(?:[ _]?[(\[_].*)?", re.IGNORECASE
 )
-
-Labels = list[int] | list[str]
 
 _SIZE_THEN_NUMBERS = re.compile(r"\s*(\d{1,9})[^\S\n]*\n(?:[-+.\de\s]|inf)+", re.IGNORECASE)
 _SAMPLE = 30
@@ -46,7 +44,7 @@ def frame_of(table: Table) -> Frame:
         return Frame(top + 1, int(named_rows or not corner or _are_counted(beside)))
     if named_rows:
         return Frame(top + (not corner or _are_counted(above)), 1)
-    if not is_cost(table, corner):
+    if is_name(table, corner):
         return Frame(top + 1, 1) if beside and above else Frame(top, 1)
     if not corner and _are_counted(above) and _are_counted(beside):
         return Frame(top + 1, 1)
@@ -129,16 +127,15 @@ def read_cost_table(source: Source) -> tuple[Floats, Labels | None, Labels | Non
 
 
 def is_cost(table: Table, cell: str) -> bool:
-    return cell in ("", "-") or table.is_number(cell)
+    return not is_name(table, cell)
 
 
 def _are_names(table: Table, cells: list[str]) -> bool:
-    return 2 * sum(not is_cost(table, cell) for cell in cells) > len(cells)
+    return 2 * sum(is_name(table, cell) for cell in cells) > len(cells)
 
 
 def _are_counted(cells: list[str]) -> bool:
-    counts = ([str(start + k) for k in range(len(cells))] for start in (0, 1))
-    return len(cells) > 1 and cells in counts
+    return len(cells) > 1 and are_consecutive(cells)
 
 
 def _is_title(table: Table, index: int) -> bool:

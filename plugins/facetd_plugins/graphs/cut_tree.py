@@ -41,7 +41,7 @@ class CutTree(NamedTuple):
 
 
 def cut_tree(
-    graph: Graph, limit: float = math.inf, should_stop: Callable[[], bool] = bool
+    graph: Graph, limit: float = math.inf, should_stop: Callable[[], bool] = lambda: False
 ) -> CutTree:
     """The cut tree as far as cuts lighter than `limit` go.
 
@@ -49,34 +49,40 @@ def cut_tree(
     nodes that were left when `should_stop` said so.
     """
     tree, network, order = _start(graph)
-    step = 1 + SLICE // (1 + len(graph.tails))
-    for first in range(0, len(order), step):
-        if first and should_stop():
+    for index, nodes in enumerate(_slices(graph, order)):
+        if index and should_stop():
             break
-        _split_all(network, tree, order[first : first + step], float(limit))
+        _split_all(network, tree, nodes, float(limit))
     return tree
 
 
 def growing_cut_tree(graph: Graph, limit: float) -> Iterator[tuple[CutTree, int]]:
     """`cut_tree` in stages, for a caller that may stop early, with the flows that each has taken.
 
-    The first stage has one node for each component, and each later one as many as all before it.
+    Each yield is the same tree, grown further.
     """
     tree, network, order = _start(graph)
-    order = order[np.sort(np.unique(order, return_index=True)[1])]
-    order = order[tree.parents[order] >= 0]
-    roots = tree.parents[order]
-    grouped = roots.argsort(kind="stable")
-    ranks = np.arange(len(order)) - roots[grouped].searchsorted(roots[grouped])
-    staged = np.argsort(np.frexp(ranks)[1], kind="stable")
-    stages = np.split(order[grouped][staged], np.bincount(np.frexp(ranks)[1]).cumsum()[:-1])
-    step = 1 + SLICE // (1 + len(graph.tails))
+    stages = _stages(order, tree.parents)
     yield tree, 0
     for stage in stages:
-        for first in range(0, len(stage), step):
-            nodes = stage[first : first + step]
+        for nodes in _slices(graph, stage):
             _split_all(network, tree, nodes, float(limit))
             yield tree, len(nodes)
+
+
+def _stages(order: Indices, roots: Indices) -> list[Indices]:
+    """The first has one node of each component, and each later one as many as all before it."""
+    order = order[np.sort(np.unique(order, return_index=True)[1])]
+    order = order[roots[order] >= 0]
+    order = order[roots[order].argsort(kind="stable")]
+    ranks_in_component = np.arange(len(order)) - roots[order].searchsorted(roots[order])
+    stages = np.frexp(ranks_in_component)[1]
+    return np.split(order[stages.argsort(kind="stable")], np.bincount(stages).cumsum()[:-1])
+
+
+def _slices(graph: Graph, nodes: Indices) -> Iterator[Indices]:
+    step = 1 + SLICE // (1 + len(graph.tails))
+    return (nodes[first : first + step] for first in range(0, len(nodes), step))
 
 
 def _start(graph: Graph) -> tuple[CutTree, Network, Indices]:

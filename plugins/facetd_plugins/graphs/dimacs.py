@@ -7,6 +7,7 @@ import numpy as np
 from facetd.api import Floats, Indices, InputError, Source, distinct
 from facetd_plugins.generic.plain_text import warn_if_unterminated
 from facetd_plugins.graphs.edge_list import EdgeList
+from facetd_plugins.graphs.edges import edge_keys
 
 _PROBLEM = re.compile(r"(?:\s*+[c%#].*+)*+\s*+(p[ \t]+(?:edges?|col|clq)\b)(.*)", re.IGNORECASE)
 _STRAY_LINE = re.compile(r"\n[^\S\n]*+(?![en][^\S\n]+\S|[c%#])(\S.*)", re.IGNORECASE)
@@ -73,8 +74,7 @@ def _check_count(source: Source, tails: Indices, heads: Indices, stated: int) ->
     """Some files list each edge in both directions, and count it once."""
     if len(tails) == stated:
         return
-    pairs = np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
-    if len(distinct(pairs)) != stated:
+    if len(distinct(edge_keys(tails, heads))) != stated:
         raise InputError(
             f"the file has {len(tails)} edges, and its problem line says {stated}",
             "Copy the file again if it was cut short, or else correct the problem line.",

@@ -7,17 +7,20 @@ import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Source, Table
 from facetd_plugins.generic.spelling import folded
-from facetd_plugins.graphs.label_column import PREVIEW_ROWS, labels_first, stands_above_header
+from facetd_plugins.graphs.label_column import (
+    PREVIEW_ROWS,
+    is_name,
+    labels_first,
+    stands_above_header,
+)
+from facetd_plugins.graphs.labels import Labels, are_consecutive, column_order, table_labels
 from facetd_plugins.graphs.metric import Metric, matrix_metric
-from facetd_plugins.graphs.point_table import table_labels
-
-_NO_DISTANCE = ("", "-")
 
 
 @dataclass(frozen=True)
 class DistanceTable:
     metric: Metric
-    labels: list[int] | list[str] | None
+    labels: Labels | None
 
 
 class _Frame(NamedTuple):
@@ -48,7 +51,7 @@ def is_distance_table(preview: Table) -> bool:
     body = [preview.row(frame.top + index)[frame.left :] for index in range(min(rows, 4))]
     if len(body[0]) == 1 and rows > 1 and len(body[1]) > 2:
         return False  # The size on a line of its own opens other formats.
-    if not all(_is_entry(preview, cell) for row in body for cell in row[:10]):
+    if any(is_name(preview, cell) for row in body for cell in row[:10]):
         return False
     # Two or three points make a square too.
     return size > 3 or not any("".join(row[k : k + 1]).strip("0.,-") for k, row in enumerate(body))
@@ -65,7 +68,7 @@ def read_distance_table(source: Source) -> DistanceTable:
     return DistanceTable(matrix_metric(matrix), labels)
 
 
-def read_square(source: Source, *, forbidding: bool) -> tuple[Floats, list[int] | list[str] | None]:
+def read_square(source: Source, *, forbidding: bool) -> tuple[Floats, Labels | None]:
     """A symmetric matrix and its labels. With `forbidding`, empty cells become infinity."""
     table = labels_first(source.table())
     frame = _frame(table)
@@ -81,7 +84,7 @@ def read_square(source: Source, *, forbidding: bool) -> tuple[Floats, list[int] 
     columns = range(frame.left, frame.left + size)
     matrix = table.numbers(rows, columns, empty=np.nan, infinite=True)
     if frame.row_labels and frame.column_labels and frame.row_labels != frame.column_labels:
-        matrix = matrix[:, _column_order(frame, lines)]
+        matrix = matrix[:, column_order(frame.row_labels, frame.column_labels, lines)]
     cells = frame.row_labels or frame.column_labels
     labels = table_labels(source, cells, lines) if cells else None
     matrix = _completed(matrix)
@@ -94,10 +97,6 @@ def read_square(source: Source, *, forbidding: bool) -> tuple[Floats, list[int] 
     return matrix, labels
 
 
-def _is_entry(table: Table, cell: str) -> bool:
-    return cell in _NO_DISTANCE or table.is_number(cell)
-
-
 def _size(table: Table, frame: _Frame) -> int:
     return len(frame.column_labels) or table.shape[1] - frame.left
 
@@ -107,8 +106,8 @@ def _frame(table: Table) -> _Frame:
     while top + 1 < table.shape[0] and _is_title(table, top):
         top += 1
     first, below = table.row(top), table.column(0, slice(top + 1, None))
-    named_rows = not all(_is_entry(table, cell) for cell in below)
-    named_columns = not all(_is_entry(table, cell) for cell in first[1:])
+    named_rows = any(is_name(table, cell) for cell in below)
+    named_columns = any(is_name(table, cell) for cell in first[1:])
     if named_columns and named_rows:
         has_corner = folded(first[0]) not in map(folded, below)  # R writes none.
         return _Frame(top + 1, 1, first[has_corner:], below)
@@ -134,29 +133,12 @@ def _is_title(table: Table, index: int) -> bool:
 def _has_numbers_as_labels(table: Table, top: int) -> bool:
     """Any symmetric matrix repeats its first row in its first column, so the corner decides."""
     corner, *rest = table.row(top)
-    if not _is_entry(table, corner):
+    if is_name(table, corner):
         return True
     if corner or top + 1 == table.shape[0] or not all(table.column(0, slice(top + 1, None))):
         return False
     has_diagonal = any(table.row(top + 1)[1:2])
-    counts = any(rest == [str(start + k) for k in range(len(rest))] for start in (0, 1))
-    return has_diagonal or counts
-
-
-def _column_order(frame: _Frame, lines: Indices) -> list[int]:
-    # Letter case counts only where it tells places apart.
-    key = folded if len(set(map(folded, frame.column_labels))) == len(lines) else str
-    unused = {key(label): column for column, label in enumerate(frame.column_labels)}
-    order = []
-    for label, line in zip(frame.row_labels, lines.tolist(), strict=True):
-        if key(label) not in unused:
-            raise InputError(
-                f"the row {label!r} has no column of its own with that label",
-                "Use the same labels for the rows and the columns.",
-                line=line,
-            )
-        order.append(unused.pop(key(label)))
-    return order
+    return has_diagonal or are_consecutive(rest)
 
 
 def _completed(matrix: Floats) -> Floats:

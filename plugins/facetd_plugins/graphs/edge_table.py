@@ -19,6 +19,7 @@ _ENDS = [
 ]
 _WEIGHTS = ("weight", "cost", "w", "length", "distance", "value", "profit")
 _MOST_HEADER_ROWS = 4
+_SAMPLE_ROWS = 40
 
 
 class EdgeLayout(NamedTuple):
@@ -51,7 +52,7 @@ def edge_layout(table: Table) -> EdgeLayout | None:
         if layout := _named_layout(table, first, cells):
             return layout
     width = table.shape[1]
-    rows = [table.row(index) for index in range(min(table.shape[0], 40))]
+    rows = [table.row(index) for index in range(min(table.shape[0], _SAMPLE_ROWS))]
     if width not in (2, 3) or any(len(row) != width for row in rows):
         return None
     if len(rows) == 1 and not table.is_number(rows[0][-1]):  # Any two words would pass.
@@ -77,7 +78,7 @@ def _named_layout(table: Table, first: int, cells: list[str]) -> EdgeLayout | No
 
 
 def read_edge_table(source: Source) -> EdgeList:
-    """Nodes are numbered as they appear."""
+    """Nodes are numbered as they appear among the tails, and then among the heads."""
     table = source.table()
     layout = edge_layout(table)
     if layout is None or table.shape[0] == layout.first:

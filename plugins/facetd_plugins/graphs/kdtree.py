@@ -10,6 +10,8 @@ from facetd_plugins.graphs.metric import MATRIX, Metric, separation
 _LEAF_SIZE = 10
 STACK_SIZE = 64
 """Enough for a depth-first search of any tree."""
+_HASH_FACTOR, _HASH_PRIME = 2654435761, 1000000007
+"""They scatter the pivots, so that sorted or periodic points split as fast as any."""
 
 
 class KdTree(NamedTuple):
@@ -65,6 +67,27 @@ def box_separation(kind: int, boxes: Floats, box: int, x: float, y: float, z: fl
 
 
 @kernel(allocates=False)
+def leaf_of(spans: Indices, place: int) -> int:
+    """The leaf that holds a place in the tree's order."""
+    box = 1
+    while 2 * box < len(spans):
+        box = 2 * box + (place >= spans[2 * box, 1])
+    return box
+
+
+@kernel(allocates=False)
+def box_after(box: int) -> int:
+    """The largest box that starts where this one stops, or 0 if none does.
+
+    To meet the points after a given one, start at its leaf. Go into the first half of a box that
+    matters, and come here from a leaf or from a box that does not.
+    """
+    while box & 1:
+        box >>= 1
+    return box + 1 if box else 0
+
+
+@kernel(allocates=False)
 def _split_boxes(tree: KdTree) -> None:
     order, points, spans, boxes = tree
     for box in range(1, len(spans)):
@@ -85,9 +108,8 @@ def _split_boxes(tree: KdTree) -> None:
         # Hoare's selection of the median, which stays linear among equal coordinates.
         left, right = start, stop - 1
         while left < right:
-            pivot = points[
-                left + (left + right + 1) * 2654435761 % 1000000007 % (right - left + 1), widest
-            ]
+            scattered = (left + right + 1) * _HASH_FACTOR % _HASH_PRIME
+            pivot = points[left + scattered % (right - left + 1), widest]
             i, j = left, right
             while i <= j:
                 while points[i, widest] < pivot:

@@ -1,15 +1,15 @@
 """Distances between points, computed on demand: TSPLIB's functions, true ones and matrices."""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from facetd.api import Floats, Indices, InputError, kernel
+from facetd.api import Bools, Floats, Indices, InputError, kernel
+from facetd_plugins.graphs.graph import widen
 
-# The order matters: the kinds from GEO on are spherical.
+# The order matters: those up to EUC_3D round to the nearest, and those from GEO on are spherical.
 MATRIX, EUC_2D, EUC_3D, CEIL, ATT, MAN, MAX, EUCLIDEAN, GEO, GEOM, GREAT_CIRCLE = range(11)
 
 # Each name's kind and number of axes.
@@ -35,9 +35,10 @@ _MEAN_EARTH_RADIUS = 6371.0088
 _SAFE_ROOT = 1e7
 """Below this, a floating-point square root of an integer always rounds to the right integer."""
 _CACHE_BITS = 16
+_CACHE_STRIDE = 40503
+"""2^16 over the golden ratio, which spreads the points' runs of slots evenly."""
 
-wide = cast("Callable[[Any], int]", np.int64)
-"""Widens an integer inside a kernel, so that the kernels that it goes to compile only once."""
+wide = widen
 
 
 class Metric(NamedTuple):
@@ -116,6 +117,11 @@ def matrix_metric(matrix: ArrayLike) -> Metric:
     return Metric(MATRIX, np.zeros((len(square), 3)), square, unused, unused)
 
 
+def off_the_globe(degrees: Floats) -> Bools:
+    """Which rows are no latitude and longitude. Longitudes may run from 0 to 360 either way."""
+    return (np.abs(degrees[:, 0]) > 90) | (np.abs(degrees[:, 1]) > 360)
+
+
 def restricted(metric: Metric, points: Indices) -> Metric:
     """The metric of some of the points, numbered in the order given."""
     metric = metric._replace(coordinates=metric.coordinates[points])
@@ -159,7 +165,7 @@ def distances(metric: Metric, tails: ArrayLike, heads: ArrayLike) -> Floats:
 @kernel(allocates=False)
 def _fill_distances(metric: Metric, tails: Indices, heads: Indices, lengths: Floats) -> None:
     for edge in range(len(tails)):
-        lengths[edge] = distance(metric, wide(tails[edge]), wide(heads[edge]))
+        lengths[edge] = distance(metric, widen(tails[edge]), widen(heads[edge]))
 
 
 @kernel(inline=True, allocates=False)
@@ -172,7 +178,7 @@ def distance(metric: Metric, i: int, j: int) -> float:
     if metric.kind >= GEO:
         a, b = min(a, b), max(a, b)
         pair = np.int64(a) * len(metric.angles) + np.int64(b)
-        slot = np.uint32((np.int64(a) * 40503 + np.int64(b)) & ((1 << _CACHE_BITS) - 1))
+        slot = np.uint32((np.int64(a) * _CACHE_STRIDE + np.int64(b)) & ((1 << _CACHE_BITS) - 1))
         if metric.cache[slot, 0] != pair:
             angles = metric.angles
             metric.cache[slot, 1] = _spherical(

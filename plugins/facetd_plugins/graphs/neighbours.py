@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from facetd.api import Floats, Indices, Keys, kernel
+from facetd.api import Floats, Indices, Keys, distinct, kernel
 from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.graphs.kdtree import STACK_SIZE, KdTree, box_separation, build_tree
 from facetd_plugins.graphs.metric import GEO, MATRIX, Metric, least_distance, separation
@@ -48,8 +48,7 @@ def quadrant_neighbours(metric: Metric, count: int) -> Indices:
 
 def neighbour_keys(neighbours: Indices) -> Keys:
     """The edges from each point to those in its row, as increasing keys."""
-    keys = np.sort(edge_keys(np.arange(len(neighbours))[:, None], neighbours), axis=None)
-    return keys[np.diff(keys, prepend=-1) > 0]
+    return distinct(edge_keys(np.arange(len(neighbours))[:, None], neighbours))
 
 
 def _compass(metric: Metric) -> tuple[Floats, Floats]:

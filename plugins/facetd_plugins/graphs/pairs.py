@@ -9,15 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from facetd.api import Floats, Indices, Keys, kernel
+from facetd.api import Floats, Indices, kernel
+from facetd_plugins.graphs.graph import widen
 from facetd_plugins.graphs.kdtree import (
-    STACK_SIZE,
     KdTree,
+    box_after,
     box_maxima,
     box_separation,
     build_tree,
+    leaf_of,
 )
-from facetd_plugins.graphs.metric import Metric, distance, distance_limit, least_distance, wide
+from facetd_plugins.graphs.metric import Metric, distance, distance_limit, least_distance
 
 _BATCH_PAIRS = 1 << 17
 _BATCH_WORK = 2_000_000
@@ -38,7 +40,6 @@ class _Query(NamedTuple):
     box_potentials: Floats
     factor: float
     threshold: float
-    stack: Keys
 
 
 def pairs_below(
@@ -53,8 +54,7 @@ def pairs_below(
     tree = build_tree(metric)
     ordered = np.asarray(potentials, np.float64)[tree.order]
     margin = 2.0**-50 * (abs(factor) * distance_limit(metric) + 2 * float(np.abs(ordered).max()))
-    stack = np.empty(STACK_SIZE, np.int64)
-    query = _Query(ordered, box_maxima(tree, ordered), float(factor), threshold + margin, stack)
+    query = _Query(ordered, box_maxima(tree, ordered), float(factor), threshold + margin)
     room = _BATCH_PAIRS + metric.size
     place = 0
     while place < metric.size:
@@ -69,35 +69,31 @@ def _collect(
 ) -> tuple[int, int]:
     """Pair the points from `place` on with later ones. Returns where it stopped, and how many."""
     order, points, spans, boxes = tree
-    potentials, box_potentials, factor, threshold, stack = query
+    potentials, box_potentials, factor, threshold = query
     count = work = 0
     while place < len(order) and count < _BATCH_PAIRS and work < _BATCH_WORK:
         x, y, z = points[place, 0], points[place, 1], points[place, 2]
-        stack[0], height = 1, 1
-        while height:
-            height -= 1
-            box = stack[height]
+        box = leaf_of(spans, place)
+        while box:
             work += 1
-            if spans[box, 1] <= place + 1:
-                continue
-            if box > 1 and factor >= 0.0:
-                least = least_distance(
-                    metric.kind, box_separation(metric.kind, boxes, box, x, y, z)
-                )
-                if factor * least - potentials[place] - box_potentials[box] >= threshold:
+            if spans[box, 0] > place and factor >= 0.0:
+                apart = box_separation(metric.kind, boxes, box, x, y, z)
+                least = factor * least_distance(metric.kind, apart)
+                if least - potentials[place] - box_potentials[box] >= threshold:
+                    box = box_after(box)
                     continue
             if 2 * box < len(spans):
-                stack[height], stack[height + 1] = 2 * box + 1, 2 * box
-                height += 2
+                box *= 2
                 continue
-            for other in range(max(wide(spans[box, 0]), place + 1), spans[box, 1]):
+            for other in range(max(widen(spans[box, 0]), place + 1), spans[box, 1]):
                 work += 1
-                tail, head = wide(order[place]), wide(order[other])
+                tail, head = widen(order[place]), widen(order[other])
                 slack = factor * distance(metric, tail, head) - potentials[place]
                 slack -= potentials[other]
                 if slack < threshold:
                     found.tails[count], found.heads[count] = tail, head
                     found.slacks[count] = slack
                     count += 1
+            box = box_after(box)
         place += 1
     return place, count

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,7 +9,8 @@ import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Source, Table
 from facetd_plugins.generic.spelling import is_summary
-from facetd_plugins.graphs.metric import Metric, coordinate_metric
+from facetd_plugins.graphs.labels import Labels, are_consecutive, table_labels
+from facetd_plugins.graphs.metric import Metric, coordinate_metric, off_the_globe
 
 _ROLES = {
     name: role
@@ -29,14 +29,15 @@ _QUALIFIERS = (
     "m km mm cm ft mi stop city point node site location customer"
 )
 _LABELS = "name label city stop town place site location customer point node id"
-_ROWS_ABOVE = 30
+_SAMPLE_ROWS = 30
+"""How far down to look for the header, and how many rows then show what the table is."""
 _NAME_THE_COLUMNS = "Add a header such as name,x,y or name,x,y,z or name,latitude,longitude."
 
 
 @dataclass(frozen=True)
 class PointTable:
     metric: Metric
-    labels: list[int] | list[str] | None
+    labels: Labels | None
 
 
 class _Header(NamedTuple):
@@ -56,7 +57,7 @@ def has_point_rows(table: Table) -> bool:
     first = _first_data_row(table)
     if first is None:
         return False
-    rows = [table.row(index) for index in range(first, min(table.shape[0], first + _ROWS_ABOVE))]
+    rows = [table.row(index) for index in range(first, min(table.shape[0], first + _SAMPLE_ROWS))]
     width = len(rows[0])
     regular = [row for row in rows if len(row) == width and all(map(table.is_number, row[1:]))]
     labelled = not table.is_number(rows[0][0])
@@ -96,21 +97,6 @@ def point_column(table: Table, name: str) -> Floats | None:
     return table.numbers(slice(header.row + 1, None), [column]).ravel()
 
 
-def table_labels(source: Source, cells: list[str], lines: Indices) -> list[int] | list[str]:
-    """Labels that tell the rows apart: numbers if all are written as plain whole numbers."""
-    counts = Counter(cells)
-    if len(counts) == len(cells) and "" not in counts:
-        plain = re.compile(r"0|-?[1-9][0-9]{0,14}")
-        return [int(cell) for cell in cells] if all(map(plain.fullmatch, cells)) else cells
-    labels = [
-        cell if cell and counts[cell] == 1 else f"{cell} (line {line})".lstrip()
-        for cell, line in zip(cells, lines.tolist(), strict=True)
-    ]
-    example = next(label for label, cell in zip(labels, cells, strict=True) if label != cell)
-    source.warn(f"Some labels are repeated or missing, so they got their line, as in {example!r}.")
-    return labels
-
-
 def _has_infinity(table: Table) -> bool:
     cells = (cell for index in range(table.shape[0]) for cell in table.row(index))
     return any(table.is_number(cell) and not re.search(r"\d", cell) for cell in cells)
@@ -132,7 +118,7 @@ def _role(words: list[str]) -> str:
 
 
 def _find_header(table: Table) -> _Header | None:
-    for index in range(min(table.shape[0], _ROWS_ABOVE)):
+    for index in range(min(table.shape[0], _SAMPLE_ROWS)):
         cells = table.row(index)
         if sum(map(table.is_number, cells)) >= 2:
             break
@@ -142,14 +128,14 @@ def _find_header(table: Table) -> _Header | None:
             roles = ["" if words in (["north"], ["east"]) else _role(words) for words in names]
         if {"x", "y"} <= set(roles) or {"latitude", "longitude"} <= set(roles):
             # In a table of distances between places called x and y, they label the rows too.
-            below = table.column(0, slice(index + 1, index + _ROWS_ABOVE))
+            below = table.column(0, slice(index + 1, index + _SAMPLE_ROWS))
             is_matrix = len(set(below)) > 1 and set(below) <= set(cells[1:])
             return None if is_matrix else _Header(index, names, roles)
     return None
 
 
 def _first_data_row(table: Table) -> int | None:
-    for index in range(min(table.shape[0], _ROWS_ABOVE)):
+    for index in range(min(table.shape[0], _SAMPLE_ROWS)):
         if sum(map(table.is_number, table.row(index))) >= 2:
             return index
     return None
@@ -228,7 +214,7 @@ def _refuse_wider_rows(table: Table, rows: slice, width: int) -> None:
 
 
 def _refuse_off_the_globe(coordinates: Floats, lines: Indices) -> None:
-    outside = (np.abs(coordinates) > [90, 360]).any(axis=1)
+    outside = off_the_globe(coordinates)
     if outside.any():
         latitude, longitude = coordinates[outside.argmax()]
         raise InputError(
@@ -304,8 +290,7 @@ def _starts_with_labels(
 
 
 def _counts_rows(cells: list[str]) -> bool:
-    numbers = [cell.lstrip("0") or "0" for cell in cells]
-    return any(numbers == [str(start + k) for k in range(len(cells))] for start in (0, 1))
+    return are_consecutive([cell.lstrip("0") or "0" for cell in cells])
 
 
 def _could_be_degrees(coordinates: Floats) -> bool:

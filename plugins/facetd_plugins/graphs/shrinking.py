@@ -53,8 +53,8 @@ class _Groups(NamedTuple):
 def shrink(graph: Graph, rule: MergeRule, credits: Indices, order: Indices | None = None) -> Shrunk:
     """Merge neighbours by `rule`, visiting the nodes in `order`, until no more can merge.
 
-    A merger is free if a third node makes a light set with the two. Any other merger costs one of
-    the `credits` of the node being visited, and ends the other node's.
+    While the node being visited has `credits`, it spends one to merge with the neighbour that makes
+    the lightest union. After that it merges only if a third node makes a light set with the two.
     """
     lists = adjacency(graph)
     nodes = np.arange(graph.size, dtype=np.int32)

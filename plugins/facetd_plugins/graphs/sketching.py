@@ -8,7 +8,7 @@ import numpy as np
 from facetd.api import Bools, Indices
 
 
-def distinct_labels(labels: Sequence[Any]) -> list[str]:
+def _label_texts(labels: Sequence[Any]) -> list[str]:
     """As text. If two are alike, numbers stand in for all."""
     texts = [str(label).strip() for label in labels]
     return texts if len(set(texts)) == len(texts) else [str(n + 1) for n in range(len(texts))]
@@ -19,7 +19,7 @@ class EdgeNames:
 
     def __init__(self, labels: Sequence[Any], key: Callable[[int, int], int | None]) -> None:
         """`key` gives that of the edge between two different nodes, if there is one."""
-        self.labels, self._key = distinct_labels(labels), key
+        self.labels, self._key = _label_texts(labels), key
         self._nodes = {label: node for node, label in enumerate(self.labels)}
 
     def name(self, tail: int, head: int) -> str:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, Indices, Keys, kernel
-from facetd_plugins.graphs.components import find_root
+from facetd_plugins.graphs.components import find_root, label_trees
+from facetd_plugins.graphs.graph import widen
 from facetd_plugins.graphs.kdtree import STACK_SIZE, KdTree, box_maxima, box_separation, build_tree
-from facetd_plugins.graphs.metric import Metric, distance, least_distance, wide
+from facetd_plugins.graphs.metric import Metric, distance, least_distance
 
 
 class _Edges(NamedTuple):
@@ -20,9 +21,10 @@ class _Edges(NamedTuple):
     heads: Indices
     weights: Floats
     numbers: Indices
+    """Each edge's position in the caller's list."""
 
     @staticmethod
-    def room(count: int) -> "_Edges":
+    def blank(count: int) -> "_Edges":
         tails, heads, numbers = np.zeros((3, count), np.int32)
         return _Edges(tails, heads, np.full(count, np.inf), numbers)
 
@@ -49,7 +51,7 @@ def spanning_forest(tails: Indices, heads: Indices, lengths: Floats, potentials:
     labels = np.arange(size, dtype=np.int32)
     chosen, count = [np.empty(0, np.int32)], len(tails)
     while count:
-        exits = _Edges.room(size)
+        exits = _Edges.blank(size)
         count = _listed_exits(edges, count, labels, exits)
         labels, joined = _join(exits)
         chosen.append(exits.numbers[:joined])
@@ -67,7 +69,7 @@ def complete_tree_weights(metric: Metric, potentials: Floats) -> Floats:
         numbers = labels.astype(np.float64)
         highest, lowest = box_maxima(tree, numbers), -box_maxima(tree, -numbers)
         box_labels = np.where(highest == lowest, highest, -1).astype(np.int32)
-        exits = _Edges.room(size)
+        exits = _Edges.blank(size)
         parts = _Parts(labels, box_labels, ordered, box_potentials)
         _nearest_exits(metric, tree, parts, exits, stack)
         new_labels, joined = _join(exits)
@@ -89,16 +91,12 @@ def _unite(exits: _Edges, parents: Indices) -> int:
         if exits.weights[part] == np.inf:
             continue
         # Exits that form a cycle weigh the same, so it does not matter which is left out.
-        one, other = find_root(parents, part), find_root(parents, wide(exits.heads[part]))
+        one, other = find_root(parents, part), find_root(parents, widen(exits.heads[part]))
         if one != other:
             parents[max(one, other)] = min(one, other)
             exits.weights[joined], exits.numbers[joined] = exits.weights[part], exits.numbers[part]
             joined += 1
-    count = 0
-    for part in range(len(parents)):
-        is_root = parents[part] == part
-        parents[part] = count if is_root else parents[parents[part]]
-        count += is_root
+    label_trees(parents)
     return joined
 
 
@@ -146,7 +144,7 @@ def _nearest_exits(metric: Metric, tree: KdTree, parts: _Parts, exits: _Edges, s
                 continue
             for other in range(spans[box, 0], spans[box, 1]):
                 if labels[other] != part:
-                    length = distance(metric, wide(order[place]), wide(order[other]))
+                    length = distance(metric, widen(order[place]), widen(order[other]))
                     weight = length - potentials[place] - potentials[other]
                     if weight < exits.weights[part]:
                         exits.weights[part], exits.heads[part] = weight, labels[other]

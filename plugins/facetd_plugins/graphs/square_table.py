@@ -3,9 +3,7 @@
 import numpy as np
 
 from facetd.api import Floats, InputError, Source
-from facetd_plugins.generic.spelling import folded
 from facetd_plugins.graphs.cost_table import (
-    Labels,
     frame_of,
     is_cost_table,
     read_cost_table,
@@ -13,6 +11,7 @@ from facetd_plugins.graphs.cost_table import (
 )
 from facetd_plugins.graphs.distance_table import is_distance_table
 from facetd_plugins.graphs.label_column import labels_first
+from facetd_plugins.graphs.labels import Labels, column_order
 from facetd_plugins.graphs.point_table import has_point_header
 from facetd_plugins.graphs.tsplib_layout import is_tsplib
 
@@ -43,15 +42,4 @@ def read_directed_square(source: Source, *, empty: float) -> tuple[Floats, Label
         matrix = table.numbers(slice(top, None), slice(left, None), empty=empty, infinite=True)
     if rows is None or columns is None:
         return matrix, columns if rows is None else rows
-    # Letter case counts only where it tells labels apart.
-    distinct = len({folded(str(label)) for label in columns}) == len(columns)
-    spell = folded if distinct else str
-    unused = {spell(str(label)): column for column, label in enumerate(columns)}
-    order = [unused.pop(spell(str(label)), -1) for label in rows]
-    if -1 in order:
-        raise InputError(
-            f"no column has the label of the row {rows[order.index(-1)]!r}",
-            "Use the same labels for the rows and the columns.",
-            line=int(table.lines[top + order.index(-1)]),
-        )
-    return matrix[:, order], rows
+    return matrix[:, column_order(rows, columns, table.lines[top:])], rows

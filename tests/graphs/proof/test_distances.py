@@ -3,14 +3,13 @@ import pytest
 
 from facetd_plugins.graphs.metric import coordinate_metric, distances
 from facetd_plugins.graphs.proof.distances import Distances
+from tests.graphs.metrics import PLANAR, SPHERICAL
 
-FLAT = ["EUC_2D", "EUC_3D", "MAN_2D", "MAN_3D", "MAX_2D", "MAX_3D", "CEIL_2D", "ATT", "EUCLIDEAN"]
 
-
-@pytest.mark.parametrize("kind", [*FLAT, "GEO", "GEOM", "GREAT_CIRCLE"])
+@pytest.mark.parametrize("kind", [*PLANAR, *SPHERICAL])
 @pytest.mark.parametrize(("span", "digits"), [(0, 0), (3, 1), (80, 2), (1e4, 0), (1e12, 0)])
 def test_distances_are_the_solvers(kind, span, digits):
-    span = span if kind in FLAT else min(span, 80)
+    span = span if kind in PLANAR else min(span, 80)
     points = np.random.default_rng(0).uniform(-span, span, (40, 3)).round(digits)
     metric, (tails, heads) = coordinate_metric(kind, points), np.triu_indices(40, 1)
     exact = Distances(metric)

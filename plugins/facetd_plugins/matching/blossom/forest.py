@@ -14,12 +14,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from facetd.api import Indices, Keys, kernel
-from facetd_plugins.graphs.metric import wide
+from facetd_plugins.graphs.graph import widen
 
 ODD, FREE, EVEN = np.array([-1, 0, 1], np.int64)
 NONE, SINGLE = np.array([-1, -2], np.int64)
 """In place of a mate: exposed, or left single at a potential of zero where that is allowed."""
 NOW, TREES, HEAP_SIZE, QUEUE_FRONT, QUEUE_SIZE, SPARE, STAMP, WORK = range(8)
+"""The registers. `SPARE` heads the list of unused blossoms, `STAMP` marks the nodes of one walk
+towards the root, and `WORK` measures the current slice."""
 
 _VERTEX = np.dtype(
     [
@@ -85,7 +87,7 @@ def new_forest(size: int) -> Forest:
 @kernel(allocates=False)
 def top(vertices: Any, vertex: int) -> int:
     """The outermost node that holds a vertex."""
-    return wide(vertices[vertices[vertex].leader].top)
+    return widen(vertices[vertices[vertex].leader].top)
 
 
 @kernel(allocates=False)
@@ -123,7 +125,7 @@ def enqueue(forest: Forest, node: Any) -> None:
 def schedule(forest: Forest, node: int, time: int) -> None:
     """Have a node looked at no later than `time`."""
     heap, slots = forest.heap, forest.slots
-    slot = wide(slots[node])
+    slot = widen(slots[node])
     if slot == NONE:
         slot = forest.registers[HEAP_SIZE]
         forest.registers[HEAP_SIZE] += 1
@@ -167,11 +169,11 @@ def close_blossom(forest: Forest, base: int) -> int:
     number = forest.registers[SPARE]
     blossom = nodes[number]
     forest.registers[SPARE] = blossom.sibling
-    largest, child = base, wide(nodes[base].sibling)
+    largest, child = base, widen(nodes[base].sibling)
     while child != base:
         if nodes[child].size > nodes[largest].size:
             largest = child
-        child = wide(nodes[child].sibling)
+        child = widen(nodes[child].sibling)
     leader = nodes[largest].leader
     blossom.dual, blossom.parent, blossom.child, blossom.leader = 0, NONE, base, leader
     blossom.base, blossom.mate = nodes[base].base, nodes[base].mate
@@ -188,7 +190,7 @@ def close_blossom(forest: Forest, base: int) -> int:
                 vertices[vertex].potential += shift
                 vertices[vertex].leader = leader
                 vertex = vertices[vertex].next
-        child = wide(node.sibling)
+        child = widen(node.sibling)
     vertices[leader].top = number
     return int(number)
 
@@ -250,4 +252,4 @@ def _match_inside(nodes: Any, mates: Indices, stack: Keys) -> None:
                 stack[height + 1, 0], stack[height + 1, 1] = node.sibling, node.link_to
                 height += 2
                 child = nodes[node.sibling].sibling
-            inner = wide(nodes[inner].parent)
+            inner = widen(nodes[inner].parent)

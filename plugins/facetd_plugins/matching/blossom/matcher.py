@@ -9,8 +9,8 @@ from facetd_plugins.graphs.edges import edge_ends
 from facetd_plugins.matching.blossom.certificate import Certificate
 from facetd_plugins.matching.blossom.forest import NOW, ODD, TREES, mates_of, new_forest
 from facetd_plugins.matching.blossom.starts import (
-    adjacency,
     admit_edges,
+    cost_lists,
     match_greedily,
     plant_trees,
 )
@@ -33,7 +33,7 @@ class Matcher:
         forest, is_first = self._forest, len(self.keys) == 0
         costs = np.floor(self.factor * weights).astype(np.int64) & ~1
         self.keys, self._costs = np.append(self.keys, keys), np.append(self._costs, costs)
-        graph = adjacency(len(forest.vertices), *edge_ends(self.keys), self._costs, self.perfect)
+        graph = cost_lists(len(forest.vertices), *edge_ends(self.keys), self._costs, self.perfect)
         if is_first:
             match_greedily(forest.vertices, forest.nodes, graph)
             # None is violated, but the call lets any instance warm the kernel up.
@@ -62,7 +62,7 @@ class Matcher:
         return Certificate(abs(self.factor), self._potentials(), parents, duals)
 
     def tutte_set(self) -> tuple[Keys, int]:
-        """After a search that is stuck: nodes, and the more odd components left without them."""
+        """After a search that is stuck: nodes, and how many odd components their removal leaves."""
         vertices = self._forest.vertices
         odd = np.flatnonzero(vertices["rate"][vertices["leader"]] == ODD)
         return odd, len(odd) + int(self._forest.registers[TREES])

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Indices, Keys, kernel
-from facetd_plugins.graphs.kdtree import STACK_SIZE, KdTree, box_separation, build_tree
-from facetd_plugins.graphs.metric import Metric, distance, least_distance, wide
+from facetd_plugins.graphs.graph import widen
+from facetd_plugins.graphs.kdtree import KdTree, box_after, box_separation, build_tree, leaf_of
+from facetd_plugins.graphs.metric import Metric, distance, least_distance
 
 LIMIT = 1 << 60
 """If no cost or dual exceeds this, no slack overflows."""
@@ -38,7 +39,6 @@ class _Query(NamedTuple):
     """Both in the tree's order."""
     boxes: Keys
     """Each box's largest potential, and its first and last position."""
-    stack: Keys
     heads: Indices
     slacks: Keys
     """A row for each place in the tree, with its worst pairs first."""
@@ -76,7 +76,7 @@ def _lay_out(
 
 
 @kernel(allocates=False)
-def _shared(minima: Keys, levels: Indices, first: int, last: int) -> int:
+def _shared_duals(minima: Keys, levels: Indices, first: int, last: int) -> int:
     """The duals of the blossoms that hold two different positions, and so all between them."""
     low, high = min(first, last), max(first, last)
     level = levels[high - low]
@@ -84,7 +84,7 @@ def _shared(minima: Keys, levels: Indices, first: int, last: int) -> int:
 
 
 @kernel(allocates=False)
-def _keep(heads: Indices, slacks: Keys, row: int, head: int, slack: int) -> int:
+def _keep_worst(heads: Indices, slacks: Keys, row: int, head: int, slack: int) -> int:
     """Put a pair among the worst of its row, in place of the last. Returns the new last slack."""
     rank = _PAIRS_PER_NODE - 1
     while rank and slacks[row, rank - 1] > slack:
@@ -115,11 +115,11 @@ def _price_list(
 ) -> None:
     (tails, heads, costs), positions = edges, nesting.positions
     for edge in range(len(costs)):
-        tail, head = wide(tails[edge]), wide(heads[edge])
+        tail, head = widen(tails[edge]), widen(heads[edge])
         slack = costs[edge] - potentials[tail] - potentials[head]
-        slack += 2 * _shared(nesting.minima, nesting.levels, positions[tail], positions[head])
+        slack += 2 * _shared_duals(nesting.minima, nesting.levels, positions[tail], positions[head])
         if slack < slacks[tail, _PAIRS_PER_NODE - 1]:
-            _keep(worst, slacks, tail, head, slack)
+            _keep_worst(worst, slacks, tail, head, slack)
 
 
 def worst_pairs(
@@ -139,7 +139,6 @@ def worst_pairs(
         potentials[tree.order],
         nesting.positions[tree.order],
         np.empty((len(tree.spans), 3), np.int64),
-        np.empty(STACK_SIZE, np.int64),
         np.zeros(shape, np.int32),
         np.zeros(shape, np.int64),
     )
@@ -166,37 +165,34 @@ def _summarise_boxes(spans: Indices, potentials: Keys, positions: Keys, boxes: K
 def _price(metric: Metric, tree: KdTree, nesting: Nesting, query: _Query, place: int) -> int:
     """Pair the points from `place` on with later ones, for one slice. Returns where it stopped."""
     order, points, spans, corners = tree
-    factor, potentials, positions, boxes, stack, heads, slacks = query
+    factor, potentials, positions, boxes, heads, slacks = query
     minima, levels, work = nesting.minima, nesting.levels, 0
     while place < len(order) and work < _SLICE_WORK:
         x, y, z = points[place, 0], points[place, 1], points[place, 2]
         own, position, threshold = potentials[place], positions[place], 0
-        stack[0], height = 1, 1
-        while height:
-            height -= 1
-            box = stack[height]
+        box = leaf_of(spans, place)
+        while box:
             work += 1
-            if spans[box, 1] <= place + 1:
-                continue
             if spans[box, 0] > place and factor > 0.0:
                 apart = box_separation(metric.kind, corners, box, x, y, z)
                 least = int(factor * least_distance(metric.kind, apart)) - own - boxes[box, 0]
+                if least < threshold:
+                    first, last = min(position, boxes[box, 1]), max(position, boxes[box, 2])
+                    least += 2 * _shared_duals(minima, levels, first, last)
                 if least >= threshold:
-                    continue
-                first, last = min(position, boxes[box, 1]), max(position, boxes[box, 2])
-                if least + 2 * _shared(minima, levels, first, last) >= threshold:
+                    box = box_after(box)
                     continue
             if 2 * box < len(spans):
-                stack[height], stack[height + 1] = 2 * box + 1, 2 * box
-                height += 2
+                box *= 2
                 continue
-            for other in range(max(wide(spans[box, 0]), place + 1), spans[box, 1]):
+            for other in range(max(widen(spans[box, 0]), place + 1), spans[box, 1]):
                 work += 1
-                length = distance(metric, wide(order[place]), wide(order[other]))
+                length = distance(metric, widen(order[place]), widen(order[other]))
                 slack = int(np.floor(factor * length)) - own - potentials[other]
                 if slack < threshold:
-                    slack += 2 * _shared(minima, levels, position, positions[other])
+                    slack += 2 * _shared_duals(minima, levels, position, positions[other])
                 if slack < threshold:
-                    threshold = _keep(heads, slacks, place, wide(order[other]), slack)
+                    threshold = _keep_worst(heads, slacks, place, widen(order[other]), slack)
+            box = box_after(box)
         place += 1
     return place

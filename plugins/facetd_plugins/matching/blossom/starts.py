@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from facetd.api import Indices, Keys, kernel
-from facetd_plugins.graphs.metric import wide
+from facetd_plugins.graphs.graph import widen
 from facetd_plugins.matching.blossom.forest import (
     EVEN,
     HEAP_SIZE,
@@ -23,20 +23,22 @@ from facetd_plugins.matching.blossom.forest import (
     set_rate,
     top,
 )
-from facetd_plugins.matching.blossom.trees import NEVER, Graph
+from facetd_plugins.matching.blossom.trees import NEVER, CostLists
 
 
-def adjacency(size: int, tails: Indices, heads: Indices, costs: Keys, perfect: bool) -> Graph:
+def cost_lists(size: int, tails: Indices, heads: Indices, costs: Keys, perfect: bool) -> CostLists:
     starts = np.zeros(size + 1, np.int64)
     starts[:-1] = np.bincount(tails, minlength=size) + np.bincount(heads, minlength=size)
     arcs = 2 * len(tails)
-    graph = Graph(np.cumsum(starts), np.empty(arcs, np.int32), np.empty(arcs, np.int64), perfect)
+    graph = CostLists(
+        np.cumsum(starts), np.empty(arcs, np.int32), np.empty(arcs, np.int64), perfect
+    )
     _fill_lists(graph, tails, heads, costs)
     return graph
 
 
 @kernel(allocates=False)
-def _fill_lists(graph: Graph, tails: Indices, heads: Indices, costs: Keys) -> None:
+def _fill_lists(graph: CostLists, tails: Indices, heads: Indices, costs: Keys) -> None:
     for edge in range(len(tails) - 1, -1, -1):
         for tail, head in ((tails[edge], heads[edge]), (heads[edge], tails[edge])):
             graph.starts[tail] -= 1
@@ -44,7 +46,7 @@ def _fill_lists(graph: Graph, tails: Indices, heads: Indices, costs: Keys) -> No
 
 
 @kernel(allocates=False)
-def match_greedily(vertices: Any, nodes: Any, graph: Graph) -> None:
+def match_greedily(vertices: Any, nodes: Any, graph: CostLists) -> None:
     """Start from half the cheapest edges, raise each potential in turn, and match tight edges."""
     starts, heads, costs, perfect = graph
     for vertex in range(len(vertices)):
@@ -72,7 +74,7 @@ def admit_edges(forest: Forest, tails: Indices, heads: Indices, costs: Keys) -> 
     """Make the duals of a finished search feasible for edges that they violate."""
     vertices, nodes, now = forest.vertices, forest.nodes, forest.registers[NOW]
     for edge in range(len(tails)):
-        tail, head = wide(tails[edge]), wide(heads[edge])
+        tail, head = widen(tails[edge]), widen(heads[edge])
         while True:
             near, far = top(vertices, tail), top(vertices, head)
             excess = potential(vertices, tail, now) + potential(vertices, head, now) - costs[edge]
@@ -92,7 +94,7 @@ def _lower(forest: Forest, number: int, amount: int) -> None:
         node.dual -= step
         forest.vertices[node.leader].offset -= step
         if node.mate >= 0:
-            forest.nodes[top(forest.vertices, wide(node.mate))].mate = NONE
+            forest.nodes[top(forest.vertices, widen(node.mate))].mate = NONE
         node.mate = NONE
     if step < amount:
         open_blossom(forest, number)
@@ -111,7 +113,7 @@ def plant_trees(forest: Forest) -> None:
         if nodes[number].mate != NONE or nodes[number].base != vertex:
             continue
         while potential(vertices, vertex, now) & 1:
-            _lower(forest, number, wide(1))
+            _lower(forest, number, widen(1))
             number = top(vertices, vertex)
         node = nodes[number]
         node.tree, node.before, node.after = vertex, number, number

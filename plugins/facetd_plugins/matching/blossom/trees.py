@@ -9,7 +9,7 @@ even potentials, so that time is always a whole number.
 from typing import Any, NamedTuple
 
 from facetd.api import Indices, Keys, kernel
-from facetd_plugins.graphs.metric import wide
+from facetd_plugins.graphs.graph import widen
 from facetd_plugins.matching.blossom.forest import (
     EVEN,
     FREE,
@@ -38,10 +38,12 @@ MATCHED, PAUSED, STUCK, OVERFLOWED = range(4)
 DUAL_LIMIT = 1 << 58
 NEVER = 1 << 62
 _SLICE_WORK = 3_000_000
+_EVENT_WORK = 8
+"""What an entry of the agenda costs, where an arc costs 1."""
 _HUB_DEGREE = 48
 
 
-class Graph(NamedTuple):
+class CostLists(NamedTuple):
     """Adjacency lists with even costs, which are minimised."""
 
     starts: Keys
@@ -52,7 +54,7 @@ class Graph(NamedTuple):
 
 
 @kernel(allocates=False)
-def search(forest: Forest, graph: Graph) -> int:
+def search(forest: Forest, graph: CostLists) -> int:
     """Work off one slice of the agenda, and say how things stand."""
     vertices, registers = forest.vertices, forest.registers
     registers[WORK] = 0
@@ -61,7 +63,7 @@ def search(forest: Forest, graph: Graph) -> int:
             return PAUSED
         if registers[QUEUE_SIZE]:
             front = registers[QUEUE_FRONT]
-            due = wide(forest.queue[front])
+            due = widen(forest.queue[front])
             registers[QUEUE_FRONT] = front + 1 if front + 1 < len(forest.queue) else 0
             registers[QUEUE_SIZE] -= 1
             vertices[due].queued = False
@@ -71,7 +73,7 @@ def search(forest: Forest, graph: Graph) -> int:
             return OVERFLOWED
         else:
             due = advance(forest)
-        registers[WORK] += 8
+        registers[WORK] += _EVENT_WORK
         node = forest.nodes[due]
         if due < len(vertices):
             if vertices[vertices[due].leader].rate != ODD:
@@ -85,7 +87,7 @@ def search(forest: Forest, graph: Graph) -> int:
 
 
 @kernel(inline=True, allocates=False)
-def _scan(forest: Forest, graph: Graph, vertex: int) -> None:
+def _scan(forest: Forest, graph: CostLists, vertex: int) -> None:
     """Act on the tight edges at a vertex, and schedule it for the next that will be."""
     vertices, starts, now = forest.vertices, graph.starts, forest.registers[NOW]
     own, wait = potential(vertices, vertex, now), NEVER
@@ -100,7 +102,7 @@ def _scan(forest: Forest, graph: Graph, vertex: int) -> None:
         else:
             wait = -own
     for arc in range(starts[vertex], starts[vertex + 1]):
-        head = wide(graph.heads[arc])
+        head = widen(graph.heads[arc])
         other = vertices[head]
         if other.leader == leader:
             continue
@@ -140,7 +142,7 @@ def _use_edge(forest: Forest, tail: int, head: int) -> None:
     else:
         node.entry, node.source = head, tail
         _attach(forest, far, near, ODD)
-        _attach(forest, top(vertices, wide(node.mate)), far, EVEN)
+        _attach(forest, top(vertices, widen(node.mate)), far, EVEN)
 
 
 @kernel(allocates=False)
@@ -180,13 +182,13 @@ def _augment(forest: Forest, vertex: int, mate: int) -> None:
     number = top(vertices, vertex)
     while True:
         node = nodes[number]
-        former = wide(node.mate)
+        former = widen(node.mate)
         node.base, node.mate = vertex, mate
         if former == NONE:
             break
         odd = nodes[top(vertices, former)]
         odd.base, odd.mate = odd.entry, odd.source
-        vertex, mate = wide(odd.source), wide(odd.entry)
+        vertex, mate = widen(odd.source), widen(odd.entry)
         number = top(vertices, vertex)
     while node.after != number:
         _detach(forest, nodes[node.after])
@@ -204,8 +206,8 @@ def _shrink(forest: Forest, tail: int, head: int) -> None:
     while base == NONE or nodes[base].stamp != stamp:
         if base != NONE:
             nodes[base].stamp = stamp
-            mate = wide(nodes[base].mate)
-            base = NONE if mate == NONE else top(vertices, wide(nodes[top(vertices, mate)].source))
+            mate = widen(nodes[base].mate)
+            base = NONE if mate == NONE else top(vertices, widen(nodes[top(vertices, mate)].source))
         base, other = other, base
     # The cycle runs from the base down to the tail, and from the head up again.
     node = nodes[top(vertices, tail)]
@@ -216,7 +218,7 @@ def _shrink(forest: Forest, tail: int, head: int) -> None:
             node = nodes[number]
             even = vertices[node.leader].rate == EVEN
             inside, outside = (node.base, node.mate) if even else (node.entry, node.source)
-            above = top(vertices, wide(outside))
+            above = top(vertices, widen(outside))
             if side:
                 node.sibling, node.link_from, node.link_to = above, inside, outside
             else:
@@ -241,17 +243,17 @@ def _expand(forest: Forest, number: int) -> None:
     set_rate(vertices, blossom, FREE, forest.registers[NOW])
     count = open_blossom(forest, number)
     entry, source = blossom.entry, blossom.source
-    member, first, place = top(vertices, wide(source)), top(vertices, wide(entry)), 0
+    member, first, place = top(vertices, widen(source)), top(vertices, widen(entry)), 0
     while cycle[place] != first:
         place += 1
     step = 1 if place & 1 else -1
     while True:
         node = nodes[cycle[place]]
         node.entry, node.source = entry, source
-        _attach(forest, wide(cycle[place]), member, ODD)
+        _attach(forest, widen(cycle[place]), member, ODD)
         if place == 0:
             break
-        even = wide(cycle[place + step])
+        even = widen(cycle[place + step])
         _attach(forest, even, member, EVEN)
         place = (place + 2 * step) % count
         if step > 0:

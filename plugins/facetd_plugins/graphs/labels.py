@@ -1,0 +1,47 @@
+"""The labels of a table's rows and columns."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from facetd.api import Indices, InputError, Source
+from facetd_plugins.generic.spelling import folded
+
+Labels = list[int] | list[str]
+
+
+def table_labels(source: Source, cells: list[str], lines: Indices) -> Labels:
+    """Labels that tell the rows apart: numbers if all are written as plain whole numbers."""
+    counts = Counter(cells)
+    if len(counts) == len(cells) and "" not in counts:
+        plain = re.compile(r"0|-?[1-9][0-9]{0,14}")
+        return [int(cell) for cell in cells] if all(map(plain.fullmatch, cells)) else cells
+    labels = [
+        cell if cell and counts[cell] == 1 else f"{cell} (line {line})".lstrip()
+        for cell, line in zip(cells, lines.tolist(), strict=True)
+    ]
+    example = next(label for label, cell in zip(labels, cells, strict=True) if label != cell)
+    source.warn(f"Some labels are repeated or missing, so they got their line, as in {example!r}.")
+    return labels
+
+
+def are_consecutive(cells: list[str]) -> bool:
+    """Whether the cells count up from 0 or from 1."""
+    return any(cells == [str(start + k) for k in range(len(cells))] for start in (0, 1))
+
+
+def column_order(
+    rows: Sequence[int | str], columns: Sequence[int | str], lines: Indices
+) -> list[int]:
+    """For each row of a square table, the column that has its label."""
+    # Letter case counts only where it tells labels apart.
+    spelt = folded if len({folded(str(label)) for label in columns}) == len(columns) else str
+    unused = {spelt(str(label)): column for column, label in enumerate(columns)}
+    order = [unused.pop(spelt(str(label)), -1) for label in rows]
+    if -1 in order:
+        raise InputError(
+            f"the row {rows[order.index(-1)]!r} has no column of its own with that label",
+            "Use the same labels for the rows and the columns.",
+            line=int(lines[order.index(-1)]),
+        )
+    return order
