@@ -1,17 +1,17 @@
 description: Matching by cutting planes on a sparse graph, after Grötschel and Holland (1985).
 problem: matching
-reduce: [paper_counters]
+reduce: [grotschel_holland_counters]
 heuristic: [greedy]
 root_lp: {use: simplex, neighbours: 5}
 separators:
   - odd_components
-  - {use: odd_components, epsilon: 0.3}
+  - {use: odd_components, threshold: 0.3}
   - padberg_rao
 branching: reliability
 loop:
   # Every cut that is found enters the LP, and the root goes on until there is none.
   max_cuts: 50000
-  max_parallelism: 2
+  max_parallelism: 1
   cut_age: 20
   tailing_root: 0
   fixing: false

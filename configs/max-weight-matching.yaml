@@ -1,13 +1,3 @@
 description: The fastest strategy that we know for maximum-weight matching.
+extends: matching
 problem: max-weight-matching
-root_lp: blossom
-# The rest serves the LP, which side constraints and degrees other than one call for.
-heuristic: [{use: lp_rounding, every: 5}]
-separators:
-  - [pool, odd_components, {use: odd_components, epsilon: 0.3}]
-  - padberg_rao
-branching: reliability
-loop:
-  max_cuts: 2000
-  max_parallelism: 2
-  tailing_root: 0

@@ -20,7 +20,6 @@ from tests.graphs.proof.agreement import (
     assert_mutants_are_refused_or_valid,
     assert_same_program,
     assert_same_rows,
-    dense,
 )
 
 
@@ -35,7 +34,8 @@ def test_blossoms_have_the_solvers_rows_and_no_damaged_one_cuts_off_a_solution()
         cuts.append(Blossom.of(model.degrees, order[:size], teeth))
     assert_same_rows(BlossomCheck(instance), model, cuts, rng)
     points = np.array(list(product([0, 1], repeat=10)))
-    points = points[(points @ dense(model.columns(all_keys(instance)), 5) <= model.degrees).all(1)]
+    incidence = model.columns(all_keys(instance)).to_dense(5)
+    points = points[(points @ incidence <= model.degrees).all(axis=1)]
     assert_mutants_are_refused_or_valid(BlossomCheck(instance), cuts, points, rng)
 
 

@@ -10,9 +10,7 @@ from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.matching.cuts import Blossom
 from facetd_plugins.matching.separators import OddComponents, PadbergRao
 
-CONTEXT = SimpleNamespace(
-    model=None, count=lambda *_: None, should_stop=bool, lp=SimpleNamespace(cuts=list)
-)
+CONTEXT = SimpleNamespace(model=None, should_stop=bool, lp=SimpleNamespace(cuts=list))
 EDGES = np.column_stack(np.triu_indices(6, 1))
 INCIDENCE = (EDGES[None] == np.arange(6)[:, None, None]).any(axis=2).astype(int)
 SUBSETS = np.arange(2**15)[:, None] >> np.arange(15) & 1
@@ -57,7 +55,7 @@ def test_cuts_are_valid_and_the_tree_finds_a_most_violated_one(problem, most):
             PadbergRao(early_exit=False),
             PadbergRao(),
             OddComponents(),
-            OddComponents(epsilon=0.3),
+            OddComponents(threshold=0.3),
         ):
             cuts = separator.separate(point, CONTEXT)
             found.append([cut.violation(model, point.keys, point.values) for cut in cuts])

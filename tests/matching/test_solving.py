@@ -5,6 +5,7 @@ import pytest
 import rustworkx
 
 import facetd
+from facetd_plugins.matching.model import PROBLEMS
 from tests.matching.programs import (
     PAPER,
     as_matrix,
@@ -13,8 +14,6 @@ from tests.matching.programs import (
     random_weights,
     solve_by_lp,
 )
-
-PROBLEMS = ["matching", "max-weight-matching"]
 
 
 def check(result, expected, weights):
@@ -93,6 +92,15 @@ def test_known_optima_and_the_counters(shared_instances, name, value):
     assert (result.status, result.objective, result.nodes) == ("optimal", value, 1)
     assert counters["LP"] == counters["lp_solves"] >= counters["SP"] >= 1
     assert counters["HC"] <= counters["C"] == counters.get("cuts", 0)
+
+
+def test_only_a_strategy_that_asks_gets_the_papers_counters():
+    triangles = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5), (0, 3)]
+    model = facetd.model("matching", edges=triangles, weights=[1] * 6 + [9])
+    exact = "separators=[{use: padberg_rao, early_exit: false}]", "heuristic=[]"
+    counters = solve_by_lp(model, *exact).counters
+    assert (counters["MF"], counters["HC"], counters["C"]) == (4, 0, 2)
+    assert not {"C", "HC", "MF"} & set(solve_by_lp(model, *exact, "reduce=[]").counters)
 
 
 @pytest.mark.parametrize("size", [1, 3, 7])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from facetd.api import Floats, Indices, InputError
-from facetd_plugins.generic.arrays import float_array
+from facetd_plugins.generic.arrays import checked_labels, float_array, real_array
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.metric import Metric
@@ -34,8 +34,7 @@ def from_edges(edges: Any, weights: Any, labels: Sequence[Any] | None) -> Instan
 def from_matrix(weights: Any, labels: Sequence[Any] | None) -> Instance:
     if not hasattr(weights, "tocoo"):
         matrix = float_array(weights, "weights")
-        if labels is not None and matrix.shape[:1] != (len(labels),):
-            raise InputError(f"{len(labels)} labels do not fit the matrix", "Give one a row.")
+        labels = checked_labels(labels, len(matrix), "rows") if matrix.ndim else labels
         return matrix_instance(matrix, labels)
     names = range(1, weights.shape[0] + 1) if labels is None else labels
     return Instance(EdgeList(names, *_entries(weights, len(names), "weights")))
@@ -69,12 +68,7 @@ def side_constraint(instance: Instance, number: int, given: Any, by_row: bool) -
 
 
 def _one_for_each(given: Any, count: int, name: str) -> Floats:
-    values = float_array(given, name)
-    if values.shape != (count,):
-        raise InputError(
-            f"{name} has the shape {values.shape}, for {count} edges", "Give one number for each."
-        )
-    return _in_range(values, name)
+    return _in_range(real_array(given, name, (count,)), name)
 
 
 def _in_range(values: Floats, name: str) -> Floats:

@@ -1,4 +1,4 @@
-"""The columns VAR, LP and SP of Grötschel and Holland's tables. The separators count the others.
+"""The columns of Grötschel and Holland's tables 4.2 and 4.3.
 
 An LP solution is either separated, or integral, or priced. The last two reach only the model, so
 a reducer puts one in its place that counts them.
@@ -13,10 +13,14 @@ from facetd.api import Context, Cut, Duals, Keys, Point, Reducer, Reduction, dis
 from facetd_plugins.matching.model import PROBLEMS, MatchingModel
 
 
-class PaperCounters(Reducer):
-    """Report VAR (edges used), LP (LPs solved) and SP (pricings of the whole graph)."""
+class GrotschelHollandCounters(Reducer):
+    """Count what Grötschel and Holland's tables do. It reduces nothing.
 
-    name = "paper_counters"
+    VAR is the edges used, LP the LPs solved, C the cuts, HC those from `odd_components`, MF the
+    maximum flows, and SP the pricings of the whole graph.
+    """
+
+    name = "grotschel_holland_counters"
     problems = PROBLEMS
 
     def reduce(self, context: Context) -> Reduction | None:
@@ -27,10 +31,26 @@ class PaperCounters(Reducer):
         return Reduction(_CountingModel(context), lambda same: same, lambda same: same)
 
 
-def note_lp(context: Context) -> None:
-    """Count the current LP, if LPs are being counted and this one has not been."""
-    if isinstance(context.model, _CountingModel):
-        context.model.note_lp()
+def count_separation(
+    point: Point, context: Context, cuts: Iterable[Cut], *, flows: int | None = None
+) -> None:
+    """Count a separator's call, if the strategy asks for that. A heuristic one has no `flows`."""
+    if not isinstance(context.model, _CountingModel):
+        return
+    context.model.note_lp()
+    # Several tiers may find the same cut at one point.
+    counted = point.derived(_counted_cuts)
+    new = set(cuts) - counted
+    counted |= new
+    context.count("C", len(new))
+    if flows is None:
+        context.count("HC", len(new))
+    else:
+        context.count("MF", flows)
+
+
+def _counted_cuts(point: Point) -> set[Cut]:
+    return set()
 
 
 class _CountingModel(MatchingModel):
@@ -56,6 +76,7 @@ class _CountingModel(MatchingModel):
         return [self.edges] if self.metric is None else super().screen(duals, threshold)
 
     def note_lp(self) -> None:
+        """Count the current LP, unless it has been."""
         lp = self._context.lp
         keys, lower, upper, _ = lp.domain()
         current = list(lp.cuts()), keys.tobytes(), lower.tobytes(), upper.tobytes()

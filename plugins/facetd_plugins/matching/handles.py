@@ -22,14 +22,31 @@ VIOLATED = 1 - 2e-4
 """A blossom's left-hand side exceeds its limit by half of what its cut lacks of 1."""
 _TIGHT = 1 + 1e-6
 
+_IN_HANDLE, _IN_TIGHT, _IN_BOTH = 1, 2, 3
+# Each part of two crossing sets is a bit mask over those three sides.
+_HANDLE = 1 << _IN_HANDLE | 1 << _IN_BOTH
+_PARTS = (_HANDLE | 1 << _IN_TIGHT, 1 << _IN_HANDLE, 1 << _IN_TIGHT, 1 << _IN_BOTH, _HANDLE)
+"""The union, the two differences and the intersection, and last the handle as it was."""
+
 
 class Support(NamedTuple):
-    weighed: Graph
+    graph: Graph
     """The edges with a positive value, each with its weight in a cut."""
     lists: Adjacency
     """The same edges with their values."""
     slacks: Floats
     degrees: Keys
+
+
+class _Scratch(NamedTuple):
+    inside: Bools
+    """False between calls."""
+    teeth: Keys
+    """The ends of the teeth of the handle that was weighed last."""
+    handle: Indices
+    corner: Indices
+    sides: Indices
+    """Which of two crossing sets each node is in; zero between calls."""
 
 
 def support_of(point: Point) -> Support:
@@ -44,24 +61,26 @@ def support_of(point: Point) -> Support:
 def violated_blossoms(point: Point, handles: NodeSets, lp_cuts: Sequence[Cut]) -> list[Cut]:
     """A blossom for each handle that has a violated one, uncrossed with the tight `lp_cuts`."""
     model, support = point.model, point.derived(support_of)
-    inside, teeth = np.zeros(model.size, np.bool_), np.empty((len(support.lists.targets), 2), "i8")
-    handles = _lighter(support, handles.take(handles.sizes > 1), VIOLATED, inside, teeth)
+    scratch = _Scratch(
+        np.zeros(model.size, np.bool_),
+        np.empty((len(support.lists.targets), 2), np.int64),
+        *np.zeros((3, model.size), np.int32),
+    )
+    handles = _lighter(support, handles.take(handles.sizes > 1), VIOLATED, scratch)
     if not len(handles.members):
         return []
-    tight = _lighter(support, _handles_of(lp_cuts), _TIGHT, inside, teeth)
+    tight = _lighter(support, _handles_of(lp_cuts), _TIGHT, scratch)
     tight = tight.take(np.argsort(-tight.sizes, kind="stable"))
-    nodes, corner = np.empty((2, model.size), np.int32)
-    sides = np.zeros(model.size, np.int32)
     cuts: list[Cut] = []
     for handle in handles.split():
-        nodes[: len(handle)] = handle
-        size = _uncross(support, tight, nodes, len(handle), corner, sides, inside, teeth)
-        handle = nodes[:size]
-        count = _weigh(support, handle, inside, teeth)[1]
+        scratch.handle[: len(handle)] = handle
+        size = _uncross(support, tight, len(handle), scratch)
+        handle = scratch.handle[:size]
+        count = _weigh(support, handle, scratch)[1]
         # Where the degrees are met exactly both shores give one face, and the smaller is sparser.
         if model.is_perfect and model.size < 2 * size < 2 * model.size:
             handle = np.delete(np.arange(model.size, dtype=np.int32), handle)
-        cuts.append(Blossom.of(model.degrees, handle, edge_keys(*teeth[:count].T)))
+        cuts.append(Blossom.of(model.degrees, handle, edge_keys(*scratch.teeth[:count].T)))
     return list(dict.fromkeys(cuts))
 
 
@@ -73,44 +92,33 @@ def _handles_of(cuts: Sequence[Cut]) -> NodeSets:
     return NodeSets.from_ranges(data.astype(np.int32), offsets[:-1] + 1, data[offsets[:-1]])
 
 
-def _lighter(
-    support: Support, sets: NodeSets, limit: float, inside: Bools, teeth: Keys
-) -> NodeSets:
+def _lighter(support: Support, sets: NodeSets, limit: float, scratch: _Scratch) -> NodeSets:
     weights = np.empty(len(sets.starts) - 1)
-    _weigh_all(support, sets, inside, teeth, weights)
+    _weigh_all(support, sets, scratch, weights)
     return sets.take(weights < limit)
 
 
 @kernel(allocates=False)
-def _weigh_all(support: Support, sets: NodeSets, inside: Bools, teeth: Keys, out: Floats) -> None:
+def _weigh_all(support: Support, sets: NodeSets, scratch: _Scratch, out: Floats) -> None:
     for index in range(len(out)):
         members = sets.members[sets.starts[index] : sets.starts[index + 1]]
-        out[index] = _weigh(support, members, inside, teeth)[0]
+        out[index] = _weigh(support, members, scratch)[0]
 
 
 @kernel(allocates=False)
-def _uncross(
-    support: Support,
-    tight: NodeSets,
-    nodes: Indices,
-    size: int,
-    corner: Indices,
-    sides: Indices,
-    inside: Bools,
-    teeth: Keys,
-) -> int:
-    """Replace the handle `nodes[:size]` by a violated corner with each tight set that it crosses.
+def _uncross(support: Support, tight: NodeSets, size: int, scratch: _Scratch) -> int:
+    """Replace `scratch.handle[:size]` by a violated corner with each tight set that it crosses.
 
-    Returns the new size. `sides` has bit 0 for the handle and bit 1 for the tight set, and is zero
-    before and after.
+    Returns the new size.
     """
+    nodes, corner, sides = scratch.handle, scratch.corner, scratch.sides
     for place in range(size):
-        sides[nodes[place]] = 1
+        sides[nodes[place]] = _IN_HANDLE
     for index in range(len(tight.starts) - 1):
         other = tight.members[tight.starts[index] : tight.starts[index + 1]]
         shared = 0
         for node in other:
-            shared += sides[node]
+            shared += sides[node] == _IN_HANDLE
         if shared == 0 or shared == size or shared == len(other):
             continue
         union = size
@@ -118,34 +126,32 @@ def _uncross(
             if sides[node] == 0:
                 nodes[union] = node
                 union += 1
-            sides[node] += 2
-        # The union, the two differences and the intersection, and last the handle as it was.
-        for attempt in range(5):
-            wanted, size = (0, 1, 2, 3, 1)[attempt], 0
+            sides[node] += _IN_TIGHT
+        for part in _PARTS:
+            size = 0
             for place in range(union):
-                side = sides[nodes[place]]
-                if attempt == 0 or side == wanted or (attempt == 4 and side == 3):
+                if part >> sides[nodes[place]] & 1:
                     corner[size] = nodes[place]
                     size += 1
-            if attempt == 4 or _weigh(support, corner[:size], inside, teeth)[0] < VIOLATED:
+            if part == _HANDLE or _weigh(support, corner[:size], scratch)[0] < VIOLATED:
                 break
         for place in range(union):
             sides[nodes[place]] = 0
         for place in range(size):
-            nodes[place], sides[corner[place]] = corner[place], 1
+            nodes[place], sides[corner[place]] = corner[place], _IN_HANDLE
     for place in range(size):
         sides[nodes[place]] = 0
     return size
 
 
 @kernel(allocates=False)
-def _weigh(support: Support, members: Indices, inside: Bools, teeth: Keys) -> tuple[float, int]:
-    """The weight of a handle's cut with its best `teeth`, and their number if it is below 1.
+def _weigh(support: Support, members: Indices, scratch: _Scratch) -> tuple[float, int]:
+    """The weight of a handle's cut with its best teeth, and their number if it is below 1.
 
     The best teeth are the edges above 1/2, with the one nearest 1/2 changed if the parity is wrong.
     """
     starts, targets, values, _ = support.lists
-    degrees = support.degrees
+    degrees, inside, teeth = support.degrees, scratch.inside, scratch.teeth
     for node in members:
         inside[node] = True
     weight, total, count = 0.0, 0, 0

@@ -4,11 +4,13 @@ import numpy as np
 from pydantic import PositiveInt
 
 from facetd.api import Bools, Context, Heuristic, InvalidSolutionError, Keys, Point, kernel
-from facetd_plugins.graphs.edges import edge_keys
+from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.metric import restricted
 from facetd_plugins.graphs.neighbours import nearest_neighbours, neighbour_keys
 from facetd_plugins.matching.model import PROBLEMS, MatchingModel
 from facetd_plugins.matching.relaxation import candidate_edges
+
+_LEFTOVER_NEIGHBOURS = 5
 
 
 class GreedyMatching(Heuristic):
@@ -54,8 +56,9 @@ def _completed(model: MatchingModel, keys: Keys) -> Keys | None:
         left = np.flatnonzero(spare).astype(np.int32)
         if not (model.is_perfect and model.metric is not None and len(left) > 1 and taken.any()):
             break
-        near = neighbour_keys(nearest_neighbours(restricted(model.metric, left), 5))
-        keys = edge_keys(left[near >> 32], left[near & 0xFFFFFFFF])
+        near = nearest_neighbours(restricted(model.metric, left), _LEFTOVER_NEIGHBOURS)
+        tails, heads = edge_ends(neighbour_keys(near))
+        keys = edge_keys(left[tails], left[heads])
         keys = _best_first(model, np.setdiff1d(keys, chosen, assume_unique=True))
     try:
         model.verify(chosen)

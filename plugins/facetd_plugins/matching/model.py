@@ -31,6 +31,8 @@ from facetd_plugins.graphs.placement import MOST_ON_CIRCLE, Placement, on_circle
 from facetd_plugins.matching.instance import Instance, checked_degrees, simple_graph
 
 PROBLEMS = ("matching", "max-weight-matching")
+ALTERNATIVE = "max-weight-matching may leave nodes unmatched"
+"""Ends each reason why there is no perfect matching."""
 _EXACT_TOTAL = 2.0**53
 _SIDE_ROUNDING = 2.0**-50
 """Relative. It lets 0.1 + 0.2 meet a limit of 0.3."""
@@ -65,6 +67,7 @@ class MatchingModel(Model):
             integral = bool((self.weights == np.rint(self.weights)).all())
             edge_count = len(self.edges)
         self.granularity = float(integral)
+        # Only then does the blossom algorithm apply.
         self.is_plain = not self.sides and bool((self.degrees == 1).all())
         self._most_pairs = min(int(self.degrees.sum()) // 2, edge_count)
         if not self.longest * self._most_pairs <= _EXACT_TOTAL:
@@ -84,7 +87,7 @@ class MatchingModel(Model):
         """Which of `keys` are edges of the graph."""
         if self.metric is None:
             return find_keys(self.edges, keys)[1]
-        tails, heads = keys >> 32, keys & 0xFFFFFFFF
+        tails, heads = keys >> 32, keys & 0xFFFFFFFF  # `edge_ends` would wrap an invalid key.
         return (tails >= 0) & (tails < heads) & (heads < self.size)
 
     def degrees_in(self, keys: Keys) -> Keys:
@@ -133,9 +136,9 @@ class MatchingModel(Model):
         return certified_bound(self, certificate)
 
     def describe_duals(self, certificate: Any) -> dict[str, Any] | None:
-        from facetd_plugins.matching.blossom.certificate import described
+        from facetd_plugins.matching.blossom.certificate import describe_certificate
 
-        return described(self, certificate)
+        return describe_certificate(self, certificate)
 
     def evident_solution(self) -> Keys | None:
         if self.is_perfect:
@@ -153,10 +156,11 @@ class MatchingModel(Model):
         return nothing
 
     def _check_degrees(self) -> None:
-        instead = "max-weight-matching may leave nodes unmatched"
         if (total := int(self.degrees.sum())) % 2:
             what = "the number of nodes" if (self.degrees == 1).all() else "the sum of the degrees"
-            raise InfeasibleError(f"{what}, {total}, is odd, and each pair takes two; {instead}")
+            raise InfeasibleError(
+                f"{what}, {total}, is odd, and each pair takes two; {ALTERNATIVE}"
+            )
         offered = (
             self.degrees_in(self.edges)
             if self.metric is None
@@ -166,7 +170,7 @@ class MatchingModel(Model):
             node = int(short.argmax())
             raise InfeasibleError(
                 f"node {self.labels[node]} has {offered[node]} neighbours and needs "
-                f"{self.degrees[node]}; {instead}"
+                f"{self.degrees[node]}; {ALTERNATIVE}"
             )
 
     def sketch(self, point: Point) -> Sketch:
@@ -227,7 +231,7 @@ class MatchingModel(Model):
         return {"pairs.csv": csv_text(["from", "to", "weight"], rows)}
 
     def drawing(self, solution: Keys) -> Drawing:
-        placement = self._placement()
+        placement = self.placement()
         if placement is None and self.size > MOST_ON_CIRCLE:
             weights = np.sort(self.weights_of(solution))[::-1]
             return BarDrawing(values=weights, caption="The pairs' weights, the heaviest first.")
@@ -244,7 +248,7 @@ class MatchingModel(Model):
             caption=f"The pairs are blue: {len(solution):,} in all. {unmatched}{placement.remark}",
         )
 
-    def _placement(self) -> Placement | None:
+    def placement(self) -> Placement | None:
         return None if self.metric is None else place(self.metric)
 
     def _pairs(self, solution: Keys) -> list[tuple[Any, Any]]:

@@ -2,8 +2,8 @@
 
 from facetd.api import Heuristic, Problem, Reader, Reducer, Relaxation, Separator, hookimpl
 from facetd_plugins.matching import readers
-from facetd_plugins.matching.blossom.relaxation import Blossom
-from facetd_plugins.matching.counters import PaperCounters
+from facetd_plugins.matching.blossom.relaxation import BlossomAlgorithm
+from facetd_plugins.matching.counters import GrotschelHollandCounters
 from facetd_plugins.matching.heuristics import GreedyMatching, LpRounding
 from facetd_plugins.matching.problems import Matching, MaxWeightMatching
 from facetd_plugins.matching.relaxation import CandidateCore
@@ -28,12 +28,12 @@ def facetd_readers() -> list[type[Reader]]:
 
 @hookimpl
 def facetd_relaxations() -> list[type[Relaxation]]:
-    return [Blossom, CandidateCore]
+    return [BlossomAlgorithm, CandidateCore]
 
 
 @hookimpl
 def facetd_reducers() -> list[type[Reducer]]:
-    return [PaperCounters]
+    return [GrotschelHollandCounters]
 
 
 @hookimpl

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, FiniteFloat
 
 from facetd.api import Floats, InputError, Keys, Model, Problem
-from facetd_plugins.generic.arrays import distinct_labels, float_array
+from facetd_plugins.generic.arrays import checked_labels, distinct_labels, float_array
 from facetd_plugins.graphs.arrays import globe_metric
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_keys
@@ -75,10 +75,7 @@ class Matching(Problem):
                 metric = coordinate_metric("EUCLIDEAN", float_array(points, "points"))
             else:
                 metric = globe_metric(float_array(latitude_longitude, "latitude_longitude"))
-            if labels is not None and len(labels) != metric.size:
-                cause = f"there are {len(labels)} labels for {metric.size} points"
-                raise InputError(cause, "Give one for each.")
-            instance = Instance(metric, labels)
+            instance = Instance(metric, checked_labels(labels, metric.size, "points"))
         sides = tuple(
             side_constraint(instance, number, given, by_row=edges is not None)
             for number, given in enumerate(constraints, 1)

@@ -11,7 +11,7 @@ from facetd_plugins.graphs.metric import distances
 from facetd_plugins.graphs.neighbours import nearest_neighbours, neighbour_keys
 from facetd_plugins.matching.model import PROBLEMS, MatchingModel
 
-_BLOCK = 1 << 20
+_PAIRS_PER_BATCH = 1 << 20
 
 
 class CandidateCore(Relaxation):
@@ -48,7 +48,8 @@ def candidate_edges(context: Context, neighbours: int) -> Keys:
     if model.is_perfect:
         return neighbour_keys(nearest_neighbours(model.metric, count))
     found, everyone = [], np.arange(model.size)
-    for tails in np.array_split(everyone, min(model.size, 1 + model.size**2 // _BLOCK)):
+    batches = min(model.size, 1 + model.size**2 // _PAIRS_PER_BATCH)
+    for tails in np.array_split(everyone, batches):
         heads = (tails[:, None] + everyone[1:]) % model.size
         weights = distances(model.metric, tails.repeat(model.size - 1), heads.ravel())
         best = np.argpartition(-weights.reshape(heads.shape), count - 1, axis=1)[:, :count]

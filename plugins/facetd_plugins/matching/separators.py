@@ -7,7 +7,7 @@ needs to be a tooth, and weighs x. Some cut of the Gomory-Hu tree is the handle 
 blossom (Padberg and Rao, 1982; with teeth, Letchford, Reinelt and Theis, 2008).
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
@@ -18,7 +18,7 @@ from facetd_plugins.graphs.components import components
 from facetd_plugins.graphs.cut_tree import growing_cut_tree
 from facetd_plugins.graphs.graph import Graph
 from facetd_plugins.graphs.node_sets import NodeSets
-from facetd_plugins.matching.counters import note_lp
+from facetd_plugins.matching.counters import count_separation
 from facetd_plugins.matching.handles import VIOLATED, ZERO, support_of, violated_blossoms
 from facetd_plugins.matching.model import PROBLEMS
 
@@ -29,7 +29,7 @@ class _BlossomSeparator(Separator):
     uncross: bool = True
     """Reshape each handle so that it does not cross those of the LP's tight blossoms."""
 
-    def _guides(self, context: Context) -> Sequence[Cut]:
+    def _cuts_to_uncross(self, context: Context) -> Sequence[Cut]:
         return context.lp.cuts() if self.uncross else ()
 
 
@@ -38,17 +38,16 @@ class OddComponents(_BlossomSeparator):
 
     name = "odd_components"
 
-    epsilon: Annotated[float, Field(ge=0, lt=1)] = 0.0
-    """Edges that weigh less than this are left out first."""
+    threshold: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    """Edges that weigh less than this are left out first (ε)."""
 
     def separate(self, point: Point, context: Context) -> list[Cut]:
-        note_lp(context)
-        graph = point.derived(support_of).weighed
-        strong = graph.only(graph.weights > max(self.epsilon - ZERO, ZERO))
+        graph = point.derived(support_of).graph
+        strong = graph.only(graph.weights > max(self.threshold - ZERO, ZERO))
         cuts = violated_blossoms(
-            point, NodeSets.from_labels(components(strong)[1]), self._guides(context)
+            point, NodeSets.from_labels(components(strong)[1]), self._cuts_to_uncross(context)
         )
-        context.count("HC", _count_new(cuts, point, context))
+        count_separation(point, context, cuts)
         return cuts
 
 
@@ -61,33 +60,22 @@ class PadbergRao(_BlossomSeparator):
     """Stop growing the tree once it shows a violated blossom."""
 
     def separate(self, point: Point, context: Context) -> list[Cut]:
-        note_lp(context)
         cuts: dict[Cut, None] = {}
-        for tree, flows in growing_cut_tree(_with_slack_node(point), VIOLATED):
-            context.count("MF", flows)
+        flows = 0
+        for tree, new_flows in growing_cut_tree(_with_slack_node(point), VIOLATED):
+            flows += new_flows
             light = tree.weights < VIOLATED
             light[0] = False  # The slack node is a root, so no other shore holds it.
             starts, members = tree.shores(light)
             cuts |= dict.fromkeys(
-                violated_blossoms(point, NodeSets(starts, members - 1), self._guides(context))
+                violated_blossoms(
+                    point, NodeSets(starts, members - 1), self._cuts_to_uncross(context)
+                )
             )
             if (cuts and self.early_exit) or context.should_stop():
                 break
-        _count_new(cuts, point, context)
+        count_separation(point, context, cuts, flows=flows)
         return list(cuts)
-
-
-def _count_new(cuts: Iterable[Cut], point: Point, context: Context) -> int:
-    """Several tiers may find the same cut at one point."""
-    found = point.derived(_found)
-    new = set(cuts) - found
-    found |= new
-    context.count("C", len(new))
-    return len(new)
-
-
-def _found(point: Point) -> set[Cut]:
-    return set()
 
 
 def _with_slack_node(point: Point) -> Graph:

@@ -6,7 +6,6 @@ import numpy as np
 
 from facetd.api import CutTool, Indices, Point, Sketch
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
-from facetd_plugins.graphs.placement import place
 from facetd_plugins.graphs.sketching import EdgeNames
 from facetd_plugins.matching.cuts import Blossom
 
@@ -26,7 +25,7 @@ def matching_sketch(model: "MatchingModel", point: Point) -> Sketch:
         "With other degrees than 1, the best teeth are added.",
         build=lambda sets: _blossom(model, point, sets[0]),
     )
-    placement = None if model.metric is None else place(model.metric)
+    placement = model.placement()
     return Sketch(
         labels=names.labels,
         positions=placement and placement.positions,

@@ -6,14 +6,6 @@ import pytest
 from facetd.api import ProofError
 
 
-def dense(sparse, width):
-    matrix = np.zeros((sparse.lines, width))
-    matrix[np.repeat(np.arange(sparse.lines), np.diff(sparse.starts)), sparse.indices] = (
-        sparse.values
-    )
-    return matrix
-
-
 def all_keys(instance):
     return np.concatenate([np.empty(0, np.int64), *instance.batches()])
 
@@ -26,7 +18,7 @@ def assert_same_program(instance, model):
     np.testing.assert_allclose(instance.variables(keys), model.variables(keys), rtol=1e-14)
     np.testing.assert_allclose(instance.row_bounds(), model.row_bounds(), rtol=1e-15)
     rows = len(model.row_bounds()[0])
-    assert np.array_equal(dense(instance.columns(keys), rows), dense(model.columns(keys), rows))
+    assert np.array_equal(instance.columns(keys).to_dense(rows), model.columns(keys).to_dense(rows))
     assert (instance.sense, instance.granularity) == (model.sense, model.granularity)
     assert float(instance.offset) == pytest.approx(model.offset)
 
@@ -39,8 +31,8 @@ def assert_same_rows(check, model, cuts, rng):
         with pytest.raises(ProofError):
             check.validate(cut.data, cut.rhs - 0.5)
     for some in (keys, keys[rng.random(len(keys)) < 0.3], keys[:0]):
-        expected = dense(type(cuts[0]).matrix(model, cuts, some), len(some))
-        assert np.array_equal(dense(check.matrix(witnesses, some), len(some)), expected)
+        expected = type(cuts[0]).matrix(model, cuts, some).to_dense(len(some))
+        assert np.array_equal(check.matrix(witnesses, some).to_dense(len(some)), expected)
         if check.largest(witnesses[0]) is not None:
             weights = rng.integers(-(2**40), 2**40, len(cuts))
             sums = check.weighted_sum(witnesses, weights, some)
@@ -65,7 +57,7 @@ def assert_mutants_are_refused_or_valid(check, cuts, points, rng, tries=1500):
         except ProofError:
             refused += 1
         else:
-            assert (points @ dense(check.matrix([data], keys), len(keys))[0]).max() <= cut.rhs
+            assert (points @ check.matrix([data], keys).to_dense(len(keys))[0]).max() <= cut.rhs
     assert 0 < refused < tries
     for data in (cuts[0].data[:0], cuts[0].data.astype(float)):
         with pytest.raises(ProofError):

@@ -4,14 +4,18 @@ import numpy as np
 import pytest
 
 from facetd.api import InvalidSolutionError
-from facetd_plugins.matching.blossom.certificate import Certificate, certified_bound, described
-from facetd_plugins.matching.blossom.relaxation import Blossom
+from facetd_plugins.matching.blossom.certificate import (
+    Certificate,
+    certified_bound,
+    describe_certificate,
+)
+from facetd_plugins.matching.blossom.relaxation import BlossomAlgorithm
 from facetd_plugins.matching.model import PROBLEMS
 from tests.matching.blossom import graphs
 
 
 def solved(model):
-    return Blossom().plan(graphs.Run(model)).certificate
+    return BlossomAlgorithm().plan(graphs.Run(model)).certificate
 
 
 def is_feasible(model, certificate):
@@ -64,7 +68,7 @@ def test_weakened_duals_prove_less():
     assert certified_bound(triangles(), PROOF) == 14
     assert certified_bound(triangles(), replace(PROOF, potentials=np.full(6, 4))) == 8
     assert certified_bound(triangles(), replace(PROOF, blossom_duals=np.array([5, 4]))) == 12
-    assert described(triangles(), PROOF)["blossom_duals"] == [4, 4]
+    assert describe_certificate(triangles(), PROOF)["blossom_duals"] == [4, 4]
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 import facetd
 from facetd.api import InfeasibleError
 from facetd_plugins.graphs.metric import coordinate_metric
-from facetd_plugins.matching.blossom.relaxation import Blossom
+from facetd_plugins.matching.blossom.relaxation import BlossomAlgorithm
 from facetd_plugins.matching.instance import Instance
 from facetd_plugins.matching.model import PROBLEMS, MatchingModel
 from tests.matching.blossom import graphs
@@ -28,7 +28,7 @@ def test_solution_and_bound_agree_with_rustworkx(problem, kind):
         rng = np.random.default_rng(seed)
         size = 2 * int(rng.integers(1, 35)) + (problem != "matching") * (seed % 2)
         model = kind(problem, rng, size)
-        run, blossom = graphs.Run(model), Blossom(neighbours=int(rng.choice([1, 2, 8])))
+        run, blossom = graphs.Run(model), BlossomAlgorithm(neighbours=int(rng.choice([1, 2, 8])))
         if (optimum := graphs.optimum(model)) is None:
             with pytest.raises(InfeasibleError):
                 blossom.plan(run)
@@ -42,14 +42,14 @@ def test_solution_and_bound_agree_with_rustworkx(problem, kind):
 def test_a_search_keeps_its_duals_feasible_without_help_from_pricing(kind):
     for seed in range(30):
         run = graphs.Run(kind("max-weight-matching", np.random.default_rng(seed), 2000))
-        Blossom().plan(run)
+        BlossomAlgorithm().plan(run)
         assert run.counters["core_edges"] == len(run.model.edges), seed
 
 
 def test_a_graph_without_a_perfect_matching_gets_a_tutte_set():
     claw = graphs.listed("matching", 4, [0, 1, 1], [1, 2, 3], [5, 6, 7])
     with pytest.raises(InfeasibleError, match=r"without the nodes \{2\} the graph has 3 separate"):
-        Blossom().plan(graphs.Run(claw))
+        BlossomAlgorithm().plan(graphs.Run(claw))
     triangles = graphs.listed("matching", 6, range(6), [1, 2, 0, 4, 5, 3], np.ones(6))
     assert facetd.solve(triangles).status == "infeasible"
 
@@ -58,7 +58,9 @@ def test_duals_that_outgrow_the_first_scale_are_found_at_a_coarser_one():
     # The only perfect matching of this path takes the heavy edges, so the duals climb along it.
     path = graphs.listed("matching", 2000, range(1999), range(1, 2000), [1.1, 0.0] * 999 + [1.1])
     run = graphs.Run(path)
-    assert path.dual_bound(Blossom().plan(run).certificate) == pytest.approx(1100, rel=1e-10)
+    assert path.dual_bound(BlossomAlgorithm().plan(run).certificate) == pytest.approx(
+        1100, rel=1e-10
+    )
     assert run.values == [pytest.approx(1100)]
 
 
@@ -73,14 +75,16 @@ def test_whole_weights_are_exact_at_the_largest_totals():
 def test_a_stopped_run_leaves_a_solution_and_a_valid_bound(problem):
     model = graphs.clustered(problem, np.random.default_rng(1), 100)
     run = graphs.Run(model, patience=0)
-    bound = model.dual_bound(dataclasses.replace(Blossom(neighbours=1).plan(run).certificate))
+    bound = model.dual_bound(
+        dataclasses.replace(BlossomAlgorithm(neighbours=1).plan(run).certificate)
+    )
     assert model.sign * bound < model.sign * graphs.optimum(model) < model.sign * run.values[-1]
 
 
 def test_a_search_that_is_stopped_midway_is_completed_to_a_matching():
     model = facetd.model("matching", np.random.default_rng(0).random((60_000, 2)))
     run = graphs.Run(model, patience=0)
-    assert 0 < model.dual_bound(Blossom().plan(run).certificate) < run.values[0]
+    assert 0 < model.dual_bound(BlossomAlgorithm().plan(run).certificate) < run.values[0]
     assert len(run.values) == 1
 
 

@@ -101,7 +101,7 @@ def audit(
     return Audit(tails, heads, mended)
 
 
-def described(model: MatchingModel, certificate: Certificate) -> dict[str, Any]:
+def describe_certificate(model: MatchingModel, certificate: Certificate) -> dict[str, Any]:
     """The duals as whole numbers, the nodes in the input's order and the blossoms after them."""
     return {
         "scale": model.sign * certificate.scale,

@@ -18,7 +18,7 @@ from facetd_plugins.graphs.neighbours import nearest_neighbours, neighbour_keys
 from facetd_plugins.matching.blossom.certificate import audit
 from facetd_plugins.matching.blossom.matcher import Matcher
 from facetd_plugins.matching.blossom.trees import OVERFLOWED, PAUSED, STUCK
-from facetd_plugins.matching.model import PROBLEMS, MatchingModel
+from facetd_plugins.matching.model import ALTERNATIVE, PROBLEMS, MatchingModel
 from facetd_plugins.matching.opposites import opposite_points
 from facetd_plugins.matching.relaxation import CandidateCore
 
@@ -30,7 +30,7 @@ _GRACE_SLICES = 8
 """Pricing goes on for so long after a stop, since only a whole pass gives a bound."""
 
 
-class Blossom(Relaxation):
+class BlossomAlgorithm(Relaxation):
     """Edmonds' weighted blossom algorithm, whose dual solution proves the optimum without an LP.
 
     With side constraints, or degrees other than one, it starts the LP as `simplex` does.
@@ -130,13 +130,13 @@ def _submit(context: Context, mates: Indices) -> None:
 
 def _obstacle(model: MatchingModel, nodes: Keys, components: int) -> str:
     """Tutte's reason why there is no perfect matching."""
-    instead = "max-weight-matching may leave nodes unmatched"
+    parts = f"{components} separate parts with an odd number of nodes"
     if len(nodes) == 0:
-        return f"the graph has {components} separate parts with an odd number of nodes; {instead}"
+        return f"the graph has {parts}; {ALTERNATIVE}"
     names = ", ".join(str(model.labels[node]) for node in nodes[:_NAMED_NODES].tolist())
     if len(nodes) > _NAMED_NODES:
         names += f" and {len(nodes) - _NAMED_NODES} more"
     return (
-        f"without the nodes {{{names}}} the graph has {components} separate parts with an odd "
-        f"number of nodes, and each needs a mate among those {len(nodes)}; {instead}"
+        f"without the nodes {{{names}}} the graph has {parts}, "
+        f"and each needs a mate among those {len(nodes)}; {ALTERNATIVE}"
     )
