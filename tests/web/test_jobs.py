@@ -87,7 +87,7 @@ def test_a_queued_job_does_not_show_its_earlier_result(client, workspace, mixed)
 def test_history_says_what_changed(client, workspace):
     save(workspace, done("a"))
     first = {"heuristic": [{"use": "lk", "kicks": 5}], "separators": [["comb", {"use": "cut"}]]}
-    second = first | {"heuristic": [{"use": "lk", "kicks": 9}], "limits": {"time": 60}}
+    second = first | {"heuristic": [{"use": "lk", "kicks": 9}], "limits": {"time": 60.0}}
     save_run(workspace, "1", "a", resolved_strategy=first)
     save_run(workspace, "2", "a", resolved_strategy=second)
     save_run(workspace, "3", "a", content="other")

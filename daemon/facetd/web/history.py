@@ -73,4 +73,6 @@ def _brief(value: Any) -> str:
         return str(value["use"])
     if value is None:
         return "none"
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
