@@ -13,7 +13,7 @@ separators:
 branching:
   use: strong
   candidates:
-    - {use: follow_on, rank: duals, lowest: 0.6, highest: 0.8}
+    - {use: follow_on, rank: duals, min_shared: 0.6, max_shared: 0.8}
     - threshold
     - slack_cuts
     - close_to_half

@@ -6,17 +6,11 @@ from types import SimpleNamespace
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from facetd.api import Domain, Point, Sparse
-from facetd_plugins.set_partitioning.model import Incidence, SetModel
+from facetd.api import Domain, Point
+from tests.set_partitioning.matrices import model_of
 
 SIZE = 12
 VECTORS = np.arange(2**SIZE)[:, None] >> np.arange(SIZE) & 1
-
-
-def model_of(matrix, kinds):
-    columns = Sparse.from_dense(matrix.T)
-    by_column = Incidence(columns.starts, columns.indices)
-    return SetModel("set-partitioning", np.ones(matrix.shape[1]), by_column, np.int8(kinds))
 
 
 def _matrix(rng):
@@ -36,7 +30,9 @@ def cases():
     mixes = [(0, 1, 0), (0, 0, 1), (0.15, 0.7, 0.15), (0.3, 0.1, 0.6), (0.4, 0.6, 0)]
     while len(found) < 150:
         matrix = _matrix(rng)
-        model = model_of(matrix, rng.choice(3, len(matrix), p=mixes[rng.integers(5)]))
+        model = model_of(
+            matrix, np.ones(SIZE), rng.choice(3, len(matrix), p=mixes[rng.integers(5)])
+        )
         lower, upper = model.row_bounds()
         costs = rng.uniform(1, 2, SIZE) * (1 if (model.kinds == 2).mean() > 0.5 else -1)
         x = milp(costs, constraints=LinearConstraint(matrix, lower, upper), bounds=Bounds(0, 1)).x

@@ -7,11 +7,10 @@ import scipy.sparse
 import facetd
 from facetd.api import InputError
 from facetd_plugins.set_partitioning.problems import SetCovering, SetPacking, SetPartitioning
+from tests.set_partitioning.matrices import ROW_LIMITS
 
-LIMITS = {SetPartitioning: (1, 1), SetPacking: (0, 1), SetCovering: (1, np.inf)}
 
-
-@pytest.mark.parametrize("problem", LIMITS)
+@pytest.mark.parametrize("problem", [SetPartitioning, SetPacking, SetCovering])
 @pytest.mark.parametrize("seed", range(12))
 def test_optimum_and_quick_bound_against_enumeration(problem, seed):
     rng = np.random.default_rng(seed)
@@ -21,7 +20,7 @@ def test_optimum_and_quick_bound_against_enumeration(problem, seed):
     side = {"side_matrix": hours, "side_upper": limit} if seed % 2 else {}
     model = problem().build(scipy.sparse.csr_array(matrix) if seed % 4 else matrix, costs, **side)
     choices = np.array(list(itertools.product((0, 1), repeat=11)))
-    covers, (least, most) = choices @ matrix.T, LIMITS[problem]
+    covers, (least, most) = choices @ matrix.T, ROW_LIMITS[problem.name]
     feasible = ((covers >= least) & (covers <= most)).all(axis=1) & (choices @ hours[0] <= limit)
     result = facetd.solve(model)
     if not feasible.any():

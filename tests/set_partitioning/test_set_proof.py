@@ -10,9 +10,9 @@ from facetd_plugins.set_partitioning.problems import SetPartitioning
 from facetd_plugins.set_partitioning.proof import CUT_CHECKS, ExactSets
 from tests.generic.proving import accepts, dense, proven, vectors
 from tests.set_partitioning.fractional_points import SIZE, cases, context_of
+from tests.set_partitioning.matrices import ROW_LIMITS
 
 CHECKS = {check.family: check for check in CUT_CHECKS}
-LIMITS = {"set-partitioning": (1, 1), "set-packing": (0, 1), "set-covering": (1, np.inf)}
 
 
 def test_real_cuts_pass_and_no_invalid_mutant_does():
@@ -39,7 +39,7 @@ def test_real_cuts_pass_and_no_invalid_mutant_does():
     assert real.keys() == refused.keys() == CHECKS.keys()
 
 
-@pytest.mark.parametrize("problem", LIMITS)
+@pytest.mark.parametrize("problem", ROW_LIMITS)
 def test_small_instances_are_proven(problem):
     rng, seen = np.random.default_rng(2), Counter()
     for trial in range(70):
@@ -49,7 +49,7 @@ def test_small_instances_are_proven(problem):
             matrix[np.arange(count), rng.integers(min(size, 3), size=count)] = True
         costs = rng.integers(-2, 20, size) / rng.choice([1, 1, 10, np.pi])
         covers, sense = points @ matrix.T, rng.choice(["min", "max"])
-        fits = ((covers >= LIMITS[problem][0]) & (covers <= LIMITS[problem][1])).all(axis=1)
+        fits = ((covers >= ROW_LIMITS[problem][0]) & (covers <= ROW_LIMITS[problem][1])).all(axis=1)
         side = {}
         if trial % 2:
             row, unit = rng.integers(0, 30, size), rng.choice([1, 10])

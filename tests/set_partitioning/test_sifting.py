@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from facetd_plugins.set_partitioning.lagrangian import cheapest_per_row
-from tests.set_partitioning.heuristics.models import KINDS, optimum, random_model, solve
+from facetd_plugins.set_partitioning.model import MATRIX_PROBLEMS
+from tests.set_partitioning.heuristics.models import optimum, random_model, solve
 
 FIRST_LP_VALUES = {
     "sppaa04.txt": 25877.61,
@@ -22,7 +23,7 @@ def test_first_lp_values_match_the_thesis(shared_instances, name, method):
     assert result.root_bound == pytest.approx(FIRST_LP_VALUES[name], abs=0.006)
 
 
-@pytest.mark.parametrize("problem", KINDS)
+@pytest.mark.parametrize("problem", MATRIX_PROBLEMS)
 def test_sifting_reaches_the_lp_optimum(problem):
     for seed in range(5):
         model = random_model(seed, problem, rows=25, columns=700, odd=True)

@@ -8,8 +8,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import facetd
 from facetd.engine import budget
+from tests.set_partitioning.matrices import ROW_LIMITS
 
-ROW_LIMITS = {"set-partitioning": (1, 1), "set-packing": (-np.inf, 1), "set-covering": (1, np.inf)}
 REDUCERS = [
     "set_reductions",
     "sums_of_columns",

@@ -8,17 +8,12 @@ import numpy as np
 
 from facetd.api import Floats, InputError
 from facetd_plugins.generic.arrays import real_array
+from facetd_plugins.set_partitioning.incidence import Incidence
 from facetd_plugins.set_partitioning.model import (
-    COVERING,
-    PACKING,
-    PARTITION,
-    Incidence,
+    ROW_KINDS,
     SetModel,
     SideRows,
 )
-
-ROW_KINDS = {"set-partitioning": PARTITION, "set-packing": PACKING, "set-covering": COVERING}
-MATRIX_PROBLEMS = tuple(ROW_KINDS)
 
 
 def uniform_model(
@@ -54,14 +49,6 @@ def check_total(costs: Floats, offset: float = 0.0) -> None:
             f"the costs add up to {total:.3g}, and totals are exact only within ±2^53 (9.0e15)",
             "Use a larger unit.",
         )
-
-
-def incidence_of_pairs(lines: Any, members: Any, line_count: int) -> Incidence:
-    """Ones at these places, which may come in any order and more than once."""
-    places = np.sort(np.asarray(lines, np.int64) << 32 | members)
-    places = places[np.diff(places, prepend=-1) > 0]
-    starts = places.searchsorted(np.arange(line_count + 1) << 32)
-    return Incidence(starts, (places & 0xFFFFFFFF).astype(np.int32))
 
 
 def ones_of(matrix: Any, name: str) -> tuple[tuple[int, int], Any, Any]:

@@ -10,8 +10,12 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from facetd.api import Cut, Floats, Indices, Keys, Sparse, find_keys, kernel, pack_cuts
-from facetd_plugins.set_partitioning.model import Incidence, SetModel, transposed
+from facetd.api import Cut, Floats, Indices, Keys, Point, Sparse, find_keys, kernel, pack_cuts
+from facetd_plugins.set_partitioning.incidence import Incidence, transposed
+from facetd_plugins.set_partitioning.model import SetModel
+
+LEAST_VIOLATION = 1e-4
+"""Separators pass over a cut that is violated by less."""
 
 
 class _ColumnSum(Cut):
@@ -111,6 +115,13 @@ class CoverRounding(Rounding):
     __slots__ = ()
     family = "cover_rounding"
     sign = -1
+
+
+def left_sides(cuts: Sequence[Cut], point: Point) -> Floats:
+    """Of one or more cuts of one family."""
+    rows = cuts[0].matrix(point.model, cuts, point.keys)
+    running = np.concatenate([[0.0], np.cumsum(rows.values * point.values[rows.indices])])
+    return np.diff(running[rows.starts])
 
 
 def _canonical(ring: Keys) -> Keys:

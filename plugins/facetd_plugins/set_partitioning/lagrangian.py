@@ -12,12 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import Bools, Context, Floats, Keys, distinct, kernel
-from facetd_plugins.set_partitioning.model import COVERING, PACKING, Incidence, SetModel, take
+from facetd_plugins.set_partitioning.incidence import Incidence, line_sums, take
+from facetd_plugins.set_partitioning.model import COVERING, PACKING, SetModel
 
 _STEPS_PER_ROUND = 40
 _CORE_PER_ROW = 8
 _MOST_BLEND = 0.3
 _PATIENCE = 10
+"""So many trials without a better value shorten the step."""
+_LONGER, _SHORTER = 1.5, 0.66
+_LEAST_STEP, _FIRST_STEP, _MOST_STEP = 1e-4, 0.1, 2.0
+_TARGET = 0.1
+"""How far the target value lies above the best, as a share of the duals' total size."""
 
 
 class _Ascent(NamedTuple):
@@ -35,7 +41,9 @@ class _Progress:
 
     def __post_init__(self) -> None:
         model = self.model
-        self.ascent = _Ascent(model.share_prices(), np.ones(model.row_count), np.full(1, 0.1))
+        self.ascent = _Ascent(
+            model.share_prices(), np.ones(model.row_count), np.full(1, _FIRST_STEP)
+        )
         self.core: Keys = np.empty(0, np.int64)
 
 
@@ -63,20 +71,10 @@ def cheapest_per_row(model: SetModel, scores: Floats, count: int) -> Keys:
 
 
 @kernel
-def line_sums(matrix: Incidence, weights: Floats) -> Floats:
-    sums = np.empty(len(matrix.starts) - 1)
-    for line in range(len(sums)):
-        total = 0.0
-        for entry in range(matrix.starts[line], matrix.starts[line + 1]):
-            total += weights[np.uint32(matrix.members[entry])]
-        sums[line] = total
-    return sums
-
-
-@kernel
 def _cheapest_per_row(columns: Incidence, scores: Floats, rows: int, count: int) -> Bools:
     best = np.full((rows, count), -1, np.int64)
     worst = np.full(rows, np.inf)
+    # No row takes a score of `highest` or more. Updating it costs a pass, so that is done rarely.
     highest, stale = np.inf, 0
     for column in range(len(scores)):
         score = scores[column]
@@ -112,6 +110,7 @@ def _signed(dual: float, kind: int) -> float:
 
 @kernel(allocates=False)
 def _evaluate(columns: Incidence, costs: Floats, duals: Floats, subgradient: Floats) -> float:
+    """The Lagrangian function at `duals`. It fills in `subgradient`."""
     value = 0.0
     for row in range(len(duals)):
         value += duals[row]
@@ -154,7 +153,7 @@ def _ascend(
             direction[row] += blend * (subgradient[row] - direction[row])
             if duals[row] != 0 or _signed(direction[row], kinds[row]) != 0:
                 norm += direction[row] ** 2
-        length = step[0] * 0.1 * reach * rows / max(norm, 1.0)
+        length = step[0] * _TARGET * reach * rows / max(norm, 1.0)
         for row in range(rows):
             move = duals[row] + length * direction[row] - centre[row]
             trial[row] = _signed(centre[row] + max(-reach, min(move, reach)), kinds[row])
@@ -165,8 +164,8 @@ def _ascend(
                 duals[row] = trial[row]
                 agreement += direction[row] * subgradient[row]
             if agreement >= 0:
-                step[0] = min(2.0, 1.5 * step[0])
+                step[0] = min(_MOST_STEP, _LONGER * step[0])
         else:
             failures += 1
             if failures % _PATIENCE == 0:
-                step[0] = max(1e-4, 0.66 * step[0])
+                step[0] = max(_LEAST_STEP, _SHORTER * step[0])

@@ -9,7 +9,8 @@ import numpy as np
 from pydantic import NonNegativeInt, PositiveInt
 
 from facetd.api import Context, Reducer, Reduction
-from facetd_plugins.set_partitioning.lagrangian import lagrangian_duals, line_sums
+from facetd_plugins.set_partitioning.incidence import line_sums
+from facetd_plugins.set_partitioning.lagrangian import lagrangian_duals
 from facetd_plugins.set_partitioning.model import PARTITION, SetModel
 
 _EXACT_SUMS = 2.0**52

@@ -12,7 +12,6 @@ from facetd.api import (
     Drawing,
     Floats,
     GridDrawing,
-    Indices,
     InfeasibleError,
     InvalidSolutionError,
     Keys,
@@ -24,20 +23,15 @@ from facetd.api import (
     kernel,
 )
 from facetd_plugins.generic.spreadsheet import as_text, csv_text
+from facetd_plugins.set_partitioning.incidence import Incidence, take, transposed
 
-SET_PROBLEMS = ("set-partitioning", "set-packing", "set-covering", "max-clique")
 PARTITION, PACKING, COVERING = 0, 1, 2
+ROW_KINDS = {"set-partitioning": PARTITION, "set-packing": PACKING, "set-covering": COVERING}
+MATRIX_PROBLEMS = tuple(ROW_KINDS)
+SET_PROBLEMS = (*MATRIX_PROBLEMS, "max-clique")
 
-
-class Incidence(NamedTuple):
-    """A 0-1 matrix: line `i` has ones at the increasing `members[starts[i]:starts[i + 1]]`."""
-
-    starts: NDArray[np.int64]
-    members: Indices
-
-    @property
-    def sizes(self) -> NDArray[np.int64]:
-        return np.diff(self.starts)
+_ROUNDING = 1e-15
+"""Relative to a decimal number, more than it loses by being held in binary and added once."""
 
 
 class SideRows(NamedTuple):
@@ -107,7 +101,7 @@ class SetModel(Model):
     def _side_doubt(self) -> Floats:
         """In binary 1.1 + 2.2 exceeds 3.3, and no bound may rest on that."""
         terms = self.side.coefficients
-        return 1e-15 * np.abs(terms).sum(axis=0) * (terms != np.rint(terms)).any(axis=0)
+        return _ROUNDING * np.abs(terms).sum(axis=0) * (terms != np.rint(terms)).any(axis=0)
 
     def columns(self, keys: Keys) -> Sparse:
         return _columns(self.by_column, self.side.coefficients, self.row_count, keys)
@@ -144,7 +138,7 @@ class SetModel(Model):
             raise InvalidSolutionError(f"row {self.row_labels[row]} is covered {covers[row]} times")
         if self.has_side_rows:
             terms = self.side.coefficients[chosen]
-            total, doubt = terms.sum(axis=0), 1e-15 * len(chosen) * np.abs(terms).sum(axis=0)
+            total, doubt = terms.sum(axis=0), _ROUNDING * len(chosen) * np.abs(terms).sum(axis=0)
             doubt *= (terms != np.rint(terms)).any(axis=0)
             if ((total < self.side.lower - doubt) | (total > self.side.upper + doubt)).any():
                 raise InvalidSolutionError("a side constraint is violated")
@@ -192,10 +186,10 @@ class SetModel(Model):
         )
 
     def evident_solution(self) -> Keys | None:
-        bare = np.flatnonzero(np.isinf(self._least_shares) & (self.kinds != PACKING))
-        if len(bare):
-            others = f", and nor are {len(bare) - 1} more" if len(bare) > 1 else ""
-            raise InfeasibleError(f"row {self.row_labels[int(bare[0])]} is in no column{others}")
+        empty = np.flatnonzero(np.isinf(self._least_shares) & (self.kinds != PACKING))
+        if len(empty):
+            others = f", and nor are {len(empty) - 1} more" if len(empty) > 1 else ""
+            raise InfeasibleError(f"row {self.row_labels[int(empty[0])]} is in no column{others}")
         if self.column_count == 0:
             if ((self.side.lower > 0) | (self.side.upper < 0)).any():
                 raise InfeasibleError("no column is left to meet a side constraint")
@@ -212,15 +206,15 @@ class SetModel(Model):
     def quick_bound(self) -> float:
         """The Lagrangian bound when each row is priced at its cheapest share of a column."""
         prices = self.share_prices()
-        gains = _gains(self.by_column, self.minimised_costs, prices)
+        negative = _negative_reduced_costs(self.by_column, self.minimised_costs, prices)
         unpriced = float(np.minimum(self.minimised_costs, 0).sum())
-        doubt = 1e-9 * (np.abs(prices).sum() - gains - unpriced) + 1e-15 * abs(self.offset)
-        bound = float(max(prices.sum() + gains, unpriced) - doubt)
+        doubt = 1e-9 * (np.abs(prices).sum() - negative - unpriced) + _ROUNDING * abs(self.offset)
+        bound = float(max(prices.sum() + negative, unpriced) - doubt)
         return self.offset + (bound if self.sense == "min" else -bound)
 
     @functools.cached_property
     def _least_shares(self) -> Floats:
-        return _least_shares(self.by_column, self.minimised_costs, self.row_count)
+        return _least_cost_per_row(self.by_column, self.minimised_costs, self.row_count)
 
     def with_columns(self, columns: Keys) -> "SetModel":
         """The same rows over these increasing columns; its solution `s` is `columns[s]` here."""
@@ -245,7 +239,7 @@ def _granularity(costs: Floats) -> float:
 
 
 @kernel
-def _least_shares(matrix: Incidence, costs: Floats, row_count: int) -> Floats:
+def _least_cost_per_row(matrix: Incidence, costs: Floats, row_count: int) -> Floats:
     """Each row's least cost per row among its columns; infinite for a row in none."""
     shares = np.full(row_count, np.inf)
     for column, cost in enumerate(costs):
@@ -257,7 +251,7 @@ def _least_shares(matrix: Incidence, costs: Floats, row_count: int) -> Floats:
 
 
 @kernel
-def _gains(matrix: Incidence, costs: Floats, prices: Floats) -> float:
+def _negative_reduced_costs(matrix: Incidence, costs: Floats, prices: Floats) -> float:
     """The sum of the negative reduced costs, each lowered by more than its rounding error."""
     total = 0.0
     for column, cost in enumerate(costs):
@@ -267,33 +261,6 @@ def _gains(matrix: Incidence, costs: Floats, prices: Floats) -> float:
             reduced -= price + 1e-10 * abs(price)
         total += min(reduced, 0.0)
     return total
-
-
-@kernel
-def take(matrix: Incidence, lines: Keys) -> Incidence:
-    starts = np.zeros(len(lines) + 1, np.int64)
-    for i, line in enumerate(lines):
-        starts[i + 1] = starts[i] + matrix.starts[line + 1] - matrix.starts[line]
-    members = np.empty(starts[-1], np.int32)
-    for i, line in enumerate(lines):
-        for entry in range(starts[i + 1] - starts[i]):
-            members[starts[i] + entry] = matrix.members[matrix.starts[line] + entry]
-    return Incidence(starts, members)
-
-
-@kernel
-def transposed(matrix: Incidence, width: int) -> Incidence:
-    starts = np.zeros(width + 2, np.int64)
-    for member in matrix.members:
-        starts[member + 2] += 1
-    for member in range(width):
-        starts[member + 2] += starts[member + 1]
-    members = np.empty(len(matrix.members), np.int32)
-    for line in range(len(matrix.starts) - 1):
-        for entry in range(matrix.starts[line], matrix.starts[line + 1]):
-            members[starts[matrix.members[entry] + 1]] = line
-            starts[matrix.members[entry] + 1] += 1
-    return Incidence(starts[: width + 1], members)
 
 
 @kernel

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from facetd.api import Floats, InputError, Model, Problem
 from facetd_plugins.generic.arrays import checked_labels, real_array
-from facetd_plugins.set_partitioning.building import incidence_of_pairs, ones_of, uniform_model
+from facetd_plugins.set_partitioning.building import ones_of, uniform_model
+from facetd_plugins.set_partitioning.incidence import incidence_of_pairs
 from facetd_plugins.set_partitioning.model import SetModel, SideRows
 from facetd_plugins.set_partitioning.orlib import small_sample
 

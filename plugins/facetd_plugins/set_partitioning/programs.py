@@ -7,8 +7,16 @@ from numpy.typing import NDArray
 
 from facetd.api import Bools, InfeasibleError, InputError, Keys
 from facetd_plugins.generic.program import Program
-from facetd_plugins.set_partitioning.building import ROW_KINDS, check_total, incidence_of_pairs
-from facetd_plugins.set_partitioning.model import COVERING, PACKING, PARTITION, SetModel, SideRows
+from facetd_plugins.set_partitioning.building import check_total
+from facetd_plugins.set_partitioning.incidence import incidence_of_pairs
+from facetd_plugins.set_partitioning.model import (
+    COVERING,
+    PACKING,
+    PARTITION,
+    ROW_KINDS,
+    SetModel,
+    SideRows,
+)
 
 _SIDE, _FREE = 3, 4
 _FEW_ROWS = 20
@@ -26,45 +34,45 @@ class ProgramModel(SetModel):
 
 def is_set_partitioning(program: Program) -> bool:
     """Whether each variable is binary and in a partition row, and few rows are of other kinds."""
-    shape = _Shape(program)
-    partitions = int((shape.kinds == PARTITION).sum())
-    others = int((shape.kinds != _FREE).sum()) - partitions
+    structure = _Structure(program)
+    partitions = int((structure.kinds == PARTITION).sum())
+    others = int((structure.kinds != _FREE).sum()) - partitions
     return bool(
         partitions > 0
         and others <= min(_FEW_ROWS, max(partitions // 2, 1))
         and others * len(program.costs) <= _MOST_SIDE_ENTRIES
-        and shape.binary().all()
-        and (shape.meets(PARTITION) | (shape.lower == shape.upper)).all()
+        and structure.binary().all()
+        and (structure.meets(PARTITION) | (structure.lower == structure.upper)).all()
     )
 
 
 def program_model(program: Program, problem: str) -> ProgramModel:
     """Variables fixed to zero are left out, and each that is fixed to one gets a row of its own."""
-    shape, names = _Shape(program), program.column_names
-    if (empty := shape.lower > shape.upper).any():
+    structure, names = _Structure(program), program.column_names
+    if (empty := structure.lower > structure.upper).any():
         raise InfeasibleError(f"no value lies within the bounds of {names[int(empty.argmax())]}")
-    if not (binary := shape.binary()).all():
+    if not (binary := structure.binary()).all():
         raise InputError(f"{names[int(binary.argmin())]} is not a binary variable", _USE_MIP)
-    if (shape.kinds != _FREE).any() and ROW_KINDS[problem] not in shape.kinds:
-        fitting = [name for name, kind in ROW_KINDS.items() if kind in shape.kinds]
+    if (structure.kinds != _FREE).any() and ROW_KINDS[problem] not in structure.kinds:
+        fitting = [name for name, kind in ROW_KINDS.items() if kind in structure.kinds]
         remedy = f"Solve it with the strategy {' or '.join([*fitting, 'mip'])}."
         raise InputError(f"none of its constraints is a row of {problem}", remedy)
-    kept, ones = np.flatnonzero(shape.kept), np.flatnonzero(shape.lower == 1)
+    kept, ones = np.flatnonzero(structure.kept), np.flatnonzero(structure.lower == 1)
     check_total(program.costs[kept], program.offset)
-    is_set_row, place = shape.kinds < _SIDE, np.cumsum(shape.kept) - 1
-    set_rows, entries = np.flatnonzero(is_set_row), is_set_row[shape.rows]
-    rows = (np.cumsum(is_set_row) - 1)[shape.rows[entries]]
+    is_set_row, place = structure.kinds < _SIDE, np.cumsum(structure.kept) - 1
+    set_rows, entries = np.flatnonzero(is_set_row), is_set_row[structure.rows]
+    rows = (np.cumsum(is_set_row) - 1)[structure.rows[entries]]
     return ProgramModel(
         problem,
         program.costs[kept],
         incidence_of_pairs(
-            place[np.concatenate([shape.columns[entries], ones])],
+            place[np.concatenate([structure.columns[entries], ones])],
             np.concatenate([rows, len(set_rows) + np.arange(len(ones))]),
             len(kept),
         ),
-        np.concatenate([shape.kinds[set_rows], np.full(len(ones), PARTITION, np.int8)]),
+        np.concatenate([structure.kinds[set_rows], np.full(len(ones), PARTITION, np.int8)]),
         sense=program.sense,
-        side=shape.side_rows(place, len(kept)),
+        side=structure.side_rows(place, len(kept)),
         offset=program.offset,
         column_labels=[names[column] for column in kept.tolist()],
         row_labels=[program.row_names[row] for row in set_rows.tolist()]
@@ -72,7 +80,7 @@ def program_model(program: Program, problem: str) -> ProgramModel:
     )
 
 
-class _Shape:
+class _Structure:
     """A program's entries without the variables that are fixed to zero, and its kinds of row."""
 
     def __init__(self, program: Program) -> None:

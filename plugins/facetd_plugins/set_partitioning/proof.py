@@ -3,6 +3,7 @@
 Two columns *conflict* if they share a row that may be covered at most once.
 """
 
+from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -14,13 +15,13 @@ from numpy.typing import NDArray
 from facetd.api import CutCheck, Floats, Keys, ProofError, Sparse, Variables
 from facetd_plugins.generic.binary_program import BinaryProgram, listed_matrix
 from facetd_plugins.generic.exact import labelled, no_integer_between, positions
-from facetd_plugins.set_partitioning.model import COVERING, PACKING, SET_PROBLEMS
+from facetd_plugins.set_partitioning.model import COVERING, MATRIX_PROBLEMS, PACKING, SET_PROBLEMS
 
 _MOST_STABLE_SETS = 100_000
 
 
 class ExactSets(BinaryProgram):
-    problems: ClassVar[tuple[str, ...]] = ("set-partitioning", "set-packing", "set-covering")
+    problems: ClassVar[tuple[str, ...]] = MATRIX_PROBLEMS
 
     def __init__(self, model: Any) -> None:
         self.sense, self.offset = model.sense, Fraction(model.offset)
@@ -85,7 +86,7 @@ class _SetCheck(CutCheck):
         return no_integer_between(at_most, at_least)
 
 
-def _require(most: int, rhs: float) -> None:
+def _check_rhs(most: int, rhs: float) -> None:
     if not most <= rhs:
         raise ProofError(f"its witness gives the right-hand side {most}, not {rhs:g}")
 
@@ -103,7 +104,7 @@ class CliqueCheck(_ColumnSumCheck):
     def validate(self, data: NDArray[Any], rhs: float) -> None:
         if any(found.bit_count() < len(data) for found in self.instance.conflicts(data)):
             raise ProofError("two of its columns do not conflict")
-        _require(1, rhs)
+        _check_rhs(1, rhs)
 
 
 class OddCycleCheck(_ColumnSumCheck):
@@ -113,20 +114,21 @@ class OddCycleCheck(_ColumnSumCheck):
 
     def validate(self, data: NDArray[Any], rhs: float) -> None:
         LiftedHoleCheck.check_ring(self.instance.conflicts(data), len(data))
-        _require(len(data) // 2, rhs)
+        _check_rhs(len(data) // 2, rhs)
 
 
 class _LiftedRingCheck(_SetCheck):
     """Goes through the sets of hubs without a conflict, and what each leaves of the ring."""
 
     @staticmethod
+    @abstractmethod
     def check_ring(conflicts: list[int], size: int) -> None:
-        raise NotImplementedError
+        """Raises `ProofError` unless the first `size` columns conflict as the family says."""
 
     @staticmethod
+    @abstractmethod
     def most_of_ring(free: str) -> int:
         """How many columns of the ring can be chosen, if only those marked 1 may."""
-        raise NotImplementedError
 
     def validate(self, data: NDArray[Any], rhs: float) -> None:
         if data.dtype.kind != "i" or len(data) % 2 or len(data) < 2:
@@ -149,7 +151,9 @@ class _LiftedRingCheck(_SetCheck):
                 raise ProofError("its hubs can be chosen in too many ways")
         ring = (1 << size) - 1
         left = {(weight, ring & ~barred) for weight, barred in stable}
-        _require(max(weight + self.most_of_ring(f"{free:0{size}b}") for weight, free in left), rhs)
+        _check_rhs(
+            max(weight + self.most_of_ring(f"{free:0{size}b}") for weight, free in left), rhs
+        )
 
     def matrix(self, witnesses: Sequence[NDArray[Any]], keys: Keys) -> Sparse:
         return listed_matrix([(data[2::2], data[3::2]) for data in witnesses], keys)
@@ -198,7 +202,7 @@ class _RoundingCheck(_SetCheck):
         usable = self.instance.at_most_once if self.sign > 0 else self.instance.at_least_once
         if not usable[positions(data, len(usable), "rows")].all():
             raise ProofError("one of its rows has no limit on the side that it needs")
-        _require(self.sign * len(data) // 2, rhs)
+        _check_rhs(self.sign * len(data) // 2, rhs)
 
     def matrix(self, witnesses: Sequence[NDArray[Any]], keys: Keys) -> Sparse:
         starts, rows, _ = self.instance.columns(keys)

@@ -3,8 +3,8 @@
 from facetd.api import Reader, Source
 from facetd_plugins.generic.program import read_program
 from facetd_plugins.generic.program_text import program_format
-from facetd_plugins.set_partitioning.building import MATRIX_PROBLEMS, uniform_model
-from facetd_plugins.set_partitioning.model import SetModel
+from facetd_plugins.set_partitioning.building import uniform_model
+from facetd_plugins.set_partitioning.model import MATRIX_PROBLEMS, SetModel
 from facetd_plugins.set_partitioning.orlib import is_by_row, is_orlib, read_orlib
 from facetd_plugins.set_partitioning.programs import is_set_partitioning, program_model
 from facetd_plugins.set_partitioning.tables import has_set_header, is_set_table, read_set_table

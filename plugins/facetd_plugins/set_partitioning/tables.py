@@ -5,16 +5,15 @@ import re
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from facetd.api import Floats, InputError, Source, Table
 from facetd_plugins.generic.spelling import is_summary, warn_of_similar_names
 from facetd_plugins.graphs.edge_table import edge_layout
-from facetd_plugins.graphs.point_table import table_labels
-from facetd_plugins.set_partitioning.building import incidence_of_pairs
-from facetd_plugins.set_partitioning.model import Incidence
+from facetd_plugins.graphs.labels import table_labels
+from facetd_plugins.set_partitioning.incidence import Incidence, incidence_of_pairs
 
 _COST = re.compile(r"(?:\w+[ _])?(?:costs?|price|weight|value|profit)(?:[ _]?[(\[_].*)?", re.I)
 _ROWS = re.compile(
@@ -24,6 +23,8 @@ _ROWS = re.compile(
 )
 _TICK = re.compile(r"[xyn]|yes|no|true|false|\W", re.I)
 _SAMPLE = 40
+_MOST_HEADER_ROWS = 5
+_LEAST_MARKS = 0.8
 
 
 class NamedSets(NamedTuple):
@@ -34,12 +35,11 @@ class NamedSets(NamedTuple):
 
 
 class _Layout(NamedTuple):
-    """`form` is `list`, `matrix` or `transposed`; the costs are at `cost`, across or down."""
-
-    form: str
+    form: Literal["list", "matrix", "transposed"]
     first: int
     """The first row below the header, which is 0 if there is none."""
     cost: int
+    """The table's column of costs or, if it is transposed, its row."""
     texts: tuple[int, ...] = ()
     """The columns of a matrix, after its first, that hold names or remarks."""
 
@@ -72,7 +72,7 @@ def read_set_table(source: Source) -> NamedSets:
 
 def _layout(table: Table) -> _Layout | None:
     rows = [table.row(index) for index in range(min(table.shape[0], _SAMPLE))]
-    for first, header in enumerate(rows[:5], 1):
+    for first, header in enumerate(rows[:_MOST_HEADER_ROWS], 1):
         costs = [at for at, cell in enumerate(header) if _COST.fullmatch(cell)]
         if not costs or len(header) < 3 or (first > 1 and costs[0] == 0):
             continue
@@ -112,7 +112,7 @@ def _are_marks(cells: list[str]) -> bool:
     """Whether nearly all filled cells are 0 or 1, so that a stray one gets its own error."""
     filled = [cell for cell in cells if cell]
     marks = sum(re.fullmatch(r"[01](?:[.,]0*)?|-", cell) is not None for cell in filled)
-    return marks > 0.8 * len(filled)
+    return marks > _LEAST_MARKS * len(filled)
 
 
 def _are_lists(table: Table, rows: list[list[str]]) -> bool:
@@ -168,11 +168,7 @@ def _read_matrix(source: Source, table: Table, layout: _Layout) -> NamedSets:
     texts = [0] * has_names + list(layout.texts)
     for at in texts[1:]:
         source.warn(f"The column {header[at]!r} holds words, not 0 or 1, and was passed over.")
-    heads = [header[at] if at < len(header) else "" for at in across]
-    if "" in heads or len(set(heads)) < len(heads):
-        name = "" if "" in heads else Counter(heads).most_common(1)[0][0]
-        cause = f"the header has {name!r} twice" if name else "a name is missing from the header"
-        raise InputError(cause, "Give each its own name.", line=int(table.lines[layout.first - 1]))
+    heads = _header_names(header, across, int(table.lines[layout.first - 1]))
     if (short := table.lengths[body] < table.shape[1]).any():
         cause = "the row has fewer cells than the header"
         raise InputError(cause, "Fill them in.", line=int(lines[short.argmax()]))
@@ -193,3 +189,12 @@ def _read_matrix(source: Source, table: Table, layout: _Layout) -> NamedSets:
     if is_upright:
         return NamedSets(costs, incidence_of_pairs(down, over, len(costs)), labels, heads)
     return NamedSets(costs, incidence_of_pairs(over, down, len(costs)), heads, labels)
+
+
+def _header_names(header: list[str], places: list[int], line: int) -> list[str]:
+    names = [header[at] if at < len(header) else "" for at in places]
+    if "" in names or len(set(names)) < len(names):
+        name = "" if "" in names else Counter(names).most_common(1)[0][0]
+        cause = f"the header has {name!r} twice" if name else "a name is missing from the header"
+        raise InputError(cause, "Give each its own name.", line=line)
+    return names

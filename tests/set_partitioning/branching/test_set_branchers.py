@@ -6,7 +6,8 @@ from facetd.api import Point
 from facetd_plugins.set_partitioning import branching as rules
 from facetd_plugins.set_partitioning.cuts import Clique
 from facetd_plugins.set_partitioning.model import COVERING, PACKING
-from tests.set_partitioning.fractional_points import SIZE, cases, context_of, model_of
+from tests.set_partitioning.fractional_points import SIZE, cases, context_of
+from tests.set_partitioning.matrices import model_of
 
 NO_HELP = ["heuristic=[]", "separators=[]"]
 BRANCHERS = [getattr(rules, name)() for name in rules.__all__] + [rules.FollowOn(rank="duals")]
@@ -37,8 +38,7 @@ def test_children_keep_every_solution_and_exclude_the_point(brancher):
 
 @pytest.mark.parametrize(("highest", "key"), [(0.9, 1), (0.7, 2)])
 def test_the_mixed_rule_goes_for_one_only_when_a_value_is_near_it(highest, key):
-    model = model_of(np.eye(4), [PACKING] * 4)
-    model.costs[:] = 5, 4, 9, 1
+    model = model_of(np.eye(4), [5, 4, 9, 1], PACKING)
     point = Point(model, np.arange(4), np.array([highest, highest - 0.02, 0.5, 0.1]))
     assert rules.OneOrHalf().propose(point, context_of(point), 1)[0].variable[0] == key
 

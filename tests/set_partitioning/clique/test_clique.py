@@ -34,12 +34,13 @@ def test_a_large_sparse_graph_shrinks_to_its_planted_clique():
     assert facetd.solve(model).solution == {"nodes": list(range(1, 701, 100))}
 
 
-def test_verify_refuses_nodes_that_are_not_joined():
-    model = MaxClique().build(np.roll(np.eye(5), 1, axis=1))
-    dense = next(iter(MaxClique().samples()))
-    assert facetd.solve(model).objective == 2
-    with pytest.raises(InvalidSolutionError):
-        dense.verify(dense.keys())
+def test_verify_asks_the_graph_and_not_just_the_rows():
+    (model,) = MaxClique().samples()
+    model.kinds = model.kinds[:0]
+    model.by_column.starts[:] = 0
+    model.row_count = 0
+    with pytest.raises(InvalidSolutionError, match="no edge joins"):
+        model.verify(model.keys())
 
 
 @pytest.mark.parametrize(

@@ -4,24 +4,11 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import facetd
-from facetd.api import Sparse
 from facetd_plugins.set_partitioning.model import (
-    COVERING,
-    PACKING,
-    PARTITION,
-    Incidence,
-    SetModel,
+    ROW_KINDS,
     SideRows,
 )
-
-KINDS = {"set-partitioning": PARTITION, "set-packing": PACKING, "set-covering": COVERING}
-
-
-def model_of(problem, matrix, costs, **options):
-    columns = Sparse.from_dense(matrix.T)
-    kinds = np.full(len(matrix), KINDS[problem], np.int8)
-    incidence = Incidence(columns.starts, columns.indices)
-    return SetModel(problem, np.asarray(costs, float), incidence, kinds, **options)
+from tests.set_partitioning.matrices import model_of
 
 
 def random_model(seed, problem="set-partitioning", rows=12, columns=70, *, odd=False):
@@ -41,7 +28,9 @@ def random_model(seed, problem="set-partitioning", rows=12, columns=70, *, odd=F
         if rng.random() < 0.25:
             weights = rng.integers(0, 6, (columns, 1)).astype(float)
             side = SideRows(weights, np.array([-np.inf]), np.array([9.0]))
-    return model_of(problem, matrix, costs, sense=sense, side=side, offset=offset)
+    return model_of(
+        matrix, costs, ROW_KINDS[problem], problem, sense=sense, side=side, offset=offset
+    )
 
 
 def optimum(model, *, integer=True):

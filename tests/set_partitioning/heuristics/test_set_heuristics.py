@@ -4,7 +4,8 @@ import pytest
 from facetd_plugins.set_partitioning.heuristics import marking
 from facetd_plugins.set_partitioning.heuristics.greedy import greedy_solution
 from facetd_plugins.set_partitioning.heuristics.ranking import Ranking
-from tests.set_partitioning.heuristics.models import model_of, optimum, random_model, solve
+from tests.set_partitioning.heuristics.models import optimum, random_model, solve
+from tests.set_partitioning.matrices import model_of
 
 
 def assert_solved(result, model):
@@ -53,6 +54,11 @@ def test_proofs_by_enumeration_are_right(work):
     assert work == 300 or closed > 15
 
 
+def test_a_heuristic_that_is_listed_twice_runs_with_each_of_its_settings():
+    both = "heuristic=[{use: core_search, per_row: 100}, {use: core_search, per_row: 1.5}]"
+    assert any(successes(solve(random_model(seed, odd=True), both)) for seed in range(8))
+
+
 def test_enumeration_of_more_rows_than_a_word_has_bits():
     model = random_model(0, rows=70, columns=170)
     assert_solved(solve(model, "heuristic=[{use: exact_cover, prove: true}]"), model)
@@ -95,9 +101,9 @@ def test_greedy_leaves_nothing_to_add_or_drop(problem):
 
 def test_marking():
     matrix = np.array([[1, 1, 1, 0, 0], [1, 1, 0, 1, 0], [0, 1, 0, 1, 1]])
-    model = model_of("set-partitioning", matrix, np.ones(5))
+    model = model_of(matrix, np.ones(5))
     left = marking.Remainder(model.by_column, model.by_row, np.array([1.0, 0, 0, 0, 1]))
     rows, spared = np.arange(3), np.arange(5) == 3
-    assert marking.around_ones(left, left.values == 1).tolist() == [0, 0, 1, 1, 0]
-    assert marking.off_follow_ons(left, rows, 0.99, spared, 5).tolist() == [0, 0, 1, 0, 0]
+    assert marking.splitting_ones(left, left.values == 1).tolist() == [0, 0, 1, 1, 0]
+    assert marking.splitting_pairs(left, rows, 0.99, spared, 5).tolist() == [0, 0, 1, 0, 0]
     assert marking.unattractive(left, rows, 1.0, 0.5, 5).tolist() == [0, 0, 1, 1, 0]

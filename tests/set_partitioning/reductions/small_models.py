@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from facetd_plugins.set_partitioning.building import incidence_of_pairs
-from facetd_plugins.set_partitioning.model import COVERING, PACKING, PARTITION, SetModel, SideRows
+from facetd_plugins.set_partitioning.model import COVERING, PACKING, PARTITION, SideRows
+from tests.set_partitioning.matrices import model_of
 
 KINDS = {
     "partition": [PARTITION],
@@ -11,14 +11,6 @@ KINDS = {
     "covering": [COVERING],
     "mixed": [PARTITION, PACKING, COVERING],
 }
-
-
-def model_of(matrix, costs, kinds=PARTITION, **options):
-    matrix = np.asarray(matrix)
-    rows, columns = np.nonzero(matrix)
-    by_column = incidence_of_pairs(columns, rows, matrix.shape[1])
-    kinds = np.full(len(matrix), kinds, np.int8)
-    return SetModel("set-partitioning", np.array(costs, float), by_column, kinds, **options)
 
 
 def random_model(rng, kinds):

@@ -3,10 +3,10 @@ import pytest
 
 from facetd.api import Domain, InfeasibleError
 from facetd_plugins.set_partitioning.reductions.logical_fixing import LogicalFixing
+from tests.set_partitioning.matrices import model_of
 from tests.set_partitioning.reductions.small_models import (
     KINDS,
     BareContext,
-    model_of,
     random_model,
     solutions,
 )

@@ -11,7 +11,8 @@ from facetd_plugins.set_partitioning.reductions import (
     matrix,
     reduce_sets,
 )
-from tests.set_partitioning.reductions.small_models import KINDS, model_of, random_model, solutions
+from tests.set_partitioning.matrices import model_of
+from tests.set_partitioning.reductions.small_models import KINDS, random_model, solutions
 
 ALL_RULES = (*DEFAULT_RULES, "sums_of_columns")
 THESIS_RULES = (

@@ -4,10 +4,10 @@ import pytest
 import facetd
 from facetd.api import Domain
 from facetd_plugins.set_partitioning.reductions.reducers import Restart, SetReductions
+from tests.set_partitioning.matrices import model_of
 from tests.set_partitioning.reductions.small_models import (
     KINDS,
     BareContext,
-    model_of,
     random_model,
     solutions,
 )

@@ -7,7 +7,8 @@ from facetd.api import Point
 from facetd_plugins.set_partitioning import cuts as families
 from facetd_plugins.set_partitioning import separators
 from facetd_plugins.set_partitioning.model import COVERING, PACKING
-from tests.set_partitioning.fractional_points import SIZE, VECTORS, cases, context_of, model_of
+from tests.set_partitioning.fractional_points import SIZE, VECTORS, cases, context_of
+from tests.set_partitioning.matrices import model_of
 
 KEYS = np.arange(SIZE)
 SEPARATORS = [getattr(separators, name)() for name in separators.__all__] + [
@@ -81,7 +82,7 @@ def test_odd_cycles_are_found_whenever_one_is_violated():
 
 
 def test_a_clique_takes_in_columns_at_zero():
-    model = model_of(np.array([[1, 1, 0, 1, 1], [0, 1, 1, 1, 0], [1, 0, 1, 0, 0]]), [PACKING] * 3)
+    model = model_of([[1, 1, 0, 1, 1], [0, 1, 1, 1, 0], [1, 0, 1, 0, 0]], [1] * 5, PACKING)
     point = Point(model, np.arange(3), np.full(3, 0.5))
     (cut,) = separators.RowCliques().separate(point, context_of(point))
     assert cut.data.tolist() == [0, 1, 2, 3]

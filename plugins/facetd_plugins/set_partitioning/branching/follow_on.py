@@ -12,10 +12,15 @@ from pydantic import Field
 
 from facetd.api import Bools, Brancher, Branching, Context, Floats, Keys, Point, find_keys, kernel
 from facetd_plugins.set_partitioning.branching.exclusion import columns_of, without
+from facetd_plugins.set_partitioning.incidence import line_sums
 from facetd_plugins.set_partitioning.model import COVERING, SET_PROBLEMS
 from facetd_plugins.set_partitioning.support import Support, support
 
 _MOST_PAIRS = 500_000
+_MOST_REPEATS = 50
+"""How many pairs are looked at for each distinct one that is wanted."""
+_LEAST_DROPPED = 5e-7
+"""Less than this is rounding error, and not the value of a fractional column."""
 
 
 class RowPairs(NamedTuple):
@@ -24,14 +29,14 @@ class RowPairs(NamedTuple):
     rows: Keys
     dropped: Floats
     """The value of the columns that the child drops: first together, then apart."""
-    upheaval: Floats
+    impact: Floats
     """The same, with each column weighed by the number of fractional columns in its rows."""
     signatures: Floats
     """Equal for pairs that drop the same fractional columns."""
 
     def distinct(self, order: Keys, count: int) -> list[int]:
         """The first pairs of `order` that split the point in different ways."""
-        head = order[: 50 * count]
+        head = order[: _MOST_REPEATS * count]
         firsts = np.unique(self.signatures[head].round(9), return_index=True)[1]
         return head[np.sort(firsts)[:count]].tolist()
 
@@ -40,8 +45,8 @@ def row_pairs(point: Point) -> RowPairs:
     """The pairs of rows both of whose children exclude the point."""
     nodes = point.derived(support)
     usable = (point.model.kinds != COVERING) & (nodes.by_row.sizes > 0)
-    running = np.concatenate([[0], np.cumsum(nodes.by_row.sizes[nodes.by_node.members] - 1)])
-    reach = np.diff(running[nodes.by_node.starts])
+    reach = line_sums(nodes.by_node, nodes.by_row.sizes.astype(np.float64) - 1)
+    # Irregular numbers, whose sums tell sets of nodes apart.
     marks = np.sin(np.arange(1.0, len(reach) + 1) ** 2)
     weights = np.column_stack([nodes.values, nodes.values * reach, marks])
     room = min(int((nodes.by_node.sizes**2).sum()) // 2, _MOST_PAIRS)
@@ -63,21 +68,21 @@ class FollowOn(Brancher):
     name = "follow_on"
     problems = SET_PROBLEMS
 
-    rank: Literal["upheaval", "duals"] = "upheaval"
+    rank: Literal["impact", "duals"] = "impact"
     """By how much of the point both children undo, or by the rows' duals as in the thesis."""
-    lowest: float = Field(0.0, ge=0, le=1)
+    min_shared: float = Field(0.0, ge=0, le=1)
     """The least total value of the columns with both rows."""
-    highest: float = Field(1.0, ge=0, le=1)
+    max_shared: float = Field(1.0, ge=0, le=1)
     """The greatest such value."""
 
     def propose(self, point: Point, context: Context, count: int) -> list[Branching]:
         pairs = point.derived(row_pairs)
         shared = pairs.dropped[:, 1]
-        fit = np.flatnonzero((shared >= self.lowest) & (shared <= self.highest))
+        fit = np.flatnonzero((shared >= self.min_shared) & (shared <= self.max_shared))
         if self.rank == "duals":
             merits = np.abs(context.lp.solution().row_duals)[pairs.rows[fit]].max(axis=1)
         else:
-            merits = pairs.upheaval[fit].prod(axis=1)
+            merits = pairs.impact[fit].prod(axis=1)
         best = pairs.distinct(fit[np.argsort(-merits, kind="stable")], count)
         return [on_rows(pairs.rows[pair], context) for pair in best]
 
@@ -105,7 +110,8 @@ def _pairs(nodes: Support, usable: Bools, weights: Floats, room: int) -> tuple[K
                     for kind in range(kinds):
                         shared[other, kind] += weights[node, kind]
         for other in partners[:count]:
-            if found < room and totals[row, 0] + totals[other, 0] - 2 * shared[other, 0] > 5e-7:
+            single = totals[row, 0] + totals[other, 0] - 2 * shared[other, 0]
+            if found < room and single > _LEAST_DROPPED:
                 rows[found, 0], rows[found, 1] = other, row
                 for kind in range(kinds):
                     both = shared[other, kind]

@@ -16,6 +16,9 @@ from facetd_plugins.generic.strong import score_of
 from facetd_plugins.set_partitioning.branching.follow_on import on_rows, row_pairs
 from facetd_plugins.set_partitioning.model import SET_PROBLEMS, SetModel
 
+_LEAST_RISE = 0.01
+"""As a share of the other child's, since a rise of zero has no logarithm."""
+
 
 class _History:
     """The logarithms of the gains per unit, for the child together and the child apart."""
@@ -51,7 +54,7 @@ class LearningFollowOn(Brancher):
 
     def propose(self, point: Point, context: Context, count: int) -> list[Branching]:
         pairs, history = point.derived(row_pairs), context.derived(_History)
-        units = pairs.upheaval + pairs.dropped
+        units = pairs.impact + pairs.dropped
         gains = history.rates(pairs.rows) * units
         order = np.argsort(-gains[:, 0] * gains[:, 1], kind="stable")
         scored: list[tuple[float, int, tuple[float, ...]]] = []
@@ -65,7 +68,9 @@ class LearningFollowOn(Brancher):
                 values = context.lp.probe(split(pair), self.pivots)
                 rises = np.minimum(values, context.cutoff) - point.objective
                 if 0 < rises.max() < math.inf:
-                    history.observe(rows, np.maximum(rises, 0.01 * rises.max()) / units[pair])
+                    history.observe(
+                        rows, np.maximum(rises, _LEAST_RISE * rises.max()) / units[pair]
+                    )
             scored.append((score_of(values, point, context.cutoff, "product"), pair, values))
             if min(values) == math.inf:
                 break

@@ -5,9 +5,12 @@ from pydantic import Field
 
 from facetd.api import Brancher, Branching, Context, Decision, LocalRow, Point
 from facetd_plugins.set_partitioning.branching.exclusion import columns_of, without
-from facetd_plugins.set_partitioning.cuts import Clique
+from facetd_plugins.set_partitioning.cuts import Clique, left_sides
 from facetd_plugins.set_partitioning.model import COVERING, SET_PROBLEMS
 from facetd_plugins.set_partitioning.support import support
+
+_LEAST_FRACTION = 1e-3
+"""A sum that is closer to 0 or 1 is not worth branching on."""
 
 
 class Threshold(Brancher):
@@ -46,11 +49,9 @@ class SlackCuts(Brancher):
         cliques = [cut for cut in context.lp.cuts() if isinstance(cut, Clique)]
         if not cliques:
             return []
-        rows = Clique.matrix(point.model, cliques, point.keys)
-        running = np.concatenate([[0.0], np.cumsum(point.values[rows.indices])])
-        distances = np.abs(np.diff(running[rows.starts]) - 0.5)
+        distances = np.abs(left_sides(cliques, point) - 0.5)
         nearest = np.argsort(distances, kind="stable")[:count]
         return [
             Branching((Decision(rows=(LocalRow(cliques[i], 1, 1),)), without(cliques[i].data)))
-            for i in nearest[distances[nearest] < 0.499].tolist()
+            for i in nearest[distances[nearest] < 0.5 - _LEAST_FRACTION].tolist()
         ]

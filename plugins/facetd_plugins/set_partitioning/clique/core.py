@@ -9,11 +9,12 @@ better than the best clique found.
 import numpy as np
 
 from facetd.api import Bools, Floats, Indices, Keys, distinct, kernel
-from facetd_plugins.set_partitioning.building import incidence_of_pairs
-from facetd_plugins.set_partitioning.model import Incidence
+from facetd_plugins.set_partitioning.incidence import Incidence, incidence_of_pairs
 
 _MOST_NEIGHBOURS = 200
 """Colouring more takes long, and seldom rules a node out."""
+_SETTLED_SHARE = 0.95
+"""A round that keeps more of the nodes is the last."""
 
 
 def needed_nodes(weights: Floats, tails: Indices, heads: Indices) -> tuple[Keys, Keys, list[Keys]]:
@@ -34,20 +35,20 @@ def needed_nodes(weights: Floats, tails: Indices, heads: Indices) -> tuple[Keys,
         rank[order] = np.arange(len(order))
         ends = rank[tails], rank[heads]
         later = incidence_of_pairs(np.minimum(*ends), np.maximum(*ends), len(order))
-        bounds, found = _survey(later, weights[order])
+        bounds, found = _colour_neighbourhoods(later, weights[order])
         if weights[order[found]].sum() > weights[best].sum():
             best = order[found]
         starts: Bools = bounds > weights[best].sum() * (1 - doubt)
         followers = later.members[np.repeat(starts, later.sizes)]
         needed = distinct(np.concatenate([order[starts], order[followers], best]))
-        has_settled, nodes = len(needed) > 0.95 * len(nodes), needed
+        has_settled, nodes = len(needed) > _SETTLED_SHARE * len(nodes), needed
         if has_settled:
             break
     return nodes, best, orders
 
 
 @kernel
-def _survey(later: Incidence, weights: Floats) -> tuple[Floats, Bools]:
+def _colour_neighbourhoods(later: Incidence, weights: Floats) -> tuple[Floats, Bools]:
     """For each node a bound on the cliques that it starts, and the heaviest greedy clique."""
     size = len(weights)
     bounds, best, heaviest = np.full(size, np.inf), np.zeros(size, np.bool_), 0.0

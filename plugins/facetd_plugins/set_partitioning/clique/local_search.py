@@ -12,7 +12,8 @@ from pydantic import PositiveInt
 
 from facetd.api import Bools, Context, Floats, Heuristic, Keys, kernel
 from facetd_plugins.set_partitioning.clique.model import MOST_NODES, CliqueModel
-from facetd_plugins.set_partitioning.model import PACKING, Incidence, SetModel
+from facetd_plugins.set_partitioning.incidence import share_a_line
+from facetd_plugins.set_partitioning.model import PACKING, SetModel
 
 _SLICE = 20_000_000
 """Moves times nodes."""
@@ -37,7 +38,7 @@ class CliqueSearch(Heuristic):
         if not 0 < size <= MOST_NODES or model.has_side_rows or (model.kinds != PACKING).any():
             return
         weights = -model.minimised_costs[useful]
-        conflicts = _conflicts(model.with_columns(useful).by_row, size)
+        conflicts = share_a_line(model.with_columns(useful).by_row, model.kinds == PACKING, size)
         work = self.moves * size * size
         phases = _phases(weights, conflicts)
         slices = min(max(work // _SLICE, len(phases)), _MOST_SLICES)
@@ -63,16 +64,6 @@ class _Clique(NamedTuple):
     members: Bools
     clashes: Keys
     """How many members each node conflicts with."""
-
-
-@kernel
-def _conflicts(by_row: Incidence, size: int) -> Bools:
-    conflicts = np.zeros((size, size), np.bool_)
-    for row in range(len(by_row.starts) - 1):
-        for first in range(by_row.starts[row], by_row.starts[row + 1]):
-            for second in range(by_row.starts[row], by_row.starts[row + 1]):
-                conflicts[by_row.members[first], by_row.members[second]] = first != second
-    return conflicts
 
 
 @kernel

@@ -9,11 +9,13 @@ import numpy as np
 from facetd.api import GraphDrawing, InputError, InvalidSolutionError, Keys, find_keys
 from facetd_plugins.generic.spreadsheet import as_text, csv_text
 from facetd_plugins.graphs.edge_list import EdgeList
+from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.graphs.placement import MOST_ON_CIRCLE, circle
 from facetd_plugins.set_partitioning.building import check_total
 from facetd_plugins.set_partitioning.clique.core import needed_nodes
 from facetd_plugins.set_partitioning.clique.stable_sets import colouring_bound, stable_cover
-from facetd_plugins.set_partitioning.model import PACKING, SetModel, transposed
+from facetd_plugins.set_partitioning.incidence import transposed
+from facetd_plugins.set_partitioning.model import PACKING, SetModel
 
 MOST_NODES = 5000
 
@@ -27,7 +29,7 @@ class CliqueModel(SetModel):
         check_total(weights)
         proper = graph.tails != graph.heads
         tails, heads = graph.tails[proper], graph.heads[proper]
-        self._edges = np.sort(_pair_keys(tails, heads))
+        self._edges = np.sort(edge_keys(tails, heads))
         self.graph = graph
         self.nodes, greedy, self.node_orders = needed_nodes(weights, tails, heads)
         self.greedy_clique = self.nodes.searchsorted(np.sort(greedy))
@@ -56,7 +58,7 @@ class CliqueModel(SetModel):
         weight = super().verify(solution)
         nodes = self.nodes[np.asarray(solution, np.int64)]
         first, second = np.triu_indices(len(nodes), 1)
-        joined = find_keys(self._edges, _pair_keys(nodes[first], nodes[second]))[1]
+        joined = find_keys(self._edges, edge_keys(nodes[first], nodes[second]))[1]
         if not joined.all():
             a, b = (self.column_labels[solution[end[joined.argmin()]]] for end in (first, second))
             raise InvalidSolutionError(f"no edge joins the nodes {a} and {b}")
@@ -96,10 +98,6 @@ class CliqueModel(SetModel):
         order = np.lexsort((self._apart.sum(axis=1), -self.costs))
         bound = colouring_bound(self._apart, self.costs, order)
         return bound if self.granularity else math.nextafter(bound * (1 + 1e-11), math.inf)
-
-
-def _pair_keys(tails: Any, heads: Any) -> Keys:
-    return np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
 
 
 def _too_large(reason: str) -> InputError:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from facetd.api import Bools, Floats, Indices, Keys, kernel
-from facetd_plugins.set_partitioning.model import Incidence
+from facetd_plugins.set_partitioning.incidence import Incidence
 
 _MOST_WORK = 3_000_000_000
+_ENTRIES_PER_PAIR = 16
 _MOST_ENTRIES = 20_000_000
 
 
@@ -15,7 +16,7 @@ def stable_cover(apart: Bools) -> Incidence | None:
     None if they would be too large. Each starts from an uncovered pair, and grows by the node that
     covers the most new pairs.
     """
-    room = min(int(apart.sum()) * 16, _MOST_ENTRIES) + len(apart) ** 2 // 2
+    room = min(int(apart.sum()) * _ENTRIES_PER_PAIR, _MOST_ENTRIES) + len(apart) ** 2 // 2
     starts, members = np.zeros(room // 2 + 2, np.int64), np.empty(room + len(apart), np.int32)
     count = _cover(apart, apart.copy(), starts, members)
     if count < 0:
@@ -25,6 +26,7 @@ def stable_cover(apart: Bools) -> Incidence | None:
 
 @kernel
 def _cover(apart: Bools, uncovered: Bools, starts: Keys, members: Indices) -> int:
+    """Fill in `starts` and `members`. The number of sets, or -1 if room or work runs out."""
     size, count, work = len(apart), 0, 0
     candidates, gains = np.empty(size, np.int32), np.empty(size, np.int32)
     open_pairs = np.zeros(size, np.int64)

@@ -1,25 +1,18 @@
 """A nested search over the columns of least reduced cost."""
 
-from dataclasses import dataclass
-
 import numpy as np
-from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import PositiveFloat, PositiveInt
 
-from facetd.api import Context, Heuristic, Point
+from facetd.api import Context, Point
+from facetd_plugins.set_partitioning.heuristics.once import OncePerRoot
 from facetd_plugins.set_partitioning.heuristics.ranking import Ranking
-from facetd_plugins.set_partitioning.model import SET_PROBLEMS, SetModel
+from facetd_plugins.set_partitioning.model import SET_PROBLEMS
 
 _LARGEST_SHARE = 0.5
 """Of the columns that are left. A larger core is hardly easier than the model itself."""
 
 
-@dataclass
-class _History:
-    model: SetModel
-    searched: bool = False
-
-
-class CoreSearch(Heuristic):
+class CoreSearch(OncePerRoot):
     """Solve a core of columns, and double it until it holds a solution. Runs once for each root.
 
     With a good solution, fixing by reduced cost removes most of the other columns.
@@ -28,8 +21,6 @@ class CoreSearch(Heuristic):
     name = "core_search"
     problems = SET_PROBLEMS
 
-    max_depth: NonNegativeInt | None = 0
-    """The deepest tree level at which it uses LP solutions."""
     per_row: PositiveFloat = 3.0
     """The columns of the first core, for each row."""
     nodes: PositiveInt = 50
@@ -37,11 +28,8 @@ class CoreSearch(Heuristic):
     attempts: PositiveInt = 3
     """The most cores to try."""
 
-    def exploit(self, point: Point, context: Context) -> None:
-        model, history = context.model, context.derived(_History)
-        if history.searched:
-            return
-        history.searched = True
+    def search(self, point: Point, context: Context) -> None:
+        model = context.model
         ranking = Ranking.of_lp(context).best(model.column_count, context.cutoff)
         for attempt in range(self.attempts):
             size = int(self.per_row * model.row_count) << attempt

@@ -10,15 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import NonNegativeInt, PositiveInt
+from pydantic import PositiveInt
 
-from facetd.api import Context, Floats, Heuristic, Indices, InfeasibleError, Keys, Point, kernel
+from facetd.api import Context, Floats, Indices, InfeasibleError, Keys, Point, kernel
+from facetd_plugins.set_partitioning.heuristics.once import OncePerRoot
 from facetd_plugins.set_partitioning.heuristics.ranking import Ranking, minimised_offset
-from facetd_plugins.set_partitioning.model import PARTITION, Incidence, SetModel, SideRows, take
+from facetd_plugins.set_partitioning.incidence import Incidence, take
+from facetd_plugins.set_partitioning.model import PARTITION, SetModel, SideRows
 
 _SLICE = 20_000_000
 _LARGEST_CORE = 50_000
-_PAUSED, _FOUND, _EXHAUSTED = 0, 1, 2
+_PAUSED, _FOUND, _EXHAUSTED = range(3)
+_DEPTH, _WORK = range(2)
 
 
 class _Core(NamedTuple):
@@ -26,6 +29,7 @@ class _Core(NamedTuple):
 
     columns: Incidence
     masks: NDArray[np.int64]
+    """Each column's rows, as bits."""
     penalties: Floats
     shares: Floats
     """The penalty for each row of the column."""
@@ -44,6 +48,7 @@ class _Path(NamedTuple):
     """The row to branch on; −1 until the node has been looked at."""
     uncovered: Keys
     spent: Floats
+    """The penalties of the columns chosen so far."""
     chosen: Keys
     counters: Keys
     """The depth and the work so far."""
@@ -52,7 +57,6 @@ class _Path(NamedTuple):
 @dataclass
 class _History:
     model: SetModel
-    searched: bool = False
     exhausted: bool = False
 
 
@@ -61,7 +65,7 @@ def is_enumerated(context: Context) -> bool:
     return context.derived(_History).exhausted
 
 
-class ExactCover(Heuristic):
+class ExactCover(OncePerRoot):
     """Enumerate partitions over a growing core of columns, once for each root.
 
     It is meant for matrices with few rows, where it often finds the optimum at once.
@@ -70,8 +74,6 @@ class ExactCover(Heuristic):
     name = "exact_cover"
     problems = ("set-partitioning",)
 
-    max_depth: NonNegativeInt | None = 0
-    """The deepest tree level at which it uses LP solutions."""
     max_rows: PositiveInt = 200
     """It leaves models with more rows alone."""
     work: PositiveInt = 20_000_000
@@ -81,16 +83,16 @@ class ExactCover(Heuristic):
     prove: bool = False
     """Close the root when the enumeration has been through all that could beat the incumbent."""
 
-    def exploit(self, point: Point, context: Context) -> None:
-        model, history = context.model, context.derived(_History)
-        if history.searched or model.row_count > self.max_rows or (model.kinds != PARTITION).any():
+    def search(self, point: Point, context: Context) -> None:
+        model = context.model
+        if model.row_count > self.max_rows or (model.kinds != PARTITION).any():
             return
-        history.searched = True
         # The enumeration never takes an empty column, and only roughly checks side rows.
         exact = not model.has_side_rows and model.by_column.sizes.all()
-        history.exhausted = self._exhausts(context) and bool(exact) and point.depth == 0
-        if history.exhausted and self.prove:
-            raise InfeasibleError("no choice of columns covers every row exactly once")
+        if self._exhausts(context) and exact and point.depth == 0:
+            context.derived(_History).exhausted = True
+            if self.prove:
+                raise InfeasibleError("no choice of columns covers every row exactly once")
 
     def _exhausts(self, context: Context) -> bool:
         model, domain = context.model, context.lp.domain()
@@ -110,7 +112,10 @@ class ExactCover(Heuristic):
 
 
 def _enumerate(context: Context, ranking: Ranking, blind: int, guided: int) -> int | None:
-    """Submit ever better partitions. Returns the work that it took, or None if it is unfinished."""
+    """Submit ever better partitions. Returns the work that it took, or None if it is unfinished.
+
+    The work may reach `blind` without an incumbent, and `guided` with one.
+    """
     model, keys = context.model, ranking.columns
     columns = take(model.by_column, keys)
     core = _Core(
@@ -125,13 +130,13 @@ def _enumerate(context: Context, ranking: Ranking, blind: int, guided: int) -> i
     offset = minimised_offset(model)
     while not context.should_stop():
         work = blind if context.cutoff == np.inf else guided
-        if path.counters[1] >= work:
+        if path.counters[_WORK] >= work:
             break
-        end = min(work, int(path.counters[1]) + _SLICE)
+        end = min(work, int(path.counters[_WORK]) + _SLICE)
         outcome = _search(core, path, context.cutoff - ranking.bound, context.cutoff - offset, end)
         if outcome == _EXHAUSTED:
-            return int(path.counters[1])
-        chosen = keys[path.chosen[: path.counters[0] + 1]]
+            return int(path.counters[_WORK])
+        chosen = keys[path.chosen[: path.counters[_DEPTH] + 1]]
         if outcome == _FOUND and not context.submit(np.sort(chosen)):
             break
     return None
@@ -166,8 +171,8 @@ def _masks(columns: Incidence, rows: int) -> NDArray[np.int64]:
 @kernel
 def _search(core: _Core, path: _Path, gap: float, cutoff: float, end: int) -> int:
     counts, least = np.zeros(len(path.rows), np.int64), np.full(len(path.rows), np.inf)
-    while path.counters[1] < end:
-        depth = path.counters[0]
+    while path.counters[_WORK] < end:
+        depth = path.counters[_DEPTH]
         if path.rows[depth] < 0:
             path.rows[depth] = _scarcest_row(core, path, gap - path.spent[depth], counts, least)
             path.cursors[depth] = path.starts[depth]
@@ -175,7 +180,7 @@ def _search(core: _Core, path: _Path, gap: float, cutoff: float, end: int) -> in
         if column < 0:
             if depth == 0:
                 return _EXHAUSTED
-            path.counters[0] -= 1
+            path.counters[_DEPTH] -= 1
             continue
         path.chosen[depth] = column
         size = core.columns.starts[column + 1] - core.columns.starts[column]
@@ -187,14 +192,14 @@ def _search(core: _Core, path: _Path, gap: float, cutoff: float, end: int) -> in
         path.spent[depth + 1] = path.spent[depth] + core.penalties[column]
         path.rows[depth + 1] = -1
         _list_fitting(core, path, gap - path.spent[depth + 1])
-        path.counters[0] += 1
+        path.counters[_DEPTH] += 1
     return _PAUSED
 
 
 @kernel(allocates=False)
 def _scarcest_row(core: _Core, path: _Path, gap: float, counts: Keys, least: Floats) -> int:
     """−1 if a row has no column left, or if the rows' least shares of penalties pass the gap."""
-    depth, work = path.counters[0], len(counts)
+    depth, work = path.counters[_DEPTH], len(counts)
     starts, members = core.columns
     for place in range(path.starts[depth], path.starts[depth + 1]):
         column = path.lists[place]
@@ -204,7 +209,7 @@ def _scarcest_row(core: _Core, path: _Path, gap: float, counts: Keys, least: Flo
             member = np.uint32(members[np.uint64(entry)])
             counts[member] += 1
             least[member] = min(least[member], share)
-    path.counters[1] += work
+    path.counters[_WORK] += work
     scarcest, fewest, reachable = -1, len(core.costs) + 1, 0
     for row in range(len(counts)):
         if counts[row]:
@@ -218,7 +223,7 @@ def _scarcest_row(core: _Core, path: _Path, gap: float, counts: Keys, least: Flo
 
 @kernel(allocates=False)
 def _next_column(core: _Core, path: _Path, gap: float) -> int:
-    depth = path.counters[0]
+    depth = path.counters[_DEPTH]
     row = path.rows[depth]
     if row >= 0:
         for place in range(path.cursors[depth], path.starts[depth + 1]):
@@ -233,7 +238,7 @@ def _next_column(core: _Core, path: _Path, gap: float) -> int:
 
 @kernel(allocates=False)
 def _list_fitting(core: _Core, path: _Path, gap: float) -> None:
-    depth = path.counters[0]
+    depth = path.counters[_DEPTH]
     chosen, filled, work = path.chosen[depth], path.starts[depth + 1], 1
     for place in range(path.starts[depth], path.starts[depth + 1]):
         column = path.lists[place]
@@ -246,12 +251,12 @@ def _list_fitting(core: _Core, path: _Path, gap: float) -> None:
         filled += overlap == 0
         work += 1
     path.starts[depth + 2] = filled
-    path.counters[1] += work
+    path.counters[_WORK] += work
 
 
 @kernel(allocates=False)
 def _improves(core: _Core, path: _Path, cutoff: float) -> bool:
-    size, cost = path.counters[0] + 1, 0.0
+    size, cost = path.counters[_DEPTH] + 1, 0.0
     for depth in range(size):
         term = core.costs[path.chosen[depth]]
         cost += term - 1e-13 * abs(term)  # Rounding must not hide a better partition.

@@ -7,7 +7,7 @@ from facetd.api import Bools, Bounds, Context, Keys, LpSolution, Point, kernel
 from facetd_plugins.generic.diving import Diving
 from facetd_plugins.set_partitioning.branching.follow_on import row_pairs
 from facetd_plugins.set_partitioning.heuristics.exact_cover import is_enumerated
-from facetd_plugins.set_partitioning.model import Incidence, take, transposed
+from facetd_plugins.set_partitioning.incidence import Incidence, take, transposed
 
 
 class FollowOnDiving(Diving):

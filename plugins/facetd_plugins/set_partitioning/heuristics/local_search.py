@@ -1,7 +1,8 @@
 """What the local searches share: when they run, and for how long."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, field
+from collections import defaultdict
+from dataclasses import dataclass
 
 from pydantic import NonNegativeInt, PositiveInt
 
@@ -20,10 +21,8 @@ class _Account:
     last_run: int = 0
 
 
-@dataclass
-class _Accounts:
-    model: SetModel
-    by_name: dict[str, _Account] = field(default_factory=dict)
+def _accounts(model: SetModel) -> defaultdict[str, _Account]:
+    return defaultdict(_Account)
 
 
 class LocalSearch(Heuristic):
@@ -44,7 +43,7 @@ class LocalSearch(Heuristic):
             self.improve(context, work, None)
 
     def exploit(self, point: Point, context: Context) -> None:
-        account = context.derived(_Accounts).by_name.setdefault(self.name, _Account())
+        account = context.derived(_accounts)[self.name]
         account.credit += self.effort_per_lp * self.every * len(context.model.by_column.members)
         if account.credit and account.credit >= min(2 * account.last_run, self.max_work):
             account.last_run, account.credit = min(account.credit, self.max_work), 0

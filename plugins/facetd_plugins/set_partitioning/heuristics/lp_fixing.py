@@ -7,7 +7,6 @@ again. One LP over the model's own columns serves throughout, so each solve has 
 import contextlib
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -17,18 +16,21 @@ from facetd.api import (
     Bools,
     Bounds,
     Context,
-    Heuristic,
     InfeasibleError,
-    InvalidSolutionError,
     Keys,
     LpSolution,
     Point,
 )
+from facetd_plugins.generic.diving import submit_rounded
 from facetd_plugins.set_partitioning.heuristics import marking
-from facetd_plugins.set_partitioning.heuristics.marking import ZERO, Remainder
+from facetd_plugins.set_partitioning.heuristics.marking import TOLERANCE, Remainder
+from facetd_plugins.set_partitioning.heuristics.once import OncePerRoot
 from facetd_plugins.set_partitioning.heuristics.ranking import Ranking
-from facetd_plugins.set_partitioning.model import PARTITION, SetModel, take, transposed
+from facetd_plugins.set_partitioning.incidence import take, transposed
+from facetd_plugins.set_partitioning.model import PARTITION
 from facetd_plugins.set_partitioning.reductions import Rule, reduce_sets
+
+_RowOrder = Literal["duals", "random"]
 
 _RULES: tuple[Rule, ...] = (
     "duplicate_columns",
@@ -41,12 +43,6 @@ _REDUCTION_EFFORT = 30
 _THRESHOLD_STEP = 0.1
 _FEW_ROWS = 200
 """Up to this many, follow-on fixing compares all pairs."""
-
-
-@dataclass
-class _History:
-    model: SetModel
-    searched: bool = False
 
 
 class _Trial:
@@ -88,10 +84,10 @@ class _Trial:
         order = np.lexsort((-values, costs.round(6)))
         matrix = take(model.by_column, self.columns[order])
         left = Remainder(matrix, transposed(matrix, model.row_count), values[order])
-        return self.columns[order], left, costs[order] < ZERO
+        return self.columns[order], left, costs[order] < TOLERANCE
 
 
-class LpFixing(Heuristic):
+class LpFixing(OncePerRoot):
     """Remove columns by the LP solution until it is integral, and again after each success.
 
     Between rounds, the better solution removes columns by their reduced costs. It runs once for
@@ -101,8 +97,6 @@ class LpFixing(Heuristic):
     name = "lp_fixing"
     problems = ("set-partitioning",)
 
-    max_depth: NonNegativeInt | None = 0
-    """The deepest tree level at which it uses LP solutions."""
     rounds: PositiveInt | None = None
     """The most solutions to find; by default it goes on while they improve."""
     level_one: Literal["fix", "follow_on", "skip", "adaptive"] = "adaptive"
@@ -118,11 +112,11 @@ class LpFixing(Heuristic):
     """How far the threshold falls while too few columns go."""
     follow_on_pairs: float = Field(0.5, gt=0, le=1)
     """The share of the pairs of rows that is compared, in a model with many rows."""
-    follow_on_order: Literal["duals", "random"] = "duals"
+    follow_on_order: _RowOrder = "duals"
     """Which rows are compared first: those with the largest absolute duals, or any."""
     unattractive_rows: float = Field(0.25, ge=0, le=1)
     """The share of the rows that lose their least attractive columns, if nothing else is marked."""
-    unattractive_order: Literal["duals", "random"] = "random"
+    unattractive_order: _RowOrder = "random"
     """Which rows those are."""
     unattractive_share: float = Field(0.1, gt=0, le=1)
     """The share that such a row loses of its columns beyond `kept_value`."""
@@ -139,11 +133,7 @@ class LpFixing(Heuristic):
     persist: bool = True
     """Fix the largest fractional column when nothing else can go. The thesis gives up there."""
 
-    def exploit(self, point: Point, context: Context) -> None:
-        history = context.derived(_History)
-        if history.searched:
-            return
-        history.searched = True
+    def search(self, point: Point, context: Context) -> None:
         ranking, found = Ranking.of_lp(context), 0
         with contextlib.suppress(InfeasibleError):
             while found != self.rounds:
@@ -159,8 +149,8 @@ class LpFixing(Heuristic):
         while trial.solve():
             point, costs = trial.solution.point, trial.solution.reduced_costs
             if not point.fractional().any():
-                return _submit(point, context)
-            costly = trial.solution.keys[costs > context.cutoff - point.objective + ZERO]
+                return submit_rounded(point, context)
+            costly = trial.solution.keys[costs > context.cutoff - point.objective + TOLERANCE]
             before = len(trial.columns)
             trial.columns = np.setdiff1d(trial.columns, costly, assume_unique=True)
             self._fix(trial)
@@ -175,7 +165,7 @@ class LpFixing(Heuristic):
         before = len(trial.columns)
         goal = before - math.ceil(self.resolve_after * before)
         self._fix_level_one(trial)
-        threshold, lowest = self.highest_threshold, self.lowest_threshold - ZERO
+        threshold, lowest = self.highest_threshold, self.lowest_threshold - TOLERANCE
         while self.follow_on and len(trial.columns) > goal and threshold >= lowest:
             if not self._join_follow_ons(trial, threshold, len(trial.columns) - goal):
                 threshold -= _THRESHOLD_STEP
@@ -183,34 +173,36 @@ class LpFixing(Heuristic):
                 return
         if len(trial.columns) == before:
             rows = _rows(trial, self.unattractive_order, self.unattractive_rows)
-            mass, share, enough = self.kept_value, self.unattractive_share, before - goal
+            kept, share, enough = self.kept_value, self.unattractive_share, before - goal
             self._remove(
-                trial, lambda left, _: marking.unattractive(left, rows, mass, share, enough)
+                trial, lambda left, _: marking.unattractive(left, rows, kept, share, enough)
             )
 
     def _fix_level_one(self, trial: _Trial) -> None:
         values = trial.solution.point.values_of(trial.columns)
         values[np.isin(trial.columns, trial.decided)] = 0.0
-        ones = trial.columns[values > 1 - ZERO]
-        many = len(ones) >= self.level_one_ratio * np.count_nonzero(values > ZERO)
+        ones = trial.columns[values > 1 - TOLERANCE]
+        many = len(ones) >= self.level_one_ratio * np.count_nonzero(values > TOLERANCE)
         if len(ones) and (self.level_one == "fix" or (self.level_one == "adaptive" and many)):
             trial.remove(np.empty(0, np.int64), ones)
         elif len(ones) and self.level_one == "follow_on":
-            self._remove(trial, lambda left, _: marking.around_ones(left, left.values > 1 - ZERO))
+            self._remove(
+                trial, lambda left, _: marking.splitting_ones(left, left.values > 1 - TOLERANCE)
+            )
 
     def _join_follow_ons(self, trial: _Trial, threshold: float, enough: int) -> bool:
         few = trial.context.model.row_count <= _FEW_ROWS
         rows = _rows(trial, self.follow_on_order, 1.0 if few else math.sqrt(self.follow_on_pairs))
         return self._remove(
             trial,
-            lambda left, spared: marking.off_follow_ons(left, rows, threshold, spared, enough),
+            lambda left, spared: marking.splitting_pairs(left, rows, threshold, spared, enough),
         )
 
     def _remove(self, trial: _Trial, mark: Callable[[Remainder, Bools], Bools]) -> bool:
         """Remove what `mark` marks, given the columns that are spared. Whether there was any."""
         columns, left, costless = trial.ranked()
         protected = np.where(
-            left.values > ZERO, self.protect_nonzero, costless & self.protect_basic
+            left.values > TOLERANCE, self.protect_nonzero, costless & self.protect_basic
         )
         for short in range(self.protect_short, min(self.protect_short, 1) - 1, -1):
             spared = protected | (left.columns.sizes <= short)
@@ -220,19 +212,10 @@ class LpFixing(Heuristic):
         return False
 
 
-def _rows(trial: _Trial, order: str, share: float) -> Keys:
+def _rows(trial: _Trial, order: _RowOrder, share: float) -> Keys:
     rows = np.flatnonzero(trial.context.model.kinds == PARTITION)
     if order == "duals":
         rows = rows[np.argsort(-np.abs(trial.solution.row_duals[rows]), kind="stable")]
     else:
         rows = trial.context.rng.permutation(rows)
     return rows[: math.ceil(share * len(rows))]
-
-
-def _submit(point: Point, context: Context) -> bool:
-    solution = context.model.decode(point.keys, point.values)
-    try:
-        context.model.verify(solution)
-    except InvalidSolutionError:  # A side row holds only within the LP's tolerance.
-        return False
-    return context.submit(solution)

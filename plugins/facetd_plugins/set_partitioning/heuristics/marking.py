@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Bools, Floats, Keys, kernel
-from facetd_plugins.set_partitioning.model import Incidence
+from facetd_plugins.set_partitioning.incidence import Incidence
 
-ZERO = 1e-6
+TOLERANCE = 1e-6
 
 
 class Remainder(NamedTuple):
@@ -18,7 +18,7 @@ class Remainder(NamedTuple):
     values: Floats
 
 
-def around_ones(left: Remainder, ones: Bools) -> Bools:
+def splitting_ones(left: Remainder, ones: Bools) -> Bools:
     """The columns that have some, but not all, of the rows of a column in `ones`."""
     owners = np.full(len(left.rows.starts) - 1, -1)
     entries = np.repeat(np.arange(len(ones)), left.columns.sizes)
@@ -31,7 +31,7 @@ def around_ones(left: Remainder, ones: Bools) -> Bools:
 
 
 @kernel
-def off_follow_ons(
+def splitting_pairs(
     left: Remainder, order: Keys, threshold: float, spared: Bools, enough: int
 ) -> Bools:
     """The columns with just one row of a pair from `order` that shares `threshold` or more.
@@ -51,7 +51,7 @@ def off_follow_ons(
         for other in order:
             shared[other] = 0.0
         for column in rows.members[rows.starts[row] : rows.starts[row + 1]]:
-            if values[column] > ZERO:
+            if values[column] > TOLERANCE:
                 for entry in range(columns.starts[column], columns.starts[column + 1]):
                     shared[columns.members[entry]] += values[column]
         for other in order:
@@ -73,8 +73,8 @@ def off_follow_ons(
 
 
 @kernel
-def unattractive(left: Remainder, order: Keys, mass: float, share: float, enough: int) -> Bools:
-    """In each row of `order`, the last `share` of the columns beyond a total value of `mass`.
+def unattractive(left: Remainder, order: Keys, kept: float, share: float, enough: int) -> Bools:
+    """In each row of `order`, the last `share` of the columns beyond a total value of `kept`.
 
     The columns must be numbered from the most to the least attractive.
     """
@@ -82,7 +82,7 @@ def unattractive(left: Remainder, order: Keys, mass: float, share: float, enough
     marked, count = np.zeros(len(values), np.bool_), 0
     for row in order:
         first, end, total = rows.starts[row], rows.starts[row + 1], 0.0
-        while first < end and total < mass - ZERO:
+        while first < end and total < kept - TOLERANCE:
             total += values[rows.members[first]]
             first += 1
         for entry in range(end - int(np.ceil(share * (end - first))), end):

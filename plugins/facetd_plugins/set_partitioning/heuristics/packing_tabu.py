@@ -11,11 +11,15 @@ import numpy as np
 from facetd.api import Bools, Context, Floats, Keys, Point, kernel
 from facetd_plugins.set_partitioning.heuristics.local_search import DRAWS, SLICE, LocalSearch
 from facetd_plugins.set_partitioning.heuristics.ranking import minimised_offset
-from facetd_plugins.set_partitioning.model import PACKING, Incidence
+from facetd_plugins.set_partitioning.incidence import Incidence
+from facetd_plugins.set_partitioning.model import PACKING
 
 _STEP, _WORK, _VISIT = range(3)
 _NOISE = 0.005
+"""The share of the steps that push in a random column."""
 _TENURE = 7
+"""The steps for which a column stays out, on average."""
+_FOREVER = 1 << 62
 
 
 class _Matrix(NamedTuple):
@@ -120,7 +124,7 @@ def _flip(matrix: _Matrix, packing: _Packing, column: int) -> None:
     packing.counters[_VISIT] += 1
     visit = packing.counters[_VISIT]
     packing.visits[column] = visit
-    packing.barred_until[column] = 1 << 62
+    packing.barred_until[column] = _FOREVER
     for place in range(columns.starts[column], columns.starts[column + 1]):
         row = columns.members[place]
         packing.owners[row] = column if entering else -1

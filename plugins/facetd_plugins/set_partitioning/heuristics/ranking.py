@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Context, Floats, Keys
-from facetd_plugins.set_partitioning.lagrangian import line_sums
-from facetd_plugins.set_partitioning.model import PARTITION, SetModel, take
+from facetd_plugins.set_partitioning.incidence import line_sums, take
+from facetd_plugins.set_partitioning.model import PARTITION, SetModel
 
+_LP_TOLERANCE = 1e-6
 _ROUNDING = 1e-10
 """Relative to the terms of a sum, far more than adding them up can lose."""
 
@@ -24,7 +25,7 @@ class Ranking(NamedTuple):
         """As exact as the LP solver is."""
         solution, free = context.lp.solution(), context.lp.domain().upper > 0
         penalties = np.maximum(solution.reduced_costs[free], 0.0)
-        return Ranking(solution.point.objective - 1e-6, solution.keys[free], penalties)
+        return Ranking(solution.point.objective - _LP_TOLERANCE, solution.keys[free], penalties)
 
     @staticmethod
     def of_duals(model: SetModel, columns: Keys, duals: Floats) -> "Ranking":
@@ -32,6 +33,7 @@ class Ranking(NamedTuple):
         lower, upper = model.row_bounds()
         sides = np.where(duals > 0, lower, upper)
         duals, sides = (np.where(np.isfinite(sides), part, 0.0) for part in (duals, sides))
+        # These are views, so `duals` follows the change to `row_duals` below.
         row_duals, side_duals = duals[: model.row_count], duals[model.row_count :]
         side = model.side.coefficients[columns]
         costs = model.minimised_costs[columns] - side @ side_duals
@@ -39,7 +41,7 @@ class Ranking(NamedTuple):
         # A column at its upper bound may have a negative reduced cost. Lowering the duals of its
         # equations until that is zero keeps the bound, and raises the penalties of its rivals.
         reduced = costs - line_sums(model.by_column, row_duals)[columns]
-        if len(held := np.flatnonzero(reduced < -1e-6)):
+        if len(held := np.flatnonzero(reduced < -_LP_TOLERANCE)):
             rows = take(model.by_column, columns[held])
             shares = np.repeat(reduced[held] / np.maximum(rows.sizes, 1), rows.sizes)
             row_duals += np.bincount(rows.members, shares, model.row_count) * (

@@ -15,15 +15,17 @@ from facetd.api import Bools, Context, Floats, Keys, Point, distinct, kernel
 from facetd_plugins.set_partitioning.heuristics.greedy import greedy_solution
 from facetd_plugins.set_partitioning.heuristics.local_search import DRAWS, SLICE, LocalSearch
 from facetd_plugins.set_partitioning.heuristics.ranking import minimised_offset
+from facetd_plugins.set_partitioning.incidence import Incidence, line_sums
 from facetd_plugins.set_partitioning.lagrangian import (
     cheapest_per_row,
     lagrangian_duals,
-    line_sums,
     reduced_costs,
 )
-from facetd_plugins.set_partitioning.model import COVERING, Incidence
+from facetd_plugins.set_partitioning.model import COVERING
 
 _STEP, _WORK, _CHOSEN, _UNCOVERED = range(4)
+_TENURE = 3
+"""The steps for which a column that has left is a last resort."""
 _FIRST_WEIGHT = 300
 """On average. Weights start in proportion to the duals, which they would take long to learn."""
 
@@ -149,7 +151,7 @@ def _most_useful(matrix: _Matrix, cover: _Cover, row: int) -> int:
     best, highest = -1, -1.0
     for entry in range(matrix.rows.starts[row], matrix.rows.starts[row + 1]):
         column = matrix.rows.members[entry]
-        rested = cover.counters[_STEP] - cover.changed[column] > 3
+        rested = cover.counters[_STEP] - cover.changed[column] > _TENURE
         use = cover.scores[column] / matrix.costs[column] if rested else 0.0
         if use > highest or (use == highest and cover.changed[column] < cover.changed[best]):
             best, highest = column, use

@@ -1,4 +1,4 @@
-"""CLEXT (Eső 1999, section 3.1): bar a column that clashes with every column of a needy row.
+"""CLEXT (Eső 1999, section 3.1): bar a column that clashes with all of a row that needs one.
 
 Rows are bitsets over a block of columns. The candidates of a row start as the columns that clash
 with its shortest column, and each further column thins them out, 64 at a time. No solution is lost.
@@ -21,6 +21,15 @@ class _Block(NamedTuple):
     bits: NDArray[np.int64]
     """A line for each row, and a last one for the free columns."""
     first_column: int
+
+
+class _Candidates(NamedTuple):
+    """The nonzero `words` of a bitset, and their `places` in it."""
+
+    places: Keys
+    words: Keys
+    hits: Keys
+    """Room for those that clash with one column."""
 
 
 def extended_cliques(space: Workspace) -> None:
@@ -54,11 +63,8 @@ def _extended_cliques(matrix: Matrix, block: _Block, first: int, budget: int) ->
     by_column, by_row, kinds, states, _ = matrix
     bits, free = block.bits, len(kinds)
     width = bits.shape[1]
-    places, words, hits = (
-        np.empty(width, np.int64),
-        np.empty(width, np.int64),
-        np.empty(width, np.int64),
-    )
+    places, words = np.empty(width, np.int64), np.empty(width, np.int64)
+    candidates = _Candidates(places, words, np.empty(width, np.int64))
     work = 0
     for row in range(first, len(kinds)):
         if work >= budget:
@@ -75,7 +81,7 @@ def _extended_cliques(matrix: Matrix, block: _Block, first: int, budget: int) ->
             continue
         for word in range(width):
             places[word], words[word] = word, bits[free, word] & ~bits[row, word]
-        count = _thin(matrix, bits, row, shortest, places, words, hits, width)
+        count = _thin(matrix, bits, row, shortest, candidates, width)
         work += width * least
         # Neighbouring columns tend to be alike, so distant ones rule out candidates sooner.
         stride = (end - start) // 8 + 1
@@ -84,7 +90,7 @@ def _extended_cliques(matrix: Matrix, block: _Block, first: int, budget: int) ->
                 column = by_row.members[entry]
                 if count and states[column] == FREE:
                     work += count * (by_column.starts[column + 1] - by_column.starts[column])
-                    count = _thin(matrix, bits, row, column, places, words, hits, count)
+                    count = _thin(matrix, bits, row, column, candidates, count)
         for i in range(count):
             bits[free, places[i]] &= ~words[i]
             for bit in range(64):
@@ -95,16 +101,10 @@ def _extended_cliques(matrix: Matrix, block: _Block, first: int, budget: int) ->
 
 @kernel(allocates=False)
 def _thin(
-    matrix: Matrix,
-    bits: NDArray[np.int64],
-    row: int,
-    column: int,
-    places: Keys,
-    words: Keys,
-    hits: Keys,
-    count: int,
+    matrix: Matrix, bits: Keys, row: int, column: int, candidates: _Candidates, count: int
 ) -> int:
-    """Keep the candidates that clash with `column`, as `count` nonzero `words` at `places`."""
+    """Keep the candidates that clash with `column`. Returns how many of `count` words are left."""
+    places, words, hits = candidates
     starts, members = matrix.by_column
     for i in range(count):
         hits[i] = 0

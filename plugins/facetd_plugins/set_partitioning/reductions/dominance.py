@@ -2,7 +2,7 @@
 
 Column `k` can replace `j` if it has every row of `j` that needs a column, has no limiting row that
 `j` lacks, and is no more of a burden to the objective or to any side limit. DUPC (Eső 1999,
-section 3.1) is the case of equal columns, found by hashing; DOMC is the general case.
+section 3.1) is the case of equal columns, found by hashing.
 """
 
 from typing import Any, NamedTuple
@@ -23,6 +23,7 @@ from facetd_plugins.set_partitioning.reductions.matrix import (
 )
 from facetd_plugins.set_partitioning.reductions.workspace import Workspace
 
+_COMPARISON_WORK = 10
 _RIVALS = 64
 """Side rows can leave many equal columns, none better than another. So many are compared."""
 
@@ -126,7 +127,10 @@ def _duplicate_columns(
 def _dominated_columns(
     matrix: Matrix, trades: Trades, folded: _Signatures, first: int, budget: int
 ) -> tuple[int, int]:
-    """A better column lies in each needy row of the worse; a worse in each limiting row of it."""
+    """Rivals come from a column's shortest rows.
+
+    A better one has each of its rows that needs a column, and a worse one each of its packing rows.
+    """
     by_column, by_row, kinds, states, _ = matrix
     needs, limits = folded
     work = 0
@@ -150,14 +154,14 @@ def _dominated_columns(
             for entry in range(by_row.starts[limiting], by_row.starts[limiting + 1]):
                 other = by_row.members[entry]
                 if limit & ~limits[other] == 0 and needs[other] == 0 and states[other] == FREE:
-                    work += 10
+                    work += _COMPARISON_WORK
                     _replace(matrix, trades, np.int64(other), column)
         if needy >= 0:
             work += fewest_needy
             for entry in range(by_row.starts[needy], by_row.starts[needy + 1]):
                 rival = np.uint32(by_row.members[np.uint64(entry)])
                 if need & ~needs[rival] == 0 and limits[rival] & ~limit == 0:
-                    work += 10
+                    work += _COMPARISON_WORK
                     if _replace(matrix, trades, column, np.int64(rival)):
                         break
     return len(states), work

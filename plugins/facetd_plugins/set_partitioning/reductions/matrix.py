@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import Bools, Floats, Indices, kernel
-from facetd_plugins.set_partitioning.model import COVERING, Incidence, SetModel
+from facetd_plugins.set_partitioning.incidence import Incidence
+from facetd_plugins.set_partitioning.model import COVERING, SetModel
 
 FREE, ZERO, ONE, MERGED = range(4)
 _SLICE = 50_000_000

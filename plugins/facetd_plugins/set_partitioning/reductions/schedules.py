@@ -1,7 +1,7 @@
 """The order in which rules are applied (Eső 1999, section 3.4.2)."""
 
 from collections.abc import Callable, Sequence
-from typing import Literal
+from typing import Literal, get_args
 
 from facetd_plugins.set_partitioning.reductions import clique_extension, dominance, row_pairs, sums
 from facetd_plugins.set_partitioning.reductions.workspace import Workspace
@@ -19,15 +19,8 @@ Rule = Literal[
 ]
 Schedule = Literal["maximal", "fast"]
 
-DEFAULT_RULES: tuple[Rule, ...] = (
-    "one_sided_columns",
-    "duplicate_columns",
-    "singleton_rows",
-    "dominated_rows",
-    "rows_differing_by_two",
-    "clique_extension",
-    "cheaply_covered_columns",
-    "dominated_columns",
+DEFAULT_RULES: tuple[Rule, ...] = tuple(
+    rule for rule in get_args(Rule) if rule != "sums_of_columns"
 )
 
 

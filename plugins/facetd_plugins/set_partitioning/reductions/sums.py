@@ -3,7 +3,7 @@
 SUMC (Eső 1999, section 3.1): the column is the exact sum of others. The search covers the first
 row that is left with each column that starts there, and gives up on a column after a fixed effort.
 
-COVC (Beasley 1987): the cheapest columns of its covering rows cost no more than it does.
+Beasley (1987): the cheapest columns of its covering rows cost no more than it does.
 """
 
 from typing import NamedTuple

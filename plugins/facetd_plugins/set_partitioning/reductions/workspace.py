@@ -3,7 +3,8 @@
 import numpy as np
 
 from facetd.api import Bools, InfeasibleError, InvalidSolutionError, Keys, Reduction, kernel
-from facetd_plugins.set_partitioning.model import Incidence, SetModel, SideRows
+from facetd_plugins.set_partitioning.incidence import Incidence
+from facetd_plugins.set_partitioning.model import SetModel, SideRows
 from facetd_plugins.set_partitioning.reductions.matrix import (
     FREE,
     MERGED,

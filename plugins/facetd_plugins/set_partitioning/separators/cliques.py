@@ -10,8 +10,9 @@ import numpy as np
 from pydantic import Field, NonNegativeInt, PositiveInt
 
 from facetd.api import Bools, Context, Floats, Indices, Keys, Point, Separator, kernel
-from facetd_plugins.set_partitioning.cuts import Clique
-from facetd_plugins.set_partitioning.model import COVERING, SET_PROBLEMS, Incidence, take
+from facetd_plugins.set_partitioning.cuts import LEAST_VIOLATION, Clique
+from facetd_plugins.set_partitioning.incidence import Incidence, take
+from facetd_plugins.set_partitioning.model import COVERING, SET_PROBLEMS
 from facetd_plugins.set_partitioning.separators.extension import extended
 from facetd_plugins.set_partitioning.support import conflicts, support
 
@@ -73,6 +74,7 @@ class RowCliques(_CliqueSeparator):
 
 @kernel
 def _smallest_first(adjacent: Bools, degrees: Keys) -> Indices:
+    """The order in which nodes go if that of lowest degree is removed again and again."""
     size = len(degrees)
     order = np.empty(size, np.int32)
     for turn in range(size):
@@ -80,6 +82,7 @@ def _smallest_first(adjacent: Bools, degrees: Keys) -> Indices:
         for node in range(size):
             if degrees[node] < degrees[lowest]:
                 lowest = node
+        # A node that has gone stays above all others, however many neighbours follow it.
         order[turn], degrees[lowest] = lowest, 3 * size
         for node in range(size):
             degrees[node] -= adjacent[lowest, node]
@@ -94,7 +97,7 @@ def _grow(adjacent: Bools, values: Floats, seeds: Incidence, expiry: Keys, few: 
     found = 0
     for seed in range(len(members)):
         core = seeds.members[seeds.starts[seed] : seeds.starts[seed + 1]]
-        count, missing = 0, 1 + 1e-4
+        count, missing = 0, 1 + LEAST_VIOLATION
         for node in range(len(values)):
             candidates[count] = node
             count += adjacent[core[0], node] and expiry[node] > seed
@@ -120,6 +123,7 @@ def _grow(adjacent: Bools, values: Floats, seeds: Incidence, expiry: Keys, few: 
 
 @kernel(allocates=False)
 def _narrow(neighbours: Bools, candidates: Indices) -> int:
+    """Move the candidates that are `neighbours` to the front, and count them."""
     count = 0
     for node in candidates:
         candidates[count] = node

@@ -8,7 +8,8 @@ import numpy as np
 
 from facetd.api import Bools, Context, Keys, Point, kernel
 from facetd_plugins.set_partitioning.cuts import Clique
-from facetd_plugins.set_partitioning.model import COVERING, Incidence, take
+from facetd_plugins.set_partitioning.incidence import Incidence, take
+from facetd_plugins.set_partitioning.model import COVERING
 from facetd_plugins.set_partitioning.support import support
 
 
@@ -43,6 +44,7 @@ def _extend(cliques: Incidence, candidates: Incidence, usable: Bools) -> Bools:
             common[word] = -1
         for entry in range(cliques.starts[clique], cliques.starts[clique + 1]):
             members[clique, cliques.members[entry]] = True
+            # Adding 0 widens the index to 64 bits, so that the callee compiles only once.
             _keep_neighbours(common, row_bits, candidates, cliques.members[entry] + 0)
         for node in range(size):
             if common[node >> 6] >> (node & 63) & 1 and not members[clique, node]:

@@ -4,17 +4,16 @@ Breadth-first search from a root puts the nodes in levels. Two adjacent nodes of
 paths up to the root between which there is no edge, close an odd cycle that has no chord.
 """
 
-from collections.abc import Sequence
-from typing import TypeVar
-
 import numpy as np
 from pydantic import Field, PositiveInt
 
-from facetd.api import Bools, Context, Cut, Floats, Indices, Keys, Point, Separator, kernel
-from facetd_plugins.set_partitioning.model import SET_PROBLEMS, Incidence
+from facetd.api import Bools, Context, Floats, Indices, Keys, Separator, kernel
+from facetd_plugins.set_partitioning.incidence import Incidence
+from facetd_plugins.set_partitioning.model import SET_PROBLEMS
 
-C = TypeVar("C", bound=Cut)
-
+_MOST_LEVELS = 30
+"""Lifting holds the places of a ring as the bits of one integer."""
+_LONGEST_RING = 2 * _MOST_LEVELS + 1
 _PARTNERS = 30
 """How many neighbours on its level each node tries, which keeps dense graphs affordable."""
 
@@ -26,7 +25,7 @@ class HoleSeparator(Separator):
 
     roots: PositiveInt = 10
     """How many level graphs to build. Nodes of low degree are the likeliest roots."""
-    levels: int = Field(10, ge=2, le=30)
+    levels: int = Field(10, ge=2, le=_MOST_LEVELS)
     """The deepest level; a hole has at most twice as many columns, and one."""
     holes: PositiveInt = 20
     """How many of the best holes of each level graph to make cuts from."""
@@ -36,7 +35,7 @@ class HoleSeparator(Separator):
     ) -> list[Indices]:
         """Rings of nodes whose `costs` have a low sum."""
         degrees = adjacent.sum(axis=1)
-        lists = Incidence(
+        neighbours = Incidence(
             np.concatenate([[0], degrees.cumsum()]), adjacent.nonzero()[1].astype(np.int32)
         )
         possible = np.flatnonzero(degrees > 1)
@@ -45,8 +44,10 @@ class HoleSeparator(Separator):
         for root in possible[turns.argsort()[: self.roots]].tolist():
             if context.should_stop():
                 break
-            levels, distances, parents = _level_graph(lists, costs, root, self.levels)
-            rings, totals = _close(adjacent, lists, levels, distances, parents, shortest // 2)
+            levels, distances, parents = _level_graph(neighbours, costs, root, self.levels)
+            rings, totals = _close_holes(
+                adjacent, neighbours, levels, distances, parents, shortest // 2
+            )
             for node in totals.argsort(kind="stable")[: self.holes].tolist():
                 if totals[node] < np.inf:
                     ring = rings[node, : 2 * levels[node] + 1]
@@ -54,20 +55,9 @@ class HoleSeparator(Separator):
         return list(found.values())
 
 
-def violated(cuts: Sequence[C], point: Point) -> list[C]:
-    """Those of some cuts of one family that cut off the point, each once."""
-    distinct = list(dict.fromkeys(cuts))
-    if not distinct:
-        return []
-    rows = distinct[0].matrix(point.model, distinct, point.keys)
-    running = np.concatenate([[0.0], np.cumsum(rows.values * point.values[rows.indices])])
-    sides = np.diff(running[rows.starts]).tolist()
-    return [cut for cut, side in zip(distinct, sides, strict=True) if side > cut.rhs + 1e-4]
-
-
 @kernel
 def _level_graph(
-    lists: Incidence, costs: Floats, root: int, deepest: int
+    neighbours: Incidence, costs: Floats, root: int, deepest: int
 ) -> tuple[Keys, Floats, Keys]:
     """Each node's level, or −1, and the cost and next node of its cheapest path up."""
     size = len(costs)
@@ -80,7 +70,7 @@ def _level_graph(
     while done < filled and levels[queue[done]] < deepest:
         node = queue[done]
         done += 1
-        for other in lists.members[lists.starts[node] : lists.starts[node + 1]]:
+        for other in neighbours.members[neighbours.starts[node] : neighbours.starts[node + 1]]:
             if levels[other] < 0:
                 levels[other], distances[other], queue[filled] = levels[node] + 1, np.inf, other
                 filled += 1
@@ -90,12 +80,17 @@ def _level_graph(
 
 
 @kernel
-def _close(
-    adjacent: Bools, lists: Incidence, levels: Keys, distances: Floats, parents: Keys, first: int
+def _close_holes(
+    adjacent: Bools,
+    neighbours: Incidence,
+    levels: Keys,
+    distances: Floats,
+    parents: Keys,
+    first: int,
 ) -> tuple[Indices, Floats]:
     """For each node from level `first` on, a cheap hole along its path, and the hole's cost."""
-    rings, totals = np.empty((len(levels), 64), np.int32), np.empty(len(levels))
-    ring = np.empty(64, np.int32)
+    rings, totals = np.empty((len(levels), _LONGEST_RING), np.int32), np.empty(len(levels))
+    ring = np.empty(_LONGEST_RING, np.int32)
     for node in range(len(levels)):
         level, totals[node], tries = levels[node], np.inf, 0
         if level < first:
@@ -103,7 +98,7 @@ def _close(
         ring[level] = node
         for up in range(level, 0, -1):
             ring[up - 1] = parents[ring[up]]
-        for partner in lists.members[lists.starts[node] : lists.starts[node + 1]]:
+        for partner in neighbours.members[neighbours.starts[node] : neighbours.starts[node + 1]]:
             total = distances[node] + distances[partner]
             if levels[partner] != level or total >= totals[node]:
                 continue
@@ -112,7 +107,9 @@ def _close(
             ring[level + 1] = partner
             for up in range(level - 1, 0, -1):
                 below, step = ring[2 * level - up], -1
-                for other in lists.members[lists.starts[below] : lists.starts[below + 1]]:
+                for other in neighbours.members[
+                    neighbours.starts[below] : neighbours.starts[below + 1]
+                ]:
                     if (
                         levels[other] == up
                         and (step < 0 or distances[other] < distances[step])

@@ -12,11 +12,12 @@ import numpy as np
 from pydantic import NonNegativeInt
 
 from facetd.api import Bools, Context, Cut, Floats, Indices, Keys, Point, kernel
-from facetd_plugins.set_partitioning.cuts import LiftedAntihole, LiftedHole
+from facetd_plugins.set_partitioning.cuts import LEAST_VIOLATION, LiftedAntihole, LiftedHole
 from facetd_plugins.set_partitioning.separators.holes import HoleSeparator
 from facetd_plugins.set_partitioning.support import conflicts, support
 
 _MOST_HUBS = 62
+"""A set of hubs is the bits of one integer."""
 _MOST_STABLE_SETS = 512
 """Lifting ends once the hubs have this many, which also keeps a cut cheap to check."""
 
@@ -41,7 +42,7 @@ class _LiftingSeparator(HoleSeparator):
                 break
             rhs = 2 if self.anti else len(ring) // 2
             hubs, weights = _lift(adjacent, nodes.values, ring, self.anti, self.hubs)
-            if nodes.values[ring].sum() + nodes.values[hubs] @ weights > rhs + 1e-4:
+            if nodes.values[ring].sum() + nodes.values[hubs] @ weights > rhs + LEAST_VIOLATION:
                 cuts.append(family(nodes.columns[ring], nodes.columns[hubs], weights, rhs))
         return cuts
 
@@ -82,6 +83,7 @@ def _lift(
     # `rivals` is the most that can be chosen along with a candidate; `barred` its adjacent hubs.
     rivals, barred = np.zeros(count, np.int64), np.zeros(count, np.int64)
     hubs, weights = np.zeros(_MOST_HUBS, np.int64), np.zeros(_MOST_HUBS, np.int64)
+    # For each stable set of hubs: its members, its weight, and the places that it leaves free.
     room = 2 * _MOST_STABLE_SETS
     sets, sums, left = np.zeros(room, np.int64), np.zeros(room, np.int64), np.zeros(room, np.int64)
     left[0] = whole

@@ -10,8 +10,9 @@ from pydantic import NonNegativeInt
 from facetd.api import Context, Cut, Point, Separator
 from facetd_plugins.graphs.graph import Graph
 from facetd_plugins.graphs.odd_cycles import odd_cycles
-from facetd_plugins.set_partitioning.cuts import OddCycle
-from facetd_plugins.set_partitioning.model import SET_PROBLEMS, Incidence
+from facetd_plugins.set_partitioning.cuts import LEAST_VIOLATION, OddCycle
+from facetd_plugins.set_partitioning.incidence import Incidence
+from facetd_plugins.set_partitioning.model import SET_PROBLEMS
 from facetd_plugins.set_partitioning.separators.extension import extended
 from facetd_plugins.set_partitioning.support import conflicts, support
 
@@ -31,7 +32,7 @@ class OddCycles(Separator):
         weights = np.maximum(1 - nodes.values[tails] - nodes.values[heads], 0)
         graph = Graph(len(nodes.columns), tails, heads, weights)
         rings = []
-        for cycles in odd_cycles(graph, np.ones(len(tails), np.bool_), 1 - 2e-4):
+        for cycles in odd_cycles(graph, np.ones(len(tails), np.bool_), 1 - 2 * LEAST_VIOLATION):
             rings += np.split(cycles.nodes, cycles.starts[1:])[:-1]
             if context.should_stop():
                 break

@@ -4,14 +4,22 @@ Each edge of an odd hole gives a row that both its columns are in. Half the sum 
 rounded, lifts all other columns at once.
 """
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 
 from facetd.api import Context, Floats, Indices, Point, kernel
-from facetd_plugins.set_partitioning.cuts import CoverRounding, PackingRounding
-from facetd_plugins.set_partitioning.model import COVERING, PACKING, Incidence
-from facetd_plugins.set_partitioning.separators.holes import HoleSeparator, violated
+from facetd_plugins.set_partitioning.cuts import (
+    LEAST_VIOLATION,
+    CoverRounding,
+    PackingRounding,
+    Rounding,
+    left_sides,
+)
+from facetd_plugins.set_partitioning.incidence import Incidence
+from facetd_plugins.set_partitioning.model import COVERING, PACKING
+from facetd_plugins.set_partitioning.separators.holes import HoleSeparator
 from facetd_plugins.set_partitioning.support import conflicts, overlaps, support
 
 
@@ -20,12 +28,12 @@ class PackingOddHoles(HoleSeparator):
 
     name = "packing_odd_holes"
 
-    def separate(self, point: Point, context: Context) -> list[PackingRounding]:
+    def separate(self, point: Point, context: Context) -> list[Rounding]:
         nodes = point.derived(support)
         rings = self.find_holes(point.derived(conflicts), 1 - 2 * nodes.values, context)
         prices = np.where(point.model.kinds == COVERING, np.inf, -nodes.by_row.sizes)
         cuts = [PackingRounding(_rows_of(ring, nodes.by_node, prices)) for ring in rings]
-        return violated(cuts, point)
+        return _violated(cuts, point)
 
 
 class CoverOddHoles(HoleSeparator):
@@ -36,13 +44,22 @@ class CoverOddHoles(HoleSeparator):
     prefer: Literal["heavy", "light"] = "heavy"
     """Holes of high values, which leave least to round up, or of low values as in the thesis."""
 
-    def separate(self, point: Point, context: Context) -> list[CoverRounding]:
+    def separate(self, point: Point, context: Context) -> list[Rounding]:
         nodes = point.derived(support)
         costs = 1 - 2 * nodes.values if self.prefer == "heavy" else nodes.values
         rings = self.find_holes(point.derived(overlaps), costs, context, shortest=3)
         prices = np.where(point.model.kinds == PACKING, np.inf, nodes.by_row.sizes)
         cuts = [CoverRounding(_rows_of(ring, nodes.by_node, prices)) for ring in rings]
-        return violated(cuts, point)
+        return _violated(cuts, point)
+
+
+def _violated(cuts: Sequence[Rounding], point: Point) -> list[Rounding]:
+    """Each once, since different holes may give the same rows."""
+    distinct = list(dict.fromkeys(cuts))
+    if not distinct:
+        return []
+    sides = zip(distinct, left_sides(distinct, point).tolist(), strict=True)
+    return [cut for cut, side in sides if side > cut.rhs + LEAST_VIOLATION]
 
 
 @kernel
