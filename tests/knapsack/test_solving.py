@@ -1,4 +1,3 @@
-import itertools
 from fractions import Fraction
 
 import numpy as np
@@ -6,29 +5,16 @@ import pytest
 
 import facetd
 from facetd.api import InputError
+from tests.knapsack.instances import CLASSES, generated, small_knapsacks
 
 STRATEGIES = {
     "default": [],
     "no core": ["reduce=[]"],
     "no start": ["reduce=[]", "heuristic=[expanding_core]"],
-    "few states": ["heuristic=[greedy, {use: expanding_core, states: 2}]"],
+    "few states": ["heuristic=[greedy, {use: expanding_core, max_states: 2}]"],
     "branch and cut": ["reduce=[]", "heuristic=[greedy]"],
     "cuts alone": ["reduce=[]", "heuristic=[]"],
 }
-CLASSES = ["uncorrelated", "strong", "inverse", "almost", "subset sum"]
-
-
-def generated(kind, size, top, rng):
-    weights = rng.integers(1, top + 1, size)
-    if kind == "inverse":
-        return weights, weights + top // 10
-    noise = rng.integers(-1 - top // 500, 2 + top // 500, size)
-    return {
-        "uncorrelated": rng.integers(1, top + 1, size),
-        "strong": weights + top // 10,
-        "almost": weights + top // 10 + noise,
-        "subset sum": weights,
-    }[kind], weights
 
 
 def solve(profits, weights, capacity, overrides=()):
@@ -37,19 +23,8 @@ def solve(profits, weights, capacity, overrides=()):
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_small_knapsacks_agree_with_brute_force(strategy):
-    rng = np.random.default_rng(3)
-    for trial in range(100):
-        size, top = int(rng.integers(1, 12)), int(rng.choice([10, 100, 10**6, 10**14]))
-        profits, weights = generated(CLASSES[trial % 5], size, top, rng)
-        if trial % 3 == 0:
-            profits, weights = (
-                profits * rng.choice([-1, 0, 1, 1], size),
-                weights * (weights % 4 > 0),
-            )
-        capacity = int(weights.sum() * rng.random())
-        loads = np.array(list(itertools.product((0, 1), repeat=size)))
-        best = (loads @ profits)[loads @ weights <= capacity].max()
-        unit = rng.choice([1, 10, np.pi]) if top < 10**14 else 1
+    for profits, weights, capacity, unit, loads in small_knapsacks(100):
+        best = (loads @ profits).max()
         result = solve(profits / unit, weights / unit, capacity / unit, STRATEGIES[strategy])
         assert result.status == "optimal"
         assert result.objective == pytest.approx(best / unit, rel=0 if unit == 1 else 1e-8)

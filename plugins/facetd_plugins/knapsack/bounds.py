@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from facetd.api import Bools, Floats, Keys
+from facetd.api import Context, Floats, Keys
 
 ROUNDOFF = 2.0**-50
+"""More than the relative error of a few operations on floats."""
 _BISECTIONS = 50
-_FILLING_ROUNDS = 30
 
 
 class Items(NamedTuple):
@@ -36,6 +36,13 @@ class Prices(NamedTuple):
     """Of the items in the best fractional load at these prices."""
 
 
+def target_profit(context: Context) -> float:
+    """No load that improves on the incumbent is worth less, without the model's offset."""
+    model, value = context.model, -context.cutoff
+    exact = model.granularity and model.granularity.is_integer()
+    return value - model.offset - (0 if exact else ROUNDOFF * (abs(value) + abs(model.offset)))
+
+
 def by_efficiency(profits: Floats, weights: Keys) -> Keys:
     """The items with positive profits, the most profit for their weight first."""
     items = np.flatnonzero(profits > 0)
@@ -48,11 +55,12 @@ def fitting(weights: Keys, room: int) -> int:
 
 
 def most_items(weights: Keys, capacity: int) -> int:
+    """No load with more items fits."""
     return fitting(np.sort(weights[weights <= capacity]), capacity)
 
 
 def fewest_items(profits: Floats, target: float) -> int:
-    """That can be worth `target`."""
+    """No load with fewer items is worth `target`."""
     sums = np.cumsum(np.sort(profits[profits > 0])[::-1])
     if (profits % 1).any():
         sums *= 1 + len(sums) * ROUNDOFF
@@ -60,7 +68,10 @@ def fewest_items(profits: Floats, target: float) -> int:
 
 
 def prices_at(items: Items, per_item: float, limit: int) -> Prices:
-    """The best price of weight beside this price of an item: that of the break item."""
+    """The best price of weight beside this price of an item: that of the break item.
+
+    `limit` is the most items of a load if `per_item` is positive, and else the fewest.
+    """
     profits, weights, capacity = items
     order = by_efficiency(profits - per_item, weights)
     whole = fitting(weights[order], capacity)
@@ -91,24 +102,3 @@ def best_prices(items: Items, target: float, should_stop: Callable[[], bool]) ->
         low, high = (trial, high) if sign * (prices.item_count - limit) > 0 else (low, trial)
         trial = min(2 * trial, (low + high) / 2)
     return best
-
-
-def greedy_load(items: Items) -> Bools:
-    """Pack by efficiency, fill up, and make the best exchange of one item for another."""
-    profits, weights, room = items
-    packed, waiting = np.zeros(len(profits), np.bool_), by_efficiency(profits, weights)
-    for _ in range(_FILLING_ROUNDS):
-        taken = waiting[: fitting(weights[waiting], room)]
-        packed[taken], room = True, room - int(weights[taken].sum())
-        waiting = waiting[len(taken) :]
-        waiting = waiting[weights[waiting] <= room]
-    inside, outside = np.flatnonzero(packed), np.flatnonzero(~packed)
-    if len(inside) and len(outside):
-        outside = outside[np.argsort(weights[outside], kind="stable")]
-        richest = np.append(0.0, np.maximum.accumulate(profits[outside]))
-        reach = weights[outside].searchsorted(weights[inside] + room, "right")
-        gains = richest[reach] - profits[inside]
-        if gains[best := gains.argmax()] > 0:
-            packed[inside[best]] = False
-            packed[outside[profits[outside[: reach[best]]].argmax()]] = True
-    return packed

@@ -32,11 +32,13 @@ from facetd_plugins.knapsack.bounds import (
     Prices,
     best_prices,
     fitting,
-    greedy_load,
+    target_profit,
 )
-from facetd_plugins.knapsack.components import target_of, whole_load
+from facetd_plugins.knapsack.greedy import greedy_load
 
 _FLIPS_PER_STATE = 10
+"""The trail may be so many times as long as `max_states`."""
+_FLIP, _SHEDDING, _ADDING = range(3)
 
 
 class _States(NamedTuple):
@@ -58,11 +60,14 @@ class _Plan(NamedTuple):
     weights: Keys
     profits: Floats
     losses: Floats
-    outlook: Floats
-    """The least loss of the later stages: for a flip, a unit of weight shed, and one added."""
+    later_losses: Floats
+    """The least that later stages lose by a `_FLIP`, and by `_SHEDDING` or `_ADDING` a unit of
+    weight."""
 
 
 class _Progress:
+    """The search runs once for a model, and `item_prices` asks how it ended."""
+
     def __init__(self, model: object) -> None:
         self.tried = self.finished = False
 
@@ -77,12 +82,12 @@ class ExpandingCore(Heuristic):
     problems = ("knapsack",)
 
     max_depth: NonNegativeInt | None = 0
-    states: int = Field(2_000_000, ge=1, le=100_000_000)
+    max_states: int = Field(2_000_000, ge=1, le=100_000_000)
     """Give up beyond this many states. Each stands for about 150 bytes."""
 
     def start(self, context: Context) -> None:
         if context.cutoff == math.inf:
-            context.submit(whole_load(context.model, greedy_load(context.model.items)))
+            context.submit(context.model.load_of(greedy_load(context.model.items)))
             self._search(context)
 
     def exploit(self, point: Point, context: Context) -> None:
@@ -91,7 +96,7 @@ class ExpandingCore(Heuristic):
     def _search(self, context: Context) -> None:
         progress = context.derived(_Progress)
         if not progress.tried:
-            progress.tried, progress.finished = True, _Search(context).run(self.states)
+            progress.tried, progress.finished = True, _Search(context).run(self.max_states)
             if progress.finished:
                 raise InfeasibleError("no load is better than the incumbent")
 
@@ -109,7 +114,7 @@ class ItemPrices(Relaxation):
         model, load = context.model, context.incumbent
         if load is None or not context.derived(_Progress).finished:
             return RootPlan()
-        target = target_of(context)
+        target = target_profit(context)
         prices = best_prices(model.items, target, context.should_stop)
         value = math.fsum(model.profits[load].tolist())
         if (model.profits % 1).any():
@@ -121,7 +126,7 @@ class ItemPrices(Relaxation):
 class _Search:
     def __init__(self, context: Context) -> None:
         self._context, items = context, context.model.items
-        self._prices = best_prices(items, target_of(context), context.should_stop)
+        self._prices = best_prices(items, target_profit(context), context.should_stop)
         self._plan = plan = _plan(items, self._prices)
         excess = items.weights[plan.packed].sum() - items.capacity
         profit = math.fsum(items.profits[plan.packed].tolist())
@@ -131,8 +136,10 @@ class _Search:
         self._trail: list[Indices] = []
         """For each stage, the flip before each of its flips."""
         self._firsts = [0]
+        """For each stage, the number of its first flip."""
         self._best = -math.inf
         self._refused = False
+        """Whether the engine turned down a better load, so that the search proves nothing."""
 
     def run(self, most: int) -> bool:
         """Whether it has been through every load that could beat the incumbent."""
@@ -143,10 +150,10 @@ class _Search:
             # Pairing with all later items may take as long as the stages since it was last done.
             end, work = (len(plan.order), 0) if work > len(plan.order) else (stage + 1, work)
             self._pair(stage, end)
-            gap = (self._prices.bound - target_of(context)) * (1 + 1e-9)
+            gap = (self._prices.bound - target_profit(context)) * (1 + 1e-9)
             change = plan.weights[stage], plan.profits[stage], plan.losses[stage]
             self._states, before = _merge(
-                self._states, change, plan.outlook[stage], gap, self._firsts[-1]
+                self._states, change, plan.later_losses[stage], gap, self._firsts[-1]
             )
             self._trail.append(before.copy())
             self._firsts.append(self._firsts[-1] + len(before))
@@ -172,6 +179,7 @@ class _Search:
             self._submit(packed)
 
     def _stages(self, flip: int) -> Iterator[int]:
+        """Those of a flip and of all before it in the trail."""
         firsts = np.array(self._firsts)
         while flip >= 0:
             yield (stage := int(firsts.searchsorted(flip, "right")) - 1)
@@ -179,13 +187,14 @@ class _Search:
 
     def _submit(self, packed: Bools) -> None:
         context = self._context
-        load = whole_load(context.model, packed)
+        load = context.model.load_of(packed)
         if -context.model.verify(load) <= context.cutoff:
             self._refused |= not context.submit(load)
 
 
 def _plan(items: Items, prices: Prices) -> _Plan:
     profits, weights, capacity = items
+    # Margins that differ by little more than rounding count as equal.
     noise = 2.0**20 * ROUNDOFF * profits.max(initial=1.0)
     margins = np.rint(prices.margins / noise)
     ranking = np.lexsort((weights / profits, -margins))
@@ -201,15 +210,21 @@ def _plan(items: Items, prices: Prices) -> _Plan:
         [losses, np.where(signs < 0, rates, np.inf), np.where(signs > 0, rates, np.inf)]
     )
     least = np.vstack([least[1:], np.full(3, np.inf)])
-    outlook = np.minimum.accumulate(least[::-1])[::-1].copy()
+    later_losses = np.minimum.accumulate(least[::-1])[::-1].copy()
     # Room that stays empty loses its price.
-    outlook[:, 2] = np.minimum(outlook[:, 2], prices.per_weight)
-    return _Plan(packed, order, signs * weights[order], signs * profits[order], losses, outlook)
+    later_losses[:, _ADDING] = np.minimum(later_losses[:, _ADDING], prices.per_weight)
+    return _Plan(
+        packed, order, signs * weights[order], signs * profits[order], losses, later_losses
+    )
 
 
 @kernel
 def _merge(
-    old: _States, change: tuple[int, float, float], outlook: Floats, gap: float, first_flip: int
+    old: _States,
+    change: tuple[int, float, float],
+    later_losses: Floats,
+    gap: float,
+    first_flip: int,
 ) -> tuple[_States, Indices]:
     """The states, with and without a flip, that another flip could make better than the incumbent.
 
@@ -218,7 +233,7 @@ def _merge(
     size, (weight, profit, loss) = len(old.flips), change
     excesses, profits, losses = np.empty(2 * size, np.int64), np.empty(2 * size), np.empty(2 * size)
     flips, before = np.empty(2 * size, np.int32), np.empty(size, np.int32)
-    kept, flipped, count, fresh, richest = 0, 0, 0, 0, -math.inf
+    kept, flipped, count, new_flips, richest = 0, 0, 0, 0, -math.inf
     while kept < size or flipped < size:
         takes_flip = kept == size
         if kept < size and flipped < size:
@@ -236,12 +251,16 @@ def _merge(
             old.excesses[source] + takes_flip * weight,
             old.losses[source] + takes_flip * loss,
         )
-        mending = excess * outlook[1] if excess > 0 else -excess * outlook[2]
-        if lost + max(outlook[0], mending) <= gap:
+        loss_to_fit = (
+            excess * later_losses[_SHEDDING] if excess > 0 else -excess * later_losses[_ADDING]
+        )
+        if lost + max(later_losses[_FLIP], loss_to_fit) <= gap:
             excesses[count], profits[count], losses[count] = excess, value, lost
-            flips[count] = first_flip + fresh if takes_flip else old.flips[source]
+            flips[count] = first_flip + new_flips if takes_flip else old.flips[source]
             if takes_flip:
-                before[fresh] = old.flips[source]
-                fresh += 1
+                before[new_flips] = old.flips[source]
+                new_flips += 1
             count += 1
-    return _States(excesses[:count], profits[:count], losses[:count], flips[:count]), before[:fresh]
+    return _States(excesses[:count], profits[:count], losses[:count], flips[:count]), before[
+        :new_flips
+    ]

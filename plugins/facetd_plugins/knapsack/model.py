@@ -29,6 +29,7 @@ from facetd_plugins.knapsack.bounds import Items, prices_at
 from facetd_plugins.knapsack.proof import ExactKnapsack
 
 _LARGEST_ENTRY_BITS = 24
+"""The LP's row is scaled by a power of two to have no larger entry."""
 
 
 class KnapsackModel(Model):
@@ -61,6 +62,12 @@ class KnapsackModel(Model):
         self.items = Items(profits[self.useful], self.weights[self.useful], self.capacity)
         bits = int(self.weights.max(initial=0)).bit_length()
         self._row_scale = 2.0 ** min(0, _LARGEST_ENTRY_BITS - bits)
+
+    def load_of(self, chosen: Bools) -> Bools:
+        """A flag for every item, from one for each of `items`."""
+        packed = self.useful.copy()
+        packed[self.useful] = chosen
+        return packed
 
     def keys(self) -> Keys:
         return np.arange(len(self.profits))

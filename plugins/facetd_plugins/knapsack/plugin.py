@@ -11,8 +11,10 @@ from facetd.api import (
     Separator,
     hookimpl,
 )
-from facetd_plugins.knapsack.components import Cardinality, CoreFixing, Greedy
+from facetd_plugins.knapsack.cardinality import Cardinality
 from facetd_plugins.knapsack.dynamic import ExpandingCore, ItemPrices
+from facetd_plugins.knapsack.fixing import CoreFixing
+from facetd_plugins.knapsack.greedy import Greedy
 from facetd_plugins.knapsack.problem import Knapsack
 from facetd_plugins.knapsack.proof import CardinalityCheck, ExactKnapsack, OverloadCheck
 from facetd_plugins.knapsack.readers import ItemTableReader, PairsReader

@@ -11,9 +11,10 @@ from facetd.api import Floats, Indices, InputError, Keys, Model, Problem
 from facetd_plugins.generic.arrays import checked_labels, real_array
 from facetd_plugins.knapsack.model import KnapsackModel
 
-_EXACT = 2.0**53
+_EXACT_LIMIT = 2.0**53
 _LARGEST_DECIMAL_PROFIT = 1e11
-_DECIMALS = 9
+"""In units of the last decimal. In a larger total, rounding could blur one such unit."""
+_MOST_DECIMALS = 9
 
 
 class Knapsack(Problem):
@@ -66,7 +67,7 @@ def checked_model(
     for name, numbers in (("profits", profits), ("weights", weights)):
         with np.errstate(over="ignore"):
             total = np.abs(numbers).sum()
-        if total >= _EXACT:
+        if total >= _EXACT_LIMIT:
             raise InputError(
                 f"the {name} add up to {total:.3g}, and totals are exact only below 2^53 (9.0e15)",
                 "Use a larger unit.",
@@ -85,7 +86,7 @@ def checked_model(
 
 def _decimal_scale(numbers: Floats, largest_total: float) -> float:
     """The least power of ten that makes all numbers whole, or 0."""
-    for digits in range(_DECIMALS + 1):
+    for digits in range(_MOST_DECIMALS + 1):
         whole = np.rint(numbers * (scale := 10.0**digits))
         if (whole / scale == numbers).all() and (not digits or np.abs(whole).sum() < largest_total):
             return scale
@@ -97,7 +98,7 @@ def _in_units(weights: Floats, capacity: float) -> tuple[Keys, int]:
     fits = weights <= capacity
     weights = np.where(fits, weights, 0)
     capacity = min(capacity, 2 * weights.sum())
-    if scale := _decimal_scale(weights, _EXACT / 8):
+    if scale := _decimal_scale(weights, _EXACT_LIMIT / 8):
         room = round(capacity * scale)
         units, room = np.rint(weights * scale), room - (room / scale > capacity)
     else:

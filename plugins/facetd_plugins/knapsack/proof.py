@@ -22,6 +22,8 @@ from facetd_plugins.generic.exact import (
 
 _MOST_WORK = 20_000_000
 _LOSS_UNITS = 2**60
+_LARGEST_ENTRY_BITS = 24
+"""The scale of the model's row, to which the engine's duals refer."""
 
 
 class ExactKnapsack(BinaryProgram):
@@ -38,7 +40,7 @@ class ExactKnapsack(BinaryProgram):
         self.fits = np.array([weight <= self._capacity for weight in self._weights], np.bool_)
         self._check_units()
         # Where a float cannot hold the units, the row is rounded so as to admit more.
-        scale = 2.0 ** min(0, 24 - int(self.units.max(initial=0)).bit_length())
+        scale = 2.0 ** min(0, _LARGEST_ENTRY_BITS - int(self.units.max(initial=0)).bit_length())
         entries, limit = self.units.astype(np.float64), float(self.room)
         entries = np.where(entries.astype(np.int64) > self.units, np.nextafter(entries, 0), entries)
         limit = limit if limit >= self.room else math.nextafter(limit, math.inf)

@@ -9,7 +9,7 @@ from pydantic import NonNegativeFloat
 from facetd.api import InputError, Reader, Source, Table
 from facetd_plugins.generic.plain_text import after_comments, warn_if_unterminated
 from facetd_plugins.generic.spelling import is_summary
-from facetd_plugins.graphs.point_table import table_labels
+from facetd_plugins.graphs.labels import table_labels
 from facetd_plugins.knapsack.model import KnapsackModel
 from facetd_plugins.knapsack.problem import checked_model
 
@@ -21,6 +21,8 @@ _UNIT = r"s?(?:[ _]?[(\[_].*)?"
 _PROFIT = re.compile(rf"(?:profit|value|benefit|utility){_UNIT}", re.I)
 _WEIGHT = re.compile(rf"(?:weight|size|volume|cost){_UNIT}", re.I)
 _CAPACITY = re.compile(rf"(?:capacity|budget|limit):?{_UNIT}", re.I)
+_HEADER_ROWS = 5
+"""The header is among so many first rows."""
 
 
 class PairsReader(Reader):
@@ -34,9 +36,9 @@ class PairsReader(Reader):
 
     def suggests(self, source: Source) -> tuple[str, ...]:
         """Points and edges also come in pairs, so the count must be right."""
-        start = _START.match(source.head, after_comments(source))
-        count = int(start[1]) if start else 0
         at = after_comments(source)
+        start = _START.match(source.head, at)
+        count = int(start[1]) if start else 0
         fits = count > 0 and len(source.text[at:].split()) - 2 in (2 * count, 3 * count)
         widths = {len(line.split()) for line in source.head[at:].split("\n")[: count + 1][:-1]}
         return self.problems if (fits and widths <= {0, 2}) or source.suffix == ".kp" else ()
@@ -78,12 +80,15 @@ class _Header(NamedTuple):
 
 
 def _header(table: Table | None) -> _Header | None:
-    for row in range(min(table.shape[0], 5) if table else 0):
-        cells = list(enumerate(table.row(row) if table else ()))
-        roles = (_PROFIT, _WEIGHT, _CAPACITY)
-        header = _Header(row, *([at for at, cell in cells if r.fullmatch(cell)] for r in roles))
-        if header.profit and header.weight:
-            return header
+    if table is None:
+        return None
+    for row in range(min(table.shape[0], _HEADER_ROWS)):
+        profit, weight, capacity = (
+            [at for at, cell in enumerate(table.row(row)) if role.fullmatch(cell)]
+            for role in (_PROFIT, _WEIGHT, _CAPACITY)
+        )
+        if profit and weight:
+            return _Header(row, profit, weight, capacity)
     return None
 
 

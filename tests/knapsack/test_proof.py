@@ -7,25 +7,13 @@ import facetd
 from facetd.api import LinearCut, ProofError
 from facetd_plugins.knapsack import proof
 from facetd_plugins.knapsack.proof import CardinalityCheck, ExactKnapsack, OverloadCheck
-from tests.generic.proving import accepts, proven, vectors
-from tests.knapsack.test_solving import CLASSES, generated
+from tests.generic.proving import accepts, proven
+from tests.knapsack.instances import small_knapsacks
 
 
 def small_cases(count):
-    """Models, the profits of the loads that fit, and the unit of the profits."""
-    rng = np.random.default_rng(3)
-    for trial in range(count):
-        size, top = int(rng.integers(1, 12)), int(rng.choice([10, 100, 10**6, 10**14]))
-        profits, weights = generated(CLASSES[trial % 5], size, top, rng)
-        if trial % 3 == 0:
-            profits, weights = (
-                profits * rng.choice([-1, 0, 1, 1], size),
-                weights * (weights % 4 > 0),
-            )
-        capacity, loads = int(weights.sum() * rng.random()), vectors(size)
-        unit = rng.choice([1, 10, np.pi]) if top < 10**14 else 1
-        model = facetd.model("knapsack", profits / unit, weights / unit, capacity / unit)
-        yield model, loads[loads @ weights <= capacity]
+    for profits, weights, capacity, unit, loads in small_knapsacks(count):
+        yield facetd.model("knapsack", profits / unit, weights / unit, capacity / unit), loads
 
 
 @pytest.mark.parametrize("overrides", [[], ["heuristic=[greedy]"], ["heuristic=[]"]])
