@@ -61,6 +61,16 @@ def test_a_tournament_that_needs_branching(strategy):
     assert result.nodes > 1
 
 
+def test_large_weights_that_cancel_do_not_drown_real_ones():
+    weights = np.zeros((4, 4))
+    weights[0, 1] = weights[1, 0] = 1e15
+    weights[2, 3] = weights[3, 2] = -1e15
+    weights[0, 2], weights[2, 0] = 0.03, 0.01
+    for order in itertools.permutations(range(4)):
+        model = facetd.model("linear-ordering", weights[np.ix_(order, order)])
+        assert facetd.solve(model).objective == 0.03
+
+
 def test_dicycles_keep_every_order_and_are_found_whenever_violated():
     rng = np.random.default_rng(2)
     model = facetd.model("linear-ordering", np.zeros((5, 5)))

@@ -1,6 +1,7 @@
 """3-dicycle inequalities: of "a before b", "b before c" and "c before a", at most two hold.
 
-They are separated exactly, by looking at all triples.
+An order has no cycle, so they are valid; and a choice for each pair that meets them all is an order
+(Grötschel, Jünger and Reinelt). They are separated exactly, by looking at all triples in O(n³).
 """
 
 from collections.abc import Callable, Sequence
@@ -26,6 +27,10 @@ from facetd.api import (
 _DEPTHS = (0.45, 0.3, 0.2, 0.12, 0.05, 1e-5)
 """Each sweep takes the cuts that are violated by more than one of these."""
 _SLICE = 100_000_000
+"""The triples between two looks at the clock."""
+_ENOUGH_TIGHT = 20
+"""If so many violated cuts are tight at the incumbent, no others are returned: only those are
+needed to prove it optimal."""
 
 
 class Dicycle(Cut):
@@ -64,21 +69,18 @@ class DicycleSeparator(Separator):
 
     max_cuts: PositiveInt = 4000
     """The most cuts from one point."""
-    overlap: PositiveInt = 4
+    max_overlap: PositiveInt = 4
     """The most cuts from one point that share a pair of items."""
-    enough_tight: PositiveInt = 20
-    """If so many violated cuts are tight at the incumbent, it returns no others. Only those are
-    needed to prove the incumbent optimal."""
 
     def separate(self, point: Point, context: Context) -> list[Cut]:
         items = context.rng.permutation(point.model.size)
         before = point.derived(precedences)
-        limits = self.max_cuts, self.overlap, context.should_stop
+        limits = self.max_cuts, self.max_overlap, context.should_stop
         if context.incumbent is not None:
             # Halfway to an order, a cut that has slack there is no longer violated.
             places = np.argsort(context.incumbent)
             cuts = violated_dicycles((before + (places[:, None] < places)) / 2, items, *limits)
-            if len(cuts) >= min(self.enough_tight, self.max_cuts):
+            if len(cuts) >= min(_ENOUGH_TIGHT, self.max_cuts):
                 return cuts
         return violated_dicycles(before, items, *limits)
 
@@ -99,7 +101,7 @@ def violated_dicycles(
     should_stop: Callable[[], bool] = lambda: False,
     depths: Sequence[float] = _DEPTHS,
 ) -> list[Cut]:
-    """Triples are tried in the order of `items`."""
+    """Up to `most`, of which `overlap` may share a pair. Triples come in the order of `items`."""
     size = len(items)
     before = np.ascontiguousarray(before[np.ix_(items, items)])
     room = np.full((size, size), min(overlap, size), np.int32)
@@ -123,7 +125,10 @@ def _sweep(
     cycles: Indices,
     count: int,
 ) -> int:
-    """Append the cycles that start in `rows` and whose violation is between the `depths`."""
+    """Append the cycles that start in `rows` and whose violation is between the `depths`.
+
+    `room` is how many more cycles may use each pair.
+    """
     size = len(before)
     for a in range(rows[0], rows[1]):
         for b in range(a + 1, size):

@@ -6,10 +6,10 @@ from pydantic import NonNegativeInt
 from facetd.api import Context, Floats, Heuristic, Indices, Keys, Point, kernel
 from facetd_plugins.linear_ordering.dicycles import precedences
 
+# Work is kicks times the square of the number of items.
 _SLICE = 10_000_000
 _MOST_WORK = 30 * _SLICE
-"""Kicks times the square of the number of items."""
-_KICKED = 8
+_MOVES_PER_KICK = 8
 
 
 class InsertionSearch(Heuristic):
@@ -25,7 +25,7 @@ class InsertionSearch(Heuristic):
         model, start = context.model, context.incumbent
         if start is None:
             start = _by_score(model.gains.sum(axis=1))
-        return improved(context, start, self.kicks_per_item * model.size)
+        return _improved(context, start, self.kicks_per_item * model.size)
 
 
 class LpSorting(Heuristic):
@@ -44,7 +44,7 @@ class LpSorting(Heuristic):
     def exploit(self, point: Point, context: Context) -> Indices:
         model, before = context.model, point.derived(precedences)
         scores = (model.weights * before).sum(axis=1), before.sum(axis=1)
-        orders = (improved(context, _by_score(score), self.kicks) for score in scores)
+        orders = (_improved(context, _by_score(score), self.kicks) for score in scores)
         return max(orders, key=model.verify)
 
 
@@ -52,7 +52,7 @@ def _by_score(scores: Floats) -> Indices:
     return np.argsort(-scores, kind="stable").astype(np.int32)
 
 
-def improved(context: Context, start: Indices, kicks: int) -> Indices:
+def _improved(context: Context, start: Indices, kicks: int) -> Indices:
     """An order that no single move improves, and that is no worse than `start`."""
     gains, size = context.model.gains, len(start)
     tolerance = float(np.abs(gains).sum(axis=1).max()) * size * 2.0**-52
@@ -63,14 +63,16 @@ def improved(context: Context, start: Indices, kicks: int) -> Indices:
     for done in range(0, kicks if step else 0, step or 1):
         if context.should_stop():
             break
-        moves = context.rng.integers(size, size=(min(step, kicks - done), _KICKED, 2))
-        _chain(gains, best, best.copy(), moves, tolerance)
+        moves = context.rng.integers(size, size=(min(step, kicks - done), _MOVES_PER_KICK, 2))
+        _kick_and_improve(gains, best, best.copy(), moves, tolerance)
     return best
 
 
 @kernel(allocates=False)
-def _chain(gains: Floats, best: Indices, order: Indices, moves: Keys, tolerance: float) -> None:
-    """Each kick moves a few items from one random place to another."""
+def _kick_and_improve(
+    gains: Floats, best: Indices, order: Indices, moves: Keys, tolerance: float
+) -> None:
+    """Each kick moves a few items at random. Its local optimum is kept unless it is worse."""
     for kick in range(len(moves)):
         total = 0.0
         for move in range(moves.shape[1]):
@@ -91,6 +93,7 @@ def _sweep(gains: Floats, order: Indices, tolerance: float) -> float:
     for place in range(len(order)):
         line = gains[order[place]]
         most, target, gain = tolerance, place, 0.0
+        # Unsigned indices spare the loops a test for negative ones.
         for other in range(place - 1, -1, -1):
             gain += line[np.uint32(order[np.uint64(other)])]
             if gain > most:
@@ -106,6 +109,7 @@ def _sweep(gains: Floats, order: Indices, tolerance: float) -> float:
 
 @kernel(allocates=False)
 def _move(gains: Floats, order: Indices, place: int, target: int) -> float:
+    """Move the item at `place` to `target`. Returns the gain."""
     item, step, gain = order[place], 1 if target > place else -1, 0.0
     for other in range(place, target, step):
         order[other] = order[other + step]

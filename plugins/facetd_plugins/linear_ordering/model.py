@@ -23,6 +23,7 @@ from facetd.api import (
     Sparse,
     Variables,
 )
+from facetd_plugins.generic.arrays import checked_labels
 from facetd_plugins.generic.names import subscripted
 from facetd_plugins.generic.spreadsheet import as_text, csv_text
 from facetd_plugins.linear_ordering.dicycles import precedences, violated_dicycles
@@ -46,18 +47,18 @@ class OrderingModel(Model):
                 "Give a square matrix with at least one row.",
             )
         self.size = len(weights)
-        given = range(1, self.size + 1) if labels is None else labels
-        self.labels = [label.item() if isinstance(label, np.generic) else label for label in given]
-        if len(self.labels) != self.size:
-            cause = f"there are {len(self.labels)} labels for {self.size} items"
-            raise InputError(cause, "Give one for each.")
+        self.labels = checked_labels(labels, self.size, "items") or range(1, self.size + 1)
         self.weights = np.array(weights, np.float64, order="C")
         np.fill_diagonal(self.weights, 0.0)
         self._check_weights()
         self.gains = np.ascontiguousarray(self.weights - self.weights.T)
         """What i before j earns more than j before i."""
-        self.offset = float(np.tril(self.weights).sum())
         self.granularity = float((self.weights == np.rint(self.weights)).all())
+        self.offset = self._total(np.tril(self.weights))
+
+    def _total(self, weights: Floats) -> float:
+        """Integers add up exactly. In a plain sum of others, large ones could drown the rest."""
+        return float(weights.sum()) if self.granularity else math.fsum(weights[weights != 0])
 
     def _check_weights(self) -> None:
         if not np.isfinite(self.weights).all():
@@ -112,11 +113,11 @@ class OrderingModel(Model):
         is_list = order.ndim == 1 and order.dtype.kind in "iu"
         if not is_list or not np.array_equal(np.sort(order), np.arange(self.size)):
             raise InvalidSolutionError(f"an order has each integer from 0 to {self.size - 1} once")
-        return float(np.triu(self.weights[np.ix_(order, order)]).sum())
+        return self._total(np.triu(self.weights[np.ix_(order, order)]))
 
     def quick_bound(self) -> float:
         """Each pair earns at most its larger weight."""
-        bound = math.fsum(np.triu(np.maximum(self.weights, self.weights.T)).ravel())
+        bound = self._total(np.triu(np.maximum(self.weights, self.weights.T)))
         return bound if self.granularity else math.nextafter(bound, math.inf)
 
     def evident_solution(self) -> Indices | None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from facetd.api import Model, Problem
-from facetd_plugins.generic.arrays import distinct_labels, float_array
+from facetd_plugins.generic.arrays import float_array
 from facetd_plugins.linear_ordering.model import OrderingModel
 
 
@@ -21,7 +21,7 @@ class LinearOrdering(Problem):
 
         `labels` name the items in results.
         """
-        return OrderingModel(float_array(weights, "weights"), distinct_labels(labels))
+        return OrderingModel(float_array(weights, "weights"), labels)
 
     def small_instance(self, rng: np.random.Generator) -> Model:
         """A fence, which the 3-dicycle inequalities leave fractional."""

@@ -57,7 +57,7 @@ class Transitivity(Reducer):
         before = np.tri(size, k=-1, dtype=np.bool_) & bool(domain.complete)
         before[earlier, later] = domain.lower > 0.5
         before[later, earlier] = domain.upper < 0.5
-        _close(before)
+        _close_transitively(before)
         if before.diagonal().any():
             label = context.model.labels[before.diagonal().argmax()]
             raise InfeasibleError(f"the pairs that are set put {label} before itself")
@@ -69,7 +69,7 @@ class Transitivity(Reducer):
 
 
 @kernel(allocates=False)
-def _close(before: Bools) -> None:
+def _close_transitively(before: Bools) -> None:
     """Warshall's transitive closure."""
     for middle in range(len(before)):
         onward = before[middle]
