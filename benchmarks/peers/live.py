@@ -9,7 +9,7 @@ from facetd.api import Model
 from facetd.registry import load_registry
 from facetd.run.job import Job
 from facetd.strategy.library import Library
-from facetd_plugins.max_cut.model import CutModel
+from facetd_plugins.max_cut.model import MaxCutModel
 
 BETTER = "the better of them (live)"
 
@@ -36,7 +36,7 @@ class LiveTimes:
         name = instance_name(file)
         if missing := [peer for peer in self._peers if (peer, name) not in self._known]:
             model = read_model(file, self._problem)
-            if isinstance(model, CutModel):
+            if isinstance(model, MaxCutModel):
                 model = Linearisation(model)
             if model.keys() is None or type(model).enforce is not Model.enforce:
                 raise SystemExit(f"{self._problem} does not list all its variables and rows")

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from facetd.api import Model, Sparse, Variables
-from facetd_plugins.max_cut.model import CutModel
+from facetd_plugins.max_cut.model import MaxCutModel
 
 
 class Linearisation(Model):
@@ -18,7 +18,7 @@ class Linearisation(Model):
     problem = "max-cut"
     sense = "max"
 
-    def __init__(self, cuts: CutModel) -> None:
+    def __init__(self, cuts: MaxCutModel) -> None:
         size, tails, heads, weights = cuts.graph
         self._cuts, self._size, self.offset = cuts, size, cuts.offset
         edges, ones, signs = size + np.arange(len(weights)), np.ones(len(weights)), np.sign(weights)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from facetd_plugins.graphs.graph import Graph
-from facetd_plugins.max_cut.model import CutModel
+from facetd_plugins.max_cut.model import MaxCutModel
 
 
 def random_graph(rng, most=11):
@@ -21,7 +21,7 @@ def random_graph(rng, most=11):
 
 
 def random_model(rng, most=11):
-    return CutModel(random_graph(rng, most))
+    return MaxCutModel(random_graph(rng, most))
 
 
 def all_sides(size):

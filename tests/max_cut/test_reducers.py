@@ -6,7 +6,8 @@ import pytest
 from facetd.api import Domain, InfeasibleError
 from facetd_plugins.max_cut.contraction import ContractFixed, CutImplications
 from facetd_plugins.max_cut.decomposition import Blocks
-from facetd_plugins.max_cut.rules import CutReductions, by_triangles, without_nodes
+from facetd_plugins.max_cut.problem import MaxCut
+from facetd_plugins.max_cut.rules import CutReductions, contract_triangle_edges, remove_nodes
 from tests.max_cut.graphs import all_cuts, all_sides, optimum, random_model
 
 
@@ -23,8 +24,8 @@ def context_of(model):
 @pytest.mark.parametrize(
     "reduce",
     [
-        without_nodes,
-        by_triangles,
+        remove_nodes,
+        contract_triangle_edges,
         lambda model: CutReductions().reduce(context_of(model)),
         lambda model: Blocks().reduce(context_of(model)),
         lambda model: Blocks(enumerate_up_to=0).reduce(context_of(model)),
@@ -44,6 +45,14 @@ def test_reductions_keep_the_optimum(reduce):
             assert smaller.verify(projected) >= model.verify(sides) - 1e-9
             assert model.verify(step.lift(projected)) == pytest.approx(smaller.verify(projected))
     assert reduced > 50
+
+
+def test_large_weights_that_cancel_in_a_block_leave_the_small_ones():
+    edges = [(0, 1), (0, 2), (0, 3), (1, 3), (2, 3)]
+    block = [1e14, 0.011, -1e14, -1e14, -0.5]
+    clique = np.transpose(np.triu_indices(5, 1)) + 3
+    model = MaxCut().build([*block, *[0.1] * len(clique)], edges=[*edges, *clique])
+    assert Blocks(enumerate_up_to=0).reduce(context_of(model)).model.offset == 0.011
 
 
 def test_implications_and_restarts_keep_the_cuts_of_a_domain():

@@ -13,7 +13,7 @@ from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.matching.instance import Instance
 from facetd_plugins.matching.model import MatchingModel
-from facetd_plugins.max_cut.model import CutModel
+from facetd_plugins.max_cut.model import MaxCutModel
 from facetd_plugins.set_partitioning.clique.model import CliqueModel
 from tests.report.markup import words_of
 
@@ -51,7 +51,7 @@ def test_a_tall_assignment_is_drawn_as_it_was_given():
 
 
 def test_a_large_cut_is_a_table_of_its_edges():
-    drawing = CutModel.of(path_of(120)).drawing(np.arange(120) % 2 == 1)
+    drawing = MaxCutModel.of(path_of(120)).drawing(np.arange(120) % 2 == 1)
     assert isinstance(drawing, GridDrawing)
     ends = [(drawing.row_labels[i], drawing.column_labels[j]) for i, j in drawing.marked]
     assert sorted(map(sorted, ends)) == [[node, node + 1] for node in range(1, 120)]

@@ -4,7 +4,7 @@ import numpy as np
 
 from facetd.api import Bools, Bounds, Context, Domain, InfeasibleError, Reducer, Reduction
 from facetd_plugins.graphs.graph import Graph
-from facetd_plugins.max_cut.model import CutModel
+from facetd_plugins.max_cut.model import MaxCutModel
 from facetd_plugins.max_cut.parity import Groups, join
 
 
@@ -37,7 +37,7 @@ class ContractFixed(Reducer):
         return contracted(context.model, groups)
 
 
-def contracted(model: CutModel, groups: Groups) -> Reduction:
+def contracted(model: MaxCutModel, groups: Groups) -> Reduction:
     """A node for each group. An edge that is cut while its roots are together changes its sign."""
     graph, apart = model.graph, groups.apart(model.graph)
     roots, numbers = np.unique(groups.roots, return_inverse=True)
@@ -50,10 +50,10 @@ def contracted(model: CutModel, groups: Groups) -> Reduction:
     def project(sides: Bools) -> Bools | None:
         return sides[roots] if (lift(sides[roots]) == sides).all() else None
 
-    return Reduction(CutModel(smaller, model.offset + graph.weights[apart].sum()), lift, project)
+    return Reduction(MaxCutModel(smaller, model.offset + graph.weights[apart].sum()), lift, project)
 
 
-def _decided(model: CutModel, domain: Domain) -> tuple[Groups, Bools]:
+def _decided(model: MaxCutModel, domain: Domain) -> tuple[Groups, Bools]:
     decided = np.full(len(model.graph.tails), domain.complete)
     decided[domain.keys] = domain.lower == domain.upper
     is_cut = model.spread(domain.keys, domain.lower) > 0.5

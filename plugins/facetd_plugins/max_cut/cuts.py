@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from facetd.api import Cut, Floats, Indices, Keys, Sparse, pack_cuts
+from facetd_plugins.graphs.node_sets import scramble
 
 MIN_VIOLATION = 1e-5
 
@@ -38,19 +39,18 @@ class Literals(NamedTuple):
     literals: Indices
 
 
-def cycle_cuts(batches: list[Literals], values: Floats, most: int = 4000) -> list[Cut]:
+def cycle_cuts(batches: list[Literals], values: Floats, most: int) -> list[Cut]:
     """The deepest of the violated cycles, each once."""
     if not any(len(batch.literals) for batch in batches):
         return []
     sizes = np.concatenate([np.diff(batch.starts) for batch in batches])
     literals = np.concatenate([batch.literals for batch in batches])
     owners = np.repeat(np.arange(len(sizes)), sizes)
+    # One sort orders the literals within each cycle; the cast drops the cycle again.
     literals = np.sort(owners << 32 | literals).astype(np.int32)
     starts, odd = np.cumsum(sizes) - sizes, literals & 1
     violations = 1 - np.add.reduceat(np.abs(odd - values[literals >> 1]), starts)
-    scrambled = (literals + np.int64(1)) * 0x1E3779B97F4A7C15
-    scrambled = (scrambled ^ scrambled >> 29) * 0x3F58476D1CE4E5B9
-    chosen = np.unique(np.add.reduceat(scrambled, starts), return_index=True)[1]
+    chosen = np.unique(np.add.reduceat(scramble(literals), starts), return_index=True)[1]
     chosen = chosen[violations[chosen] > MIN_VIOLATION]
     chosen = chosen[np.argsort(-violations[chosen] / np.sqrt(sizes[chosen]), kind="stable")[:most]]
     limits = np.add.reduceat(odd, starts) - 1

@@ -13,6 +13,10 @@ from facetd_plugins.max_cut.network import Network
 
 _INTEGRAL = 1e-9
 _LITERALS_PER_BATCH = 300_000
+_LOOPS_PER_NODE = 4
+"""Limits the cycles that single edges close within a tree."""
+_TIE_BREAK = 1e-9
+"""For each edge, so that of two equally violated cycles the shorter one is kept."""
 
 
 class _Forest(NamedTuple):
@@ -27,6 +31,17 @@ class _Forest(NamedTuple):
     """The number of odd literals on the way from the root, modulo 2."""
 
 
+class _Walk(NamedTuple):
+    """Work space for going round one cycle."""
+
+    places: Indices
+    """Of each node on the cycle, or −1."""
+    lengths: Floats
+    """Of the literals before each place."""
+    parities: Bools
+    """Whether an odd number of those are odd."""
+
+
 def exact_cycles(graph: Graph, network: Network, values: Floats) -> Iterator[Literals]:
     """Chordless cycles, of which some are violated if any cycle is by more than a trifle.
 
@@ -34,7 +49,7 @@ def exact_cycles(graph: Graph, network: Network, values: Floats) -> Iterator[Lit
     within a tree closes a cycle at once, and the search is left with the fractional part.
     """
     forest = _Forest(*np.full((5, graph.size), -1, np.int32))
-    _grow(network, values, forest, np.empty(graph.size, np.int32))
+    _grow_forest(network, values, forest, np.empty(graph.size, np.int32))
     literals, lengths = _short_literals(values, 1 - MIN_VIOLATION)
     tails, heads = graph.tails[literals >> 1], graph.heads[literals >> 1]
     odd = (forest.sides[tails] ^ forest.sides[heads] ^ literals & 1).astype(np.bool_)
@@ -49,7 +64,7 @@ def exact_cycles(graph: Graph, network: Network, values: Floats) -> Iterator[Lit
         return chordless(network, values, cycles._replace(starts=cycles.starts[: count + 1]))
 
     loops = np.flatnonzero(inside & odd).astype(np.int32)
-    loops = loops[np.argsort(lengths[loops], kind="stable")[: 4 * graph.size]]
+    loops = loops[np.argsort(lengths[loops], kind="stable")[: _LOOPS_PER_NODE * graph.size]]
     yield expanded(np.arange(len(loops) + 1, dtype=np.int32), loops, np.zeros(len(loops), np.bool_))
     between = np.flatnonzero(~inside).astype(np.int32)
     if len(between):
@@ -68,9 +83,8 @@ def chordless(network: Network, values: Floats, cycles: Cycles) -> Literals:
     """
     result = Literals(np.zeros_like(cycles.starts), np.empty_like(cycles.edges))
     size = len(network.starts) - 1
-    _drop_chords(
-        network, values, cycles, np.full(size, -1, np.int32), np.zeros((2, size + 1)), result
-    )
+    walk = _Walk(np.full(size, -1, np.int32), np.zeros(size + 1), np.zeros(size + 1, np.bool_))
+    _drop_chords(network, values, cycles, walk, result)
     return Literals(result.starts, result.literals[: result.starts[-1]])
 
 
@@ -81,7 +95,7 @@ def _short_literals(values: Floats, limit: float) -> tuple[Indices, Floats]:
 
 
 @kernel(allocates=False)
-def _grow(network: Network, values: Floats, forest: _Forest, queue: Indices) -> None:
+def _grow_forest(network: Network, values: Floats, forest: _Forest, queue: Indices) -> None:
     for root in range(len(queue)):
         if forest.roots[root] >= 0:
             continue
@@ -134,17 +148,18 @@ def _expand(given: Cycles, reaching: Indices, forest: _Forest, out: Cycles) -> i
 
 @kernel(allocates=False)
 def _drop_chords(
-    network: Network, values: Floats, cycles: Cycles, places: Indices, sums: Floats, out: Literals
+    network: Network, values: Floats, cycles: Cycles, walk: _Walk, out: Literals
 ) -> None:
+    places, lengths, parities = walk
     for cycle in range(len(cycles.starts) - 1):
         first, size = cycles.starts[cycle], cycles.starts[cycle + 1] - cycles.starts[cycle]
         nodes, literals = cycles.nodes[first:], cycles.edges[first:]
         while size > 3:
             for i in range(size):
                 places[nodes[i]] = i
-                sums[0, i + 1] = sums[0, i] + abs((literals[i] & 1) - values[literals[i] >> 1])
-                sums[1, i + 1] = sums[1, i] != (literals[i] & 1)
-            low, high, chord, is_inner = _best_chord(network, values, nodes[:size], places, sums)
+                lengths[i + 1] = lengths[i] + abs((literals[i] & 1) - values[literals[i] >> 1])
+                parities[i + 1] = parities[i] != (literals[i] & 1)
+            low, high, chord, is_inner = _best_chord(network, values, nodes[:size], walk)
             for i in range(size):
                 places[nodes[i]] = -1
             if chord < 0:
@@ -164,10 +179,10 @@ def _drop_chords(
 
 @kernel(inline=True, allocates=False)
 def _best_chord(
-    network: Network, values: Floats, nodes: Indices, places: Indices, sums: Floats
+    network: Network, values: Floats, nodes: Indices, walk: _Walk
 ) -> tuple[int, int, int, bool]:
     """The places of its ends, its literal or −1, and whether to keep the part between the ends."""
-    count = len(nodes)
+    count, (places, lengths, parities) = len(nodes), walk
     best, chosen = np.inf, (0, 0, -1, False)
     for low in range(count - 2):
         for arc in range(network.starts[nodes[low]], network.starts[nodes[low] + 1]):
@@ -175,10 +190,10 @@ def _best_chord(
             span = high - low
             if span < 2 or span == count - 1:
                 continue
-            edge, odd = network.edges[arc], int(sums[1, high] == sums[1, low])
-            inner = sums[0, high] - sums[0, low] + abs(odd - values[edge])
-            outer = sums[0, count] + 1 - inner + 1e-9 * (count - span)
-            inner += 1e-9 * span
+            edge, odd = network.edges[arc], int(parities[high] == parities[low])
+            inner = lengths[high] - lengths[low] + abs(odd - values[edge])
+            outer = lengths[count] + 1 - inner + _TIE_BREAK * (count - span)
+            inner += _TIE_BREAK * span
             if inner < best:
                 best, chosen = inner, (low, low + span, 2 * edge + odd, True)
             if outer < best:

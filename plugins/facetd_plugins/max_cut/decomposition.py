@@ -1,5 +1,7 @@
 """Block decomposition. Every cycle lies within one block, so each block is a problem of its own."""
 
+import math
+
 import numpy as np
 from pydantic import Field
 
@@ -7,7 +9,7 @@ from facetd.api import Bools, Context, Floats, Indices, Keys, Reducer, Reduction
 from facetd_plugins.graphs.blocks import blocks
 from facetd_plugins.graphs.graph import Graph, widen
 from facetd_plugins.max_cut.heuristics import Annealing, flip
-from facetd_plugins.max_cut.model import CutModel
+from facetd_plugins.max_cut.model import MaxCutModel
 from facetd_plugins.max_cut.network import Network
 from facetd_plugins.max_cut.parity import join
 
@@ -22,14 +24,14 @@ class Blocks(Reducer):
     """The most nodes of a block whose cuts are enumerated."""
 
     def reduce(self, context: Context) -> Reduction | None:
-        model: CutModel = context.model
+        model: MaxCutModel = context.model
         graph = model.graph
         owners = _block_of_edges(graph)
         sizes = np.bincount(owners)
         settled, is_cut = sizes[owners] == 1, graph.weights > 0
         by_block, ends = np.argsort(owners, kind="stable"), np.cumsum(sizes)
         order = np.argsort(sizes, kind="stable")
-        has_cut = False
+        has_incumbent = False
         for block in order[sizes[order] > 1].tolist():
             if context.should_stop():
                 break
@@ -40,14 +42,14 @@ class Blocks(Reducer):
             elif block == order[-1]:
                 break
             else:
-                if not has_cut:  # One block may use up all the time.
+                if not has_incumbent:  # One block may use up all the time.
                     Annealing().start(context)
-                    has_cut = True
+                    has_incumbent = True
                 if (solved := context.solve(part)) is None:
                     break
                 sides = solved
             settled[edges], is_cut[edges] = True, part.crossing(sides)
-        return _without(model, settled, is_cut) if settled.any() else None
+        return _without_settled(model, settled, is_cut) if settled.any() else None
 
 
 def _block_of_edges(graph: Graph) -> Keys:
@@ -61,17 +63,19 @@ def _block_of_edges(graph: Graph) -> Keys:
     return np.minimum(owners[graph.tails], owners[graph.heads])
 
 
-def _subgraph(graph: Graph, edges: Keys, offset: float) -> tuple[CutModel, Indices]:
+def _subgraph(graph: Graph, edges: Keys, offset: float) -> tuple[MaxCutModel, Indices]:
     """The model of some edges, which keep their order, and its nodes."""
     both = np.concatenate([graph.tails[edges], graph.heads[edges]])
     nodes, ends = np.unique(both, return_inverse=True)
     tails, heads = ends.astype(np.int32).reshape(2, -1)
-    return CutModel(Graph(len(nodes), tails, heads, graph.weights[edges]), offset), nodes
+    return MaxCutModel(Graph(len(nodes), tails, heads, graph.weights[edges]), offset), nodes
 
 
-def _without(model: CutModel, settled: Bools, is_cut: Bools) -> Reduction:
+def _without_settled(model: MaxCutModel, settled: Bools, is_cut: Bools) -> Reduction:
     graph, left = model.graph, np.flatnonzero(~settled)
-    rest, nodes = _subgraph(graph, left, model.offset + graph.weights[settled & is_cut].sum())
+    # Large weights may cancel, and a plain sum would then lose the small ones.
+    offset = math.fsum([model.offset, *graph.weights[settled & is_cut].tolist()])
+    rest, nodes = _subgraph(graph, left, offset)
 
     def lift(sides: Bools) -> Bools:
         crossing = is_cut.copy()
@@ -81,7 +85,7 @@ def _without(model: CutModel, settled: Bools, is_cut: Bools) -> Reduction:
     return Reduction(rest, lift, lambda sides: sides[nodes])
 
 
-def _enumerated(model: CutModel) -> Bools:
+def _enumerated(model: MaxCutModel) -> Bools:
     sides = np.zeros(model.graph.size, np.bool_)
     step = _best_step(model.network, sides, model.gains(sides))
     return ((step ^ step >> 1) >> np.arange(len(sides)) & 1).astype(np.bool_)

@@ -11,13 +11,15 @@ from pydantic import PositiveInt
 
 from facetd.api import Bools, Context, Floats, Heuristic, Indices, Point, kernel
 from facetd_plugins.graphs.graph import widen
-from facetd_plugins.max_cut.model import CutModel
+from facetd_plugins.max_cut.model import MaxCutModel
 from facetd_plugins.max_cut.network import Network, node_slices
 from facetd_plugins.max_cut.parity import join
 
 _STEPS_PER_SLICE = 2_000_000
 _MOST_ANNEALING_STEPS = 1_000_000_000
-_CLUSTER = 10
+_HOTTEST, _COLDEST = 0.8, 0.08
+"""Temperatures, as shares of the typical gain of a move."""
+_LARGEST_CLUSTER = 10
 _MOST_PASSES = 20
 
 
@@ -39,13 +41,13 @@ class Annealing(Heuristic):
                 return
 
     def _run(self, context: Context) -> Bools:
-        model: CutModel = context.model
+        model: MaxCutModel = context.model
         size, weights = model.graph.size, model.graph.weights
         sides = context.rng.random(size) < 0.5
         gains, steps = model.gains(sides), size + len(weights)
         typical_gain = math.sqrt(2 * float(weights @ weights) / size)
         sweeps = min(self.sweeps, 1 + _MOST_ANNEALING_STEPS // steps)
-        temperatures = typical_gain * np.linspace(0.8, 0.08, sweeps)
+        temperatures = typical_gain * np.linspace(_HOTTEST, _COLDEST, sweeps)
         for part in np.array_split(temperatures, 1 + sweeps * steps // _STEPS_PER_SLICE):
             losses = context.rng.standard_exponential((len(part), size)) * part[:, None]
             _anneal(model.network, sides, gains, losses)
@@ -64,16 +66,18 @@ class TreeRounding(Heuristic):
         graph = point.model.graph
         values = point.model.spread(point.keys, point.values)
         sizes = np.abs(graph.weights)
+        # Among edges that are about as far from ½, the heavier come first.
         order = np.argsort(-np.abs(values - 0.5) - 1e-4 * sizes / sizes.max())
         return _improved(join(graph, order, values > 0.5).sides, context)
 
 
 def _improved(sides: Bools, context: Context) -> Bools:
-    model: CutModel = context.model
+    """Move clusters, in place, until none gains."""
+    model: MaxCutModel = context.model
     size, gains = model.graph.size, model.gains(sides)
     noise = 1e-12 * float(np.abs(model.graph.weights).max(initial=0))
     scratch = np.zeros((2, size), np.int32)
-    slices = node_slices(model.network, _STEPS_PER_SLICE // _CLUSTER**2)
+    slices = node_slices(model.network, _STEPS_PER_SLICE // _LARGEST_CLUSTER**2)
     for _ in range(_MOST_PASSES):
         moves = 0
         for first, last in slices:
@@ -113,14 +117,15 @@ def _move_clusters(
     noise: float,
     scratch: Indices,
 ) -> int:
-    """`members` starts with the cluster and goes on with its neighbours."""
+    """Grow a cluster from each of these nodes. Returns how many changed shores."""
+    # `members` starts with the cluster and goes on with its neighbours.
     members, is_member = scratch[0], scratch[1]
     moves = 0
     for seed in range(first, last):
         members[0], is_member[seed] = seed, 1
         moved, seen, kept = 0, 1, 0
         total, best = 0.0, noise
-        while moved < min(seen, _CLUSTER):
+        while moved < min(seen, _LARGEST_CLUSTER):
             choice = moved
             for i in range(moved + 1, seen):
                 if gains[members[i]] > gains[members[choice]]:

@@ -35,9 +35,12 @@ from facetd_plugins.max_cut.parity import join
 
 _LARGEST_TOTAL = 2.0**50
 """Reductions halve and add weights, which must stay exact."""
+_MOST_CANCELLATION = 1e6
+"""Real weights are added up only if their sizes total less than so many times some cut."""
+_MOST_ENFORCED = 4000
 
 
-class CutModel(Model):
+class MaxCutModel(Model):
     """Key `e` is edge `e` of `graph`. A solution says of each node which shore it is on."""
 
     problem = "max-cut"
@@ -55,7 +58,7 @@ class CutModel(Model):
         self.labels = range(1, graph.size + 1) if labels is None else labels
 
     @staticmethod
-    def of(edges: EdgeList) -> "CutModel":
+    def of(edges: EdgeList) -> "MaxCutModel":
         weights = np.ones(len(edges.tails)) if edges.weights is None else edges.weights
         if not np.abs(weights / _LARGEST_TOTAL).sum() <= 1:
             raise InputError(
@@ -63,7 +66,7 @@ class CutModel(Model):
                 "Give finite weights, in a larger unit.",
             )
         graph = Graph(len(edges.labels), edges.tails, edges.heads, weights)
-        return CutModel(graph, labels=edges.labels)
+        return MaxCutModel(graph, labels=edges.labels)
 
     @functools.cached_property
     def granularity(self) -> float:  # type: ignore[override]
@@ -83,15 +86,13 @@ class CutModel(Model):
         if self.granularity:
             return True
         some_cut = self.offset + float(self.graph.degrees().max(initial=0))
-        return float(np.abs(self.graph.weights).sum()) < 1e6 * some_cut
+        return float(np.abs(self.graph.weights).sum()) < _MOST_CANCELLATION * some_cut
 
     def crossing(self, sides: Bools) -> Bools:
         return sides[self.graph.tails] != sides[self.graph.heads]
 
     def gains(self, sides: Bools) -> Floats:
-        """What moving each node to the other shore would add."""
-        weights = self.graph.weights
-        return self.graph.weighted(np.where(self.crossing(sides), -weights, weights)).degrees()
+        return gains_of_moves(self.graph, sides)
 
     def spread(self, keys: Keys, values: Floats) -> Floats:
         """A value for every edge."""
@@ -113,7 +114,9 @@ class CutModel(Model):
 
     def enforce(self, point: Point) -> Iterable[Cut]:
         values = np.rint(self.spread(point.keys, point.values))
-        return cycle_cuts(list(exact_cycles(self.graph, self.network, values)), values)
+        return cycle_cuts(
+            list(exact_cycles(self.graph, self.network, values)), values, _MOST_ENFORCED
+        )
 
     def sketch(self, point: Point) -> Sketch:
         from facetd_plugins.max_cut.sketch import cut_sketch
@@ -135,7 +138,9 @@ class CutModel(Model):
         return self.offset + (float(weights.sum()) if self.granularity else math.fsum(weights))
 
     def describe(self, solution: Bools) -> dict[str, Any]:
-        return {"side": [self.labels[node] for node in np.flatnonzero(_shore(solution)).tolist()]}
+        return {
+            "side": [self.labels[node] for node in np.flatnonzero(_first_shore(solution)).tolist()]
+        }
 
     def interpret(self, description: Mapping[str, Any]) -> Bools:
         nodes = {str(label): node for node, label in enumerate(self.labels)}
@@ -147,11 +152,13 @@ class CutModel(Model):
         return sides
 
     def files(self, solution: Bools) -> dict[str, str]:
-        rows = zip(map(as_text, self.labels), _shore(solution).astype(int).tolist(), strict=True)
+        rows = zip(
+            map(as_text, self.labels), _first_shore(solution).astype(int).tolist(), strict=True
+        )
         return {"cut.csv": csv_text(["node", "side"], rows)}
 
     def drawing(self, solution: Bools) -> Drawing:
-        first, crossing = _shore(solution), self.crossing(solution)
+        first, crossing = _first_shore(solution), self.crossing(solution)
         edges = np.column_stack([self.graph.tails, self.graph.heads])
         places = np.where(first, first.cumsum(), (~first).cumsum()) - 1
         caption = f"The cut has {crossing.sum():,} of the {len(edges):,} edges, shown in blue."
@@ -191,6 +198,12 @@ class CutModel(Model):
         return groups.sides if (groups.apart(self.graph) == wanted).all() else None
 
 
-def _shore(sides: Bools) -> Bools:
+def gains_of_moves(graph: Graph, sides: Bools) -> Floats:
+    """What moving each node to the other shore would add."""
+    is_cut = sides[graph.tails] != sides[graph.heads]
+    return graph.weighted(np.where(is_cut, -graph.weights, graph.weights)).degrees()
+
+
+def _first_shore(sides: Bools) -> Bools:
     """The shore of the first node."""
     return np.asarray(sides) == sides[:1]

@@ -16,7 +16,9 @@ from facetd_plugins.max_cut.cycles import chordless
 from facetd_plugins.max_cut.network import Network
 
 _TOLL = 0.002
+"""Added for each edge, so that paths of few edges come first."""
 _LONGEST = 0.999
+"""A cycle is violated if it is shorter than 1."""
 
 
 class _Tree(NamedTuple):
@@ -28,19 +30,20 @@ class _Tree(NamedTuple):
     depths: Indices
     sides: Indices
     branches: Indices
+    """The first node after the source on the way to a node."""
     distances: Floats
 
 
 def nearby_cycles(
-    network: Network, values: Floats, sources: Indices, reach: int, each: int
+    network: Network, values: Floats, sources: Indices, reach: int, per_source: int
 ) -> Literals:
-    """Up to `each` cycles through each source, among the `reach` nodes that are nearest to it."""
+    """Up to `per_source` cycles through each source, among its `reach` nearest nodes."""
     size = len(network.starts) - 1
     lists = np.zeros((6, size), np.int32)
     tree = _Tree(lists[0], lists[1], lists[2], lists[3], lists[4], lists[5], np.full(size, np.inf))
-    room = len(sources) * each
+    room = len(sources) * per_source
     cycles = Cycles(np.zeros(room + 1, np.int32), *np.empty((2, room * (2 * reach + 3)), np.int32))
-    count = _search(network, values, sources, reach, each, tree, cycles)
+    count = _search(network, values, sources, reach, per_source, tree, cycles)
     filled = cycles.starts[count]
     found = Cycles(cycles.starts[: count + 1], cycles.nodes[:filled], cycles.edges[:filled])
     return chordless(network, values, found)
@@ -52,7 +55,7 @@ def _search(
     values: Floats,
     sources: Indices,
     reach: int,
-    each: int,
+    per_source: int,
     tree: _Tree,
     out: Cycles,
 ) -> int:
@@ -61,7 +64,7 @@ def _search(
     for source in sources:
         members[0] = tree.branches[source] = source
         distances[source] = tree.depths[source] = tree.sides[source] = 0
-        settled, seen, enough = 0, 1, count + each
+        settled, seen, enough = 0, 1, count + per_source
         while settled < min(seen, reach) and count < enough:
             nearest = settled
             for i in range(settled + 1, seen):

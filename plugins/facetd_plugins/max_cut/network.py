@@ -18,6 +18,7 @@ class Network(NamedTuple):
 
 
 def network_of(graph: Graph) -> Network:
+    # Each edge's number travels as its weight.
     lists = adjacency(graph.weighted(np.arange(len(graph.tails), dtype=np.float64)))
     edges = lists.weights.astype(np.int32)
     return Network(lists.starts, lists.targets, graph.weights[edges], edges)

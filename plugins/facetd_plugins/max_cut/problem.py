@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from facetd.api import Floats, InputError, Model, Problem
-from facetd_plugins.generic.arrays import distinct_labels, float_array
+from facetd_plugins.generic.arrays import checked_labels, distinct_labels, float_array
 from facetd_plugins.graphs.edge_list import EdgeList
-from facetd_plugins.max_cut.model import CutModel
+from facetd_plugins.max_cut.model import MaxCutModel
 
 _MOST_NODES = 100_000_000
 
@@ -25,7 +25,7 @@ class MaxCut(Problem):
         *,
         edges: ArrayLike | None = None,
         labels: Sequence[Any] | None = None,
-    ) -> CutModel:
+    ) -> MaxCutModel:
         """From a symmetric or triangular NumPy or SciPy matrix, or from `edges` and their weights.
 
         `edges` are pairs of nodes that count from 0, and weigh 1 by default.
@@ -43,10 +43,9 @@ class MaxCut(Problem):
             values = np.ones(len(ends)) if weights is None else float_array(weights, "weights")
             if values.shape != (len(ends),):
                 raise InputError(f"weights has the shape {values.shape}", "Give one for each edge.")
-        if names is not None and len(names) != size:
-            raise InputError(f"{size} nodes have {len(names)} labels", "Give one for each node.")
+        names = checked_labels(names, size, "nodes")
         tails, heads = (ends[:, end].astype(np.int32) for end in (0, 1))
-        return CutModel.of(EdgeList(names or range(1, size + 1), tails, heads, values))
+        return MaxCutModel.of(EdgeList(names or range(1, size + 1), tails, heads, values))
 
     def small_instance(self, rng: np.random.Generator) -> Model:
         weights = rng.integers(5, 10, (6, 6)) * rng.choice([1, 0, -1], (6, 6), p=[0.8, 0.1, 0.1])

@@ -10,10 +10,11 @@ from facetd_plugins.graphs.dimacs import is_dimacs_graph, read_dimacs_graph
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edge_table import edge_layout, read_edge_table
 from facetd_plugins.graphs.edges import edge_keys
-from facetd_plugins.max_cut.model import CutModel
+from facetd_plugins.max_cut.model import MaxCutModel
 
 _COUNTS = re.compile(r"\s*+([0-9]{1,18})[ \t]+([0-9]{1,18})[ \t]*(?:\n|\Z)")
 _EDGE = re.compile(r"\s*([0-9]{1,18})\s+([0-9]{1,18})\s+[-+.0-9eE]+\s*")
+_SAMPLED_LINES = 20
 
 
 class RudyReader(Reader):
@@ -38,7 +39,7 @@ class RudyReader(Reader):
         fits = (edge and 1 <= int(edge[end]) <= int(counts[1]) for edge in edges for end in (1, 2))
         return self.problems if 0 < len(edges) <= int(counts[2]) and all(fits) else ()
 
-    def read(self, source: Source, problem: str) -> CutModel:
+    def read(self, source: Source, problem: str) -> MaxCutModel:
         counts = _COUNTS.match(source.text, after_comments(source))
         if counts is None:
             raise InputError(
@@ -84,7 +85,7 @@ class DimacsReader(Reader):
     def suggests(self, source: Source) -> tuple[str, ...]:
         return ()
 
-    def read(self, source: Source, problem: str) -> CutModel:
+    def read(self, source: Source, problem: str) -> MaxCutModel:
         graph = read_dimacs_graph(source)
         if graph.node_weights is not None:
             source.warn("The weights of the nodes play no part in max-cut.")
@@ -106,7 +107,7 @@ class EdgeTableReader(Reader):
     def suggests(self, source: Source) -> tuple[str, ...]:
         return ()
 
-    def read(self, source: Source, problem: str) -> CutModel:
+    def read(self, source: Source, problem: str) -> MaxCutModel:
         graph = read_edge_table(source)
         if graph.weights is None and source.table().shape[1] > 2:
             source.warn("No column is called weight, so each edge weighs 1.")
@@ -114,14 +115,14 @@ class EdgeTableReader(Reader):
 
 
 def _first_lines(source: Source, start: int) -> list[str]:
-    return [line for line in source.head[start:].split("\n") if line.strip()][:20]
+    return [line for line in source.head[start:].split("\n") if line.strip()][:_SAMPLED_LINES]
 
 
-def _model(source: Source, graph: EdgeList) -> CutModel:
+def _model(source: Source, graph: EdgeList) -> MaxCutModel:
     proper = graph.tails != graph.heads
     if loops := np.count_nonzero(~proper):
         source.warn(f"Edges from a node to itself are in no cut, and were left out ({loops}).")
     pairs = edge_keys(graph.tails[proper], graph.heads[proper])
     if repeats := len(pairs) - len(distinct(pairs)):
         source.warn(f"Some edges repeat a pair ({repeats}). Their weights add up.")
-    return CutModel.of(graph)
+    return MaxCutModel.of(graph)

@@ -15,7 +15,7 @@ from pydantic import PositiveInt
 from facetd.api import Bools, Context, Floats, Indices, Reducer, Reduction, distinct, kernel
 from facetd_plugins.graphs.graph import Graph, widen
 from facetd_plugins.max_cut.contraction import contracted
-from facetd_plugins.max_cut.model import CutModel
+from facetd_plugins.max_cut.model import MaxCutModel, gains_of_moves
 from facetd_plugins.max_cut.network import Network
 from facetd_plugins.max_cut.parity import join
 
@@ -32,7 +32,7 @@ class CutReductions(Reducer):
     def reduce(self, context: Context) -> Reduction | None:
         model, steps = context.model, list[Reduction]()
         while len(steps) < self.rounds and model.is_reducible() and not context.should_stop():
-            if (step := without_nodes(model) or by_triangles(model)) is None:
+            if (step := remove_nodes(model) or contract_triangle_edges(model)) is None:
                 break
             steps.append(step)
             model = step.model
@@ -53,11 +53,12 @@ def _chained(steps: Sequence[Reduction]) -> Reduction:
     return Reduction(steps[-1].model, lift, project)
 
 
-def without_nodes(model: CutModel) -> Reduction | None:
+def remove_nodes(model: MaxCutModel) -> Reduction | None:
+    """Replace nodes by edges among their neighbours. No two that leave are adjacent."""
     graph, room = model.graph, len(model.graph.tails)
     gone = np.zeros(graph.size, np.bool_)
     added = Graph(graph.size, np.zeros(room, np.int32), np.zeros(room, np.int32), np.zeros(room))
-    constant = _remove_nodes(model.network, gone, added)
+    constant = _replace_stars(model.network, gone, added)
     if not gone.any():
         return None
     touched = gone[graph.tails] | gone[graph.heads]
@@ -73,14 +74,14 @@ def without_nodes(model: CutModel) -> Reduction | None:
     def lift(kept: Bools) -> Bools:
         sides = np.zeros(len(gone), np.bool_)
         sides[~gone] = kept
-        is_cut = sides[stars.tails] != sides[stars.heads]
-        gains = stars.weighted(np.where(is_cut, -stars.weights, stars.weights)).degrees()
-        return sides | gone & (gains > 0)
+        return sides | gone & (gains_of_moves(stars, sides) > 0)
 
-    return Reduction(CutModel(smaller, model.offset + constant), lift, lambda sides: sides[~gone])
+    reduced = MaxCutModel(smaller, model.offset + constant)
+    return Reduction(reduced, lift, lambda sides: sides[~gone])
 
 
-def by_triangles(model: CutModel) -> Reduction | None:
+def contract_triangle_edges(model: MaxCutModel) -> Reduction | None:
+    """Contract the edges that a triangle decides."""
     graph = model.graph
     decided, wanted = np.zeros(len(graph.tails), np.bool_), graph.weights > 0
     totals = graph.weighted(np.abs(graph.weights)).degrees()
@@ -99,7 +100,7 @@ def by_triangles(model: CutModel) -> Reduction | None:
 
 
 @kernel(allocates=False)
-def _remove_nodes(network: Network, gone: Bools, added: Graph) -> float:
+def _replace_stars(network: Network, gone: Bools, added: Graph) -> float:
     """Returns what the removed nodes add when all their neighbours are on one shore."""
     starts, targets, weights, _ = network
     constant, count = 0.0, 0
@@ -119,9 +120,11 @@ def _remove_nodes(network: Network, gone: Bools, added: Graph) -> float:
         constant += max(total, 0.0)
         for arc in range(first, last):
             if is_dominated:
+                # The node follows its heaviest edge, whose other end takes over the rest.
                 other = heaviest
                 weight = -weights[arc] if weights[heaviest] > 0 else weights[arc]
             else:
+                # Half of what each end adds alone on its shore, less what the third one does.
                 other = first + (arc - first + 1) % 3
                 a, b = weights[arc], weights[other]
                 weight = max(a, total - a) + max(b, total - b) - max(total - a - b, a + b)

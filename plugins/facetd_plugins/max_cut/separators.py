@@ -12,6 +12,8 @@ from facetd_plugins.max_cut.nearby import nearby_cycles
 from facetd_plugins.max_cut.network import Network, node_slices
 
 _STEPS_PER_SLICE = 20_000_000
+_STEPS_PER_LITERAL = 20
+"""The work of keeping a literal of a cycle, which limits the memory of a slice."""
 
 
 class _CycleSeparator(Separator):
@@ -52,9 +54,8 @@ class Triangles(_CycleSeparator):
             literals, gains = np.empty(3 * room, np.int32), np.empty(room)
             count = _triangles(network, values, sizes, first, last, marks, literals, gains)
             # Ties are the rule, and the first few nodes must not get all the cuts.
-            order = np.argsort(gains[:count] * (1e-6 * context.rng.random(count) - 1))[
-                : self.max_cuts
-            ]
+            shaken = gains[:count] * (1 - 1e-6 * context.rng.random(count))
+            order = np.argsort(-shaken)[: self.max_cuts]
             starts = np.arange(0, 3 * len(order) + 1, 3, dtype=np.int32)
             return Literals(starts, literals.reshape(-1, 3)[order].ravel())
 
@@ -76,11 +77,9 @@ class NearbyCycles(_CycleSeparator):
         network, values, size = point.model.network, point.derived(_values), point.model.graph.size
         reach = min(self.reach, size)
         sources = context.rng.permutation(size).astype(np.int32)
-        work = reach * min(size, reach * (1 + len(network.edges) // size))
-        step = max(
-            1,
-            min(_STEPS_PER_SLICE // work, _STEPS_PER_SLICE // (20 * reach * self.cycles_per_node)),
-        )
+        searching = reach * min(size, reach * (1 + len(network.edges) // size))
+        keeping = _STEPS_PER_LITERAL * reach * self.cycles_per_node
+        step = max(1, _STEPS_PER_SLICE // max(searching, keeping))
         batches = (
             nearby_cycles(
                 network, values, sources[first : first + step], reach, self.cycles_per_node
@@ -115,6 +114,10 @@ def _triangles(
     literals: Indices,
     gains: Floats,
 ) -> int:
+    """For each edge at these nodes, its best triangle if one is violated. Returns their number.
+
+    An edge is left to its end of higher degree, so that the other end's shorter list is scanned.
+    """
     starts, targets, _, edges = network
     count = 0
     for node in range(first, last):

@@ -10,10 +10,10 @@ from facetd_plugins.graphs.sketching import EdgeNames, ring_order
 from facetd_plugins.max_cut.cuts import CycleCut
 
 if TYPE_CHECKING:
-    from facetd_plugins.max_cut.model import CutModel
+    from facetd_plugins.max_cut.model import MaxCutModel
 
 
-def cut_sketch(model: "CutModel", point: Point) -> Sketch:
+def cut_sketch(model: "MaxCutModel", point: Point) -> Sketch:
     graph = model.graph
     pairs = edge_keys(graph.tails, graph.heads)
 
