@@ -1,6 +1,6 @@
 """Assignment in CPU seconds: the default beside SciPy and lap, or Dorhout's table 3.1.
 
-python -m benchmarks.assignment peers|dorhout [--size N] [--rows M] [CLASS ...]
+python -m benchmarks.assignment peers|dorhout [--size N] [--rows M] [--columns M] [CLASS ...]
 """
 
 import argparse
@@ -66,28 +66,37 @@ def ours(costs: Floats, strategy: str, optimum: float) -> float:
     return seconds
 
 
+def warm_up(costs: Floats, strategies: list[str]) -> None:
+    """Kernels are loaded for each type and layout, so a small hard matrix stands in for `costs`."""
+    height, width = costs.shape
+    small = np.outer(range(40 + (height > width)), range(40)).astype(costs.dtype)
+    for strategy in strategies:
+        facetd.solve(facetd.model("assignment", small), strategy)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=["peers", "dorhout"])
     parser.add_argument("classes", nargs="*")
     parser.add_argument("--size", type=int)
     parser.add_argument("--rows", type=int, help="keep only so many, for a rectangle")
+    parser.add_argument("--columns", type=int, help="likewise")
     options = parser.parse_intermixed_args()
     peers = options.table == "peers"
     size = options.size or (4000 if peers else 1000)
     strategies = ["assignment", *(f"assignment-{name}" for name in METHODS if not peers)]
-    for strategy in strategies:
-        facetd.solve(facetd.model("assignment", np.outer(range(40), range(40))), strategy)
     print("class", *strategies, "scipy", *["lap"] * peers, sep="\t")
     for name in options.classes or (CLASSES if peers else PAPER_CLASSES):
-        costs = CLASSES[name](np.random.default_rng(0), size)[: options.rows]
+        square = CLASSES[name](np.random.default_rng(0), size)
+        costs = np.ascontiguousarray(square[: options.rows, : options.columns])
+        warm_up(costs, strategies)
         scipy_seconds, pairs = timed(linear_sum_assignment, costs)
         seconds = [ours(costs, strategy, costs[pairs].sum()) for strategy in strategies]
         seconds.append(scipy_seconds)
         if peers:
             from lap import lapjv
 
-            seconds.append(timed(lapjv, costs, len(costs) < size)[0])
+            seconds.append(timed(lapjv, costs, costs.shape[0] != costs.shape[1])[0])
         print(name, *(f"{value:.3f}" for value in seconds), sep="\t", flush=True)
 
 

@@ -73,6 +73,7 @@ def test_the_default_beyond_its_core(name):
     check(costs, maximise=True)
     check(costs[:280])
     check(costs[:, :120], maximise=True)
+    check(costs[:, :120].copy())
     costs[rng.random(costs.shape) < 0.9] = np.inf
     check(costs)
     check(costs, sparse=True)

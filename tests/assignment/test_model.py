@@ -17,7 +17,7 @@ def test_forbidden_pairs():
 
 
 def test_the_smaller_side_is_assigned_when_all_is_negative():
-    result = solve([[-1, -5], [-4, -9], [-3, -2]])
+    result = solve([[-1.0, -5], [-4, -9], [-3, -2]])
     assert (result.objective, result.solution["pairs"]) == (-12, [[2, 2], [3, 1]])
 
 
@@ -89,6 +89,17 @@ def test_screening_finds_the_pairs_below_a_threshold():
     model = facetd.model("assignment", [[INF, 11, 8], [8, INF, 7]], maximise=True)
     duals = Duals(-1.0, np.array([-9.0, 0, 0, 0, -7]), [], np.empty(0))
     assert np.concatenate(list(model.screen(duals, -1.0))).tolist() == [1, 3]
+
+
+def test_labels_cannot_run_as_formulas():
+    model = facetd.model("assignment", [[-5]], row_labels=["=1+1"], column_labels=["@a"])
+    assert model.files(np.array([0])) == {"assignment.csv": "row,column,cost\n'=1+1,'@a,-5\n"}
+
+
+@pytest.mark.parametrize("labels", [[1, "1"], ["a"], [], 2])
+def test_bad_labels_are_refused(labels):
+    with pytest.raises(InputError, match="label"):
+        facetd.model("assignment", np.ones((2, 2)), row_labels=labels)
 
 
 def test_solutions_are_written_in_labels_and_read_back():

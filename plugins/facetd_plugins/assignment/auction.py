@@ -1,4 +1,8 @@
-"""Bertsekas's auction over a core. It only estimates prices; exactness comes from the paths."""
+"""Bertsekas's auction over a core. It only estimates prices; exactness comes from the paths.
+
+A free row takes its best column, and raises the price until that column is worse by ε than its
+second best. Once no row is free, each is within ε of its best.
+"""
 
 import numpy as np
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Keys, Sparse, find_keys
 from facetd_plugins.assignment.scanning import (
-    LANES,
+    HAS_FRACTION,
+    HAS_NAN,
     Core,
     Matrix,
     extremes,
@@ -29,9 +30,11 @@ class Costs(ABC):
 
     shape: tuple[int, int]
     sign: float
+    """1 for costs and −1 for profits."""
     column_minima: Floats
-    """Of a square only."""
+    """Signed, and of a square only."""
     largest: float
+    """The largest size of a finite cost."""
     integral: bool
     has_minus_infinity: bool
     """Matters when minimising, where it is refused. Any infinity counts as forbidden here."""
@@ -57,7 +60,8 @@ class Costs(ABC):
         """All signed costs as a new matrix."""
 
     @abstractmethod
-    def core(self, candidates: int) -> Core: ...
+    def core(self, candidates: int) -> Core:
+        """With room for so many candidates in each row, or with all pairs if they are listed."""
 
 
 class DenseCosts(Costs):
@@ -78,10 +82,10 @@ class DenseCosts(Costs):
     def _survey(self, lines: Matrix) -> None:
         width = lines.shape[1]
         self.column_minima, largest = np.full(width, np.inf), np.zeros(width)
-        flaws = np.zeros(width, np.int64)
-        survey(lines, self.sign, self.column_minima, largest, flaws)
-        found = int(np.bitwise_or.reduce(flaws))
-        if found & 2:
+        flags = np.zeros(width, np.int64)
+        survey(lines, self.sign, self.column_minima, largest, flags)
+        found = int(np.bitwise_or.reduce(flags))
+        if found & HAS_NAN:
             raise InputError("the costs hold NaN", "Write inf to forbid a pair.")
         if (self.column_minima == -np.inf).any():
             self.has_minus_infinity = self.sign > 0
@@ -91,7 +95,7 @@ class DenseCosts(Costs):
             self.column_minima = (
                 self.matrix.min(axis=0) if self.sign > 0 else -self.matrix.max(axis=0)
             )
-        self.largest, self.integral = float(largest.max()), not found & 1
+        self.largest, self.integral = float(largest.max()), not found & HAS_FRACTION
 
     def opposite(self) -> "DenseCosts":
         return DenseCosts(self.given, -self.sign)
@@ -106,9 +110,7 @@ class DenseCosts(Costs):
         return np.multiply(self.sign, self.matrix, dtype=np.float64, order="C")
 
     def row_minima(self, prices: Floats) -> Floats:
-        minima = np.empty(self.shape[0])
-        row_minima(self.matrix, self.sign, prices, np.empty(LANES), minima)
-        return minima
+        return row_minima(self.matrix, self.sign, prices)
 
     def core(self, candidates: int) -> Core:
         return Core.over(self.matrix, self.sign, self.shape[0], candidates)

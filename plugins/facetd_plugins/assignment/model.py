@@ -4,8 +4,6 @@ A certificate is a price p for each column. With u[i] = min c[i, j] + p[j] no as
 than Σ u − Σ p, provided that p ≥ 0 where columns may stay free.
 """
 
-import csv
-import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -27,6 +25,7 @@ from facetd.api import (
     Variables,
 )
 from facetd_plugins.assignment.costs import Costs, DenseCosts
+from facetd_plugins.generic.spreadsheet import as_text, csv_text
 
 Labels = Sequence[Any]
 
@@ -46,7 +45,8 @@ class AssignmentModel(Model):
         self.height, self.width = costs.shape
         self.sense = "min" if costs.sign > 0 else "max"
         self.granularity = float(costs.integral)
-        self._checked: tuple[Floats, Floats] = (np.empty(0), np.empty(0))
+        self._last_duals: tuple[Floats, Floats] = (np.empty(0), np.empty(0))
+        """The last prices that `dual_bound` was given, and the rows' least values at those."""
         if costs.largest * self.height >= _EXACT_LIMIT:
             raise InputError(
                 f"{self.height} costs of up to {costs.largest:.6g} could add up to 2^53, "
@@ -127,12 +127,10 @@ class AssignmentModel(Model):
     def files(self, solution: Indices) -> dict[str, str]:
         costs = self.variables(self.encode(solution)[0]).costs
         costs = costs[np.argsort(solution)] if self.transposed else costs
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(["row", "column", "cost"])
         shown = costs.astype(np.int64) if self.costs.integral else costs
-        writer.writerows(zip(*self._paired_labels(solution), shown.tolist(), strict=True))
-        return {"assignment.csv": text.getvalue()}
+        rows, columns = (map(as_text, side) for side in self._paired_labels(solution))
+        pairs = zip(rows, columns, shown.tolist(), strict=True)
+        return {"assignment.csv": csv_text(["row", "column", "cost"], pairs)}
 
     def drawing(self, solution: Indices) -> GridDrawing:
         rows, columns = self.labels
@@ -151,7 +149,7 @@ class AssignmentModel(Model):
 
     def quick_bound(self) -> float | None:
         """Also the place where an infeasible instance is found out, before any method runs."""
-        self.completed(np.full(self.height, -1, np.int32))
+        self.check_feasible()
         if self.height < self.width:
             return None
         total = math.fsum(self.costs.column_minima.tolist())
@@ -164,7 +162,7 @@ class AssignmentModel(Model):
         if self.height < self.width and prices.min() < 0:
             raise InvalidSolutionError("a column that may stay free has a negative price")
         minima = self.costs.row_minima(prices)
-        self._checked = (prices, minima)
+        self._last_duals = (prices, minima)
         bound = math.fsum(np.concatenate([minima, -prices]).tolist())
         whole = self.costs.integral and (prices == np.rint(prices)).all()
         if not whole or max(np.abs(minima).max(), abs(bound)) >= _EXACT_LIMIT:
@@ -173,11 +171,15 @@ class AssignmentModel(Model):
         return self.costs.sign * bound
 
     def describe_duals(self, certificate: Floats) -> dict[str, Any]:
-        prices, minima = self._checked
+        prices, minima = self._last_duals
         if not np.array_equal(prices, certificate):
             minima = self.costs.row_minima(certificate)
         duals = [(self.costs.sign * side + 0.0).tolist() for side in (minima, -certificate)]
         return {f"{side}s": values for side, values in zip(self._sides, duals, strict=True)}
+
+    def check_feasible(self) -> None:
+        """Raises `InfeasibleError` if there is no assignment."""
+        self.completed(np.full(self.height, -1, np.int32))
 
     def completed(self, partial: Indices) -> Indices:
         """A solution that keeps the pairs of `partial` if that is easy. Free rows have −1."""

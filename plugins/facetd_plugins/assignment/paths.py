@@ -11,6 +11,16 @@ import numpy as np
 from facetd.api import Floats, Indices, Keys, kernel
 from facetd_plugins.assignment.scanning import Core, Matrix, refill, signed
 
+_UNSEEN, _SETTLED = -1, -2
+_HEAP_SIZE, _SEEN_COUNT, _NEAREST_FREE = range(3)
+# Among tied columns, a search starts at a place that moves by these with the row and the step.
+_ROW_STRIDE, _STEP_STRIDE = 7919, 611
+# A search over the core has an allowance, which grows by 1 with each row that it reaches and
+# shrinks with each that it must read in full. Once that is spent, `dense_path` is faster.
+_FIRST_ALLOWANCE, _FULL_ROW_CHARGE = 32, 8
+# The work of a candidate and of a visit to a row, in entries of a vectorised scan.
+_CANDIDATE_WORK, _ROW_WORK = 8, 64
+
 
 class Partial(NamedTuple):
     """Prices and a partial assignment, in which −1 stands for free."""
@@ -29,14 +39,15 @@ class Search(NamedTuple):
 
     distances: Floats
     parents: Indices
+    """The row that reaches a column. For what is beyond the core, the row once it is refilled."""
     heap: Indices
     places: Indices
-    """In the heap; −1 for an item that is unseen, and −2 for a column that is settled."""
+    """In the heap, or `_UNSEEN` or `_SETTLED`."""
     seen: Indices
     offsets: Floats
     """By row: its distance less the value of its column."""
     counts: Keys
-    """Of the items in the heap and of those seen; then the nearest free column."""
+    """At `_HEAP_SIZE`, `_SEEN_COUNT` and `_NEAREST_FREE`."""
 
     @staticmethod
     def of(rows: int, columns: int) -> "Search":
@@ -86,7 +97,7 @@ def dense_path(matrix: Matrix, sign: float, state: Partial, row: int) -> int:
             least = min(least, bits[j])
         # Among equals a free column comes first. The others are taken from a place that moves,
         # or every search would start with the same rows, which the last one found useless.
-        choice, start = 4 * width, (row * 7919 + work // width * 611) % width
+        choice, start = 4 * width, (row * _ROW_STRIDE + work // width * _STEP_STRIDE) % width
         for j in range(width):
             rank = j + (width if j < start else 0) + (2 * width if state.row_of[j] >= 0 else 0)
             choice = min(choice, rank if bits[j] == least else 4 * width)
@@ -108,11 +119,11 @@ def _push(search: Search, item: int, distance: float) -> None:
     distances, heap, places = search.distances, search.heap, search.places
     place = int(places[item])
     if place < 0:
-        place = search.counts[0]
-        search.counts[0] += 1
+        place = search.counts[_HEAP_SIZE]
+        search.counts[_HEAP_SIZE] += 1
     if distances[item] == np.inf:
-        search.seen[search.counts[1]] = item
-        search.counts[1] += 1
+        search.seen[search.counts[_SEEN_COUNT]] = item
+        search.counts[_SEEN_COUNT] += 1
     distances[item] = distance
     while place > 0 and distances[heap[(place - 1) >> 1]] > distance:
         above = heap[(place - 1) >> 1]
@@ -124,8 +135,8 @@ def _push(search: Search, item: int, distance: float) -> None:
 @kernel(allocates=False, inline=True)
 def _pop(search: Search) -> int:
     distances, heap, places = search.distances, search.heap, search.places
-    search.counts[0] -= 1
-    size = search.counts[0]
+    search.counts[_HEAP_SIZE] -= 1
+    size = search.counts[_HEAP_SIZE]
     top, last, place = heap[0], heap[size], 0
     while 2 * place + 1 < size:
         child = 2 * place + 1
@@ -135,7 +146,7 @@ def _pop(search: Search) -> int:
         heap[place], places[heap[child]] = heap[child], place
         place = child
     heap[place], places[last] = last, place
-    places[top] = -2
+    places[top] = _SETTLED
     return int(top)
 
 
@@ -144,10 +155,10 @@ def _label(
     search: Search, state: Partial, row: int, column: int, distance: float, nearest: float
 ) -> float:
     """Offer a column a distance below `nearest`, that of a free column. Returns the new one."""
-    if distance < search.distances[column] and search.places[column] != -2:
+    if distance < search.distances[column] and search.places[column] != _SETTLED:
         search.parents[column] = row
         if state.row_of[column] < 0:
-            search.counts[2] = column
+            search.counts[_NEAREST_FREE] = column
             return distance
         _push(search, column, distance)
     return nearest
@@ -161,9 +172,9 @@ def _core_path(core: Core, state: Partial, search: Search, row: int, least: floa
     priced only when the search gets that far: first by a refill, and then all of them.
     """
     prices, width, distances = state.prices, len(state.prices), search.distances
-    search.counts[0] = search.counts[1] = 0
+    search.counts[_HEAP_SIZE] = search.counts[_SEEN_COUNT] = 0
     search.offsets[row], last = -least, len(core.matrix) - 1
-    nearest, work, allowance, in_full, reach = np.inf, 0, 32, False, 0.0
+    nearest, work, allowance, in_full, reach = np.inf, 0, _FIRST_ALLOWANCE, False, 0.0
     while allowance > 0:
         offset = search.offsets[row]
         if in_full:
@@ -172,18 +183,18 @@ def _core_path(core: Core, state: Partial, search: Search, row: int, least: floa
                 distance = signed(sign, line[j]) + prices[j] + offset
                 if distance < min(nearest, distances[j]):
                     nearest = _label(search, state, row, j, distance, nearest)
-            work, allowance = work + width, allowance - 8
+            work, allowance = work + width, allowance - _FULL_ROW_CHARGE
         else:
             for k in range(core.starts[row], core.ends[row]):
                 j = int(core.columns[k])
                 distance = core.costs[k] + prices[j] + offset
                 if distance < min(nearest, distances[j]):
                     nearest = _label(search, state, row, j, distance, nearest)
-            work += 8 * (8 + core.ends[row] - core.starts[row])
+            work += _ROW_WORK + _CANDIDATE_WORK * (core.ends[row] - core.starts[row])
             if core.floors[row] + offset < nearest:
                 # Among equals, a column comes before the dearer look beyond the core.
                 _push(search, width + row, np.nextafter(core.floors[row] + offset, np.inf))
-        if search.counts[0] == 0 or distances[search.heap[0]] > nearest:
+        if search.counts[_HEAP_SIZE] == 0 or distances[search.heap[0]] > nearest:
             break
         item = _pop(search)
         reach, in_full = distances[item], False
@@ -199,15 +210,15 @@ def _core_path(core: Core, state: Partial, search: Search, row: int, least: floa
             row, allowance = int(state.row_of[item]), allowance + 1
             search.offsets[row] = reach - (_cost(core, row, item) + prices[item])
     found = allowance > 0 and nearest < np.inf
-    for k in range(search.counts[1]):
+    for k in range(search.counts[_SEEN_COUNT]):
         item = int(search.seen[k])
         if item >= width:
             search.parents[item] = -1
         elif found and distances[item] < nearest:
             prices[item] += nearest - distances[item]
-        distances[item], search.places[item] = np.inf, -1
+        distances[item], search.places[item] = np.inf, _UNSEEN
     if found:
-        flip(state, search.parents, search.counts[2])
+        flip(state, search.parents, search.counts[_NEAREST_FREE])
     return work
 
 
@@ -231,7 +242,7 @@ def _least_value(core: Core, prices: Floats, row: int) -> float:
 
 
 @kernel(allocates=False)
-def tighten(core: Core, state: Partial, first: int, last: int) -> None:
+def restore_slackness(core: Core, state: Partial, first: int, last: int) -> None:
     """Free the rows whose column is not their best, and give each a free best one if it has one."""
     for row in range(first, last):
         least, held = _least_value(core, state.prices, row), int(state.column_of[row])

@@ -9,6 +9,7 @@ import numpy as np
 from facetd.api import InputError, Problem
 from facetd_plugins.assignment.costs import DenseCosts, Pairs, SparseCosts
 from facetd_plugins.assignment.model import AssignmentModel, Labels
+from facetd_plugins.generic.arrays import checked_labels
 
 
 class Assignment(Problem):
@@ -32,22 +33,23 @@ class Assignment(Problem):
         The model keeps a matrix of float64, float32, int64 or int32 and makes no copy of it.
         Leave it unchanged while the model is in use.
         """
+        # SciPy is slow to import, and a sparse matrix cannot exist without it.
         sparse = sys.modules.get("scipy.sparse")
         if sparse is not None and sparse.issparse(costs):
             _check_matrix(costs)
             listed = costs.astype(np.float64).tocoo()
             listed.sum_duplicates()  # As SciPy defines them.
-            pairs, labels = (
-                Pairs(listed.row, listed.col, listed.data),
-                _labels(costs, row_labels, column_labels),
-            )
-            return _bounded(pairs_model(pairs, *labels, maximise=maximise))
-        return _bounded(matrix_model(costs, row_labels, column_labels, maximise=maximise))
+            pairs = Pairs(listed.row, listed.col, listed.data)
+            labels = _labels(costs, row_labels, column_labels)
+            return _refuse_minus_infinity(pairs_model(pairs, *labels, maximise=maximise))
+        return _refuse_minus_infinity(
+            matrix_model(costs, row_labels, column_labels, maximise=maximise)
+        )
 
     def configure(self, model: AssignmentModel) -> AssignmentModel:
         if "maximise" in self.model_fields_set and self.maximise != (model.sense == "max"):
             model = AssignmentModel(model.costs.opposite(), model.labels, model.transposed)
-        return _bounded(model)
+        return _refuse_minus_infinity(model)
 
     def small_instance(self, rng: np.random.Generator) -> AssignmentModel:
         return self.build(rng.integers(1, 30, (5, rng.integers(4, 7))), maximise=rng.random() < 0.3)
@@ -87,7 +89,7 @@ def pairs_model(
     return AssignmentModel(costs, (rows, columns), transposed)
 
 
-def _bounded(model: AssignmentModel) -> AssignmentModel:
+def _refuse_minus_infinity(model: AssignmentModel) -> AssignmentModel:
     """A reader cannot know the sense, and among profits -inf is a natural way to forbid a pair."""
     if model.sense == "min" and model.costs.has_minus_infinity:
         raise InputError("a cost is -inf", "Write inf to forbid a pair.")
@@ -101,13 +103,10 @@ def _check_matrix(costs: Any) -> None:
 
 
 def _labels(costs: Any, rows: Labels | None, columns: Labels | None) -> tuple[Labels, Labels]:
-    return _side(rows, costs.shape[0], "row"), _side(columns, costs.shape[1], "column")
+    return _side_labels(rows, costs.shape[0], "row"), _side_labels(
+        columns, costs.shape[1], "column"
+    )
 
 
-def _side(given: Labels | None, size: int, side: str) -> Labels:
-    if given is None:
-        return range(1, size + 1)
-    labels = [label.item() if isinstance(label, np.generic) else label for label in given]
-    if len(labels) != size or len(set(labels)) != size:
-        raise InputError(f"the {size} {side}s need {size} different labels")
-    return labels
+def _side_labels(given: Labels | None, size: int, side: str) -> Labels:
+    return checked_labels(given, size, f"{side}s") or range(1, size + 1)

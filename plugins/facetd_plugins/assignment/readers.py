@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from facetd.api import InputError, Reader, Source, Table
-from facetd_plugins.assignment.costs import Pairs
-from facetd_plugins.assignment.lists import (
+from facetd_plugins.assignment.cost_list import (
     is_cost_list,
     is_plainly_assignment,
     may_be_cost_list,
     read_cost_list,
 )
+from facetd_plugins.assignment.costs import Pairs
 from facetd_plugins.assignment.model import AssignmentModel
 from facetd_plugins.assignment.problem import matrix_model, pairs_model
 from facetd_plugins.generic.plain_text import after_comments, warn_if_unterminated
@@ -41,7 +41,7 @@ class _AssignmentReader(Reader):
 class OrLibraryReader(_AssignmentReader):
     """`n` on a line of its own, then n² costs."""
 
-    name = "assignment_orlib"
+    name = "orlib"
 
     def recognises(self, source: Source) -> bool:
         return starts_with_size(source)
@@ -70,7 +70,7 @@ class OrLibraryReader(_AssignmentReader):
 class DimacsReader(_AssignmentReader):
     """`p asn NODES ARCS`, `n i` for each row, and `a i j cost` for each allowed pair."""
 
-    name = "assignment_dimacs"
+    name = "dimacs"
 
     def recognises(self, source: Source) -> bool:
         return _PROBLEM_LINE.match(source.text) is not None

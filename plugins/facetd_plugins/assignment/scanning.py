@@ -14,14 +14,19 @@ from facetd.api import Floats, Indices, Keys, kernel
 Matrix = NDArray[Any]
 
 LANES = 128
+"""A row is scanned in so many interleaved parts: column j is in lane j mod LANES."""
+HAS_FRACTION, HAS_NAN = 1, 2
 
 _KEPT_TYPES = (np.float64, np.float32, np.int64, np.int32)
+_LANE_STRIDE = 37
+"""Coprime to `LANES`, so that it visits each lane once."""
 
 
 class Core(NamedTuple):
     """Each row's candidates: `columns` and signed `costs` from `starts[row]` to `ends[row]`.
 
     No other column has a value below `floors[row]`, which stays true because prices only rise.
+    For sparse costs every allowed pair is a candidate, and `matrix` is empty.
     """
 
     matrix: Matrix
@@ -32,7 +37,13 @@ class Core(NamedTuple):
     costs: Floats
     floors: Floats
     lanes: Floats
-    pairs: Floats
+    """Work space: the least value in each lane of one row."""
+    paired_lanes: Floats
+    """Work space: the lesser of each two lanes."""
+
+    @property
+    def is_dense(self) -> bool:
+        return len(self.matrix) > 0
 
     @staticmethod
     def over(matrix: Matrix, sign: float, rows: int, candidates: int) -> "Core":
@@ -75,11 +86,8 @@ def extremes(matrix: Matrix, low: Matrix, high: Matrix) -> None:
 
 
 @kernel(allocates=False)
-def survey(matrix: Matrix, sign: float, lowest: Floats, largest: Floats, flaws: Keys) -> None:
-    """By column: the lowest signed cost, the largest finite size, and bits for what occurs.
-
-    The bits are 1 for a fraction and 2 for NaN.
-    """
+def survey(matrix: Matrix, sign: float, lowest: Floats, largest: Floats, flags: Keys) -> None:
+    """By column: the lowest signed cost, the largest finite size, and the `HAS_` flags."""
     for row in range(len(matrix)):
         line = matrix[row]
         for j in range(len(line)):
@@ -88,12 +96,12 @@ def survey(matrix: Matrix, sign: float, lowest: Floats, largest: Floats, flaws: 
             lowest[j] = cost if cost < lowest[j] else lowest[j]
             finite = size if size < np.inf else 0.0
             largest[j] = finite if finite > largest[j] else largest[j]
-            flaws[j] |= (np.floor(cost) < cost) + 2 * (cost != cost)
+            flags[j] |= HAS_FRACTION * (np.floor(cost) < cost) + HAS_NAN * (cost != cost)
 
 
 @kernel(allocates=False)
 def _lane_minima(line: Matrix, sign: float, prices: Floats, lanes: Floats) -> None:
-    """Column j is in lane j mod LANES. Unlike one running minimum, this needs no reordering."""
+    """The least value in each lane. Unlike one running minimum, this is vectorised."""
     for lane in range(len(lanes)):
         lanes[lane] = np.inf
     for start in range(0, len(line), LANES):
@@ -103,8 +111,33 @@ def _lane_minima(line: Matrix, sign: float, prices: Floats, lanes: Floats) -> No
             lanes[lane] = value if value < low else low
 
 
+def _all_lane_minima(matrix: Matrix, sign: float, prices: Floats) -> Floats:
+    """By lane and row, for a matrix in column order, whose rows are slow to read one by one."""
+    minima = np.full((LANES, len(matrix)), np.inf)
+    _scan_columns(matrix.T, sign, prices, minima)
+    return minima
+
+
 @kernel(allocates=False)
-def row_minima(matrix: Matrix, sign: float, prices: Floats, lanes: Floats, minima: Floats) -> None:
+def _scan_columns(columns: Matrix, sign: float, prices: Floats, minima: Floats) -> None:
+    for j in range(len(columns)):
+        column, lane, price = columns[j], minima[j % LANES], prices[j]
+        for row in range(len(column)):
+            value, low = sign * column[row] + price, lane[row]
+            lane[row] = value if value < low else low
+
+
+def row_minima(matrix: Matrix, sign: float, prices: Floats) -> Floats:
+    """Each row's least value."""
+    if np.isfortran(matrix):
+        return _all_lane_minima(matrix, sign, prices).min(axis=0)
+    minima = np.empty(len(matrix))
+    _scan_rows(matrix, sign, prices, np.empty(LANES), minima)
+    return minima
+
+
+@kernel(allocates=False)
+def _scan_rows(matrix: Matrix, sign: float, prices: Floats, lanes: Floats, minima: Floats) -> None:
     for row in range(len(matrix)):
         _lane_minima(matrix[row], sign, prices, lanes)
         low = np.inf
@@ -114,16 +147,16 @@ def row_minima(matrix: Matrix, sign: float, prices: Floats, lanes: Floats, minim
 
 
 @kernel(allocates=False)
-def _threshold(lanes: Floats, pairs: Floats, rank: int) -> float:
+def _threshold(lanes: Floats, paired: Floats, rank: int) -> float:
     """A value that about `rank` lanes go below."""
-    for k in range(len(pairs)):
-        pairs[k] = min(lanes[k], lanes[k + len(pairs)])
+    for k in range(len(paired)):
+        paired[k] = min(lanes[k], lanes[k + len(paired)])
     low, high = -np.inf, np.inf
-    for value in pairs:
+    for value in paired:
         if low < value < high:
             below = 0
-            for k in range(len(pairs)):
-                below += pairs[k] < value
+            for k in range(len(paired)):
+                below += paired[k] < value
             if below <= rank:
                 low = value
             else:
@@ -131,16 +164,36 @@ def _threshold(lanes: Floats, pairs: Floats, rank: int) -> float:
     return high if low == -np.inf else low
 
 
+def fill_in_column_order(core: Core, prices: Floats) -> None:
+    """`refill` for every row of a matrix in column order, in one pass over its columns."""
+    _fill(core, prices, _all_lane_minima(core.matrix, core.sign, prices))
+
+
+@kernel(allocates=False)
+def _fill(core: Core, prices: Floats, minima: Floats) -> None:
+    for row in range(len(core.matrix)):
+        for lane in range(LANES):
+            core.lanes[lane] = minima[lane, row]
+        _choose_candidates(core, prices, row, core.matrix[row], core.sign)
+
+
 @kernel(allocates=False)
 def refill(core: Core, prices: Floats, row: int) -> None:
     """Choose a row's candidates anew: its best columns at these prices."""
-    line, lanes = core.matrix[min(row, len(core.matrix) - 1)], core.lanes
+    line = core.matrix[min(row, len(core.matrix) - 1)]
     sign = core.sign * (row < len(core.matrix))
+    _lane_minima(line, sign, prices, core.lanes)
+    _choose_candidates(core, prices, row, line, sign)
+
+
+@kernel(allocates=False)
+def _choose_candidates(core: Core, prices: Floats, row: int, line: Matrix, sign: float) -> None:
+    """Those below a floor, and some at it. `core.lanes` tells which lanes are worth reading."""
     first = end = core.starts[row]
-    limit = core.starts[row + 1]
+    limit, lanes = core.starts[row + 1], core.lanes
+    # A lane may hold several columns below the floor, so some room is kept for those.
     rank = (limit - first) * 5 // 8
-    _lane_minima(line, sign, prices, lanes)
-    floor = _threshold(lanes, core.pairs, rank)
+    floor = _threshold(lanes, core.paired_lanes, rank)
     for lane in range(LANES):
         if lanes[lane] >= floor:
             continue
@@ -161,7 +214,7 @@ def refill(core: Core, prices: Floats, row: int) -> None:
                 core.columns[place], core.costs[place] = j, cost
     # Each row takes its ties from other places, or all would compete for the same few columns.
     for turn in range(LANES):
-        lane = (row + 37 * turn) % LANES
+        lane = (row + _LANE_STRIDE * turn) % LANES
         if end - first > rank or floor == np.inf:
             break
         if lanes[lane] == floor:

@@ -1,4 +1,9 @@
-"""The Hungarian method in the form that changes the duals and never the matrix (the paper's H3)."""
+"""The Hungarian method in the form that changes the duals and never the matrix (the paper's H3).
+
+A pair whose value is its row's least is a zero of the reduced matrix. The forest holds all that
+free rows reach by alternating paths of zeros. Raising the duals within it by the least slack to a
+column outside keeps its zeros, and makes one more. Each augmentation costs O(n²).
+"""
 
 from collections.abc import Iterator
 

@@ -71,6 +71,8 @@ class GreedyZeros(Heuristic):
 
 
 class TableauMethod(Relaxation):
+    """A method that starts from what `matrix_reduction` and `greedy_zeros` have left, if listed."""
+
     problems = ("assignment",)
 
     @abstractmethod

@@ -13,7 +13,7 @@ from facetd_plugins.assignment.model import Labels
 from facetd_plugins.generic.spelling import is_summary, warn_of_similar_names
 from facetd_plugins.graphs.cost_table import AMOUNT, is_cost
 from facetd_plugins.graphs.edge_table import edge_layout, header_rows
-from facetd_plugins.graphs.point_table import table_labels
+from facetd_plugins.graphs.labels import table_labels
 
 _SIDE = re.compile(
     r"(?:worker|agent|person|employee|staff|driver|student|machine|vehicle|resource|row"
@@ -21,7 +21,7 @@ _SIDE = re.compile(
     re.IGNORECASE,
 )
 _GAIN = re.compile(r"profit|value|score|benefit|revenue|gain|utility|pref|rating|weight", re.I)
-_SAMPLE = 40
+_SAMPLED_ROWS = 40
 
 
 class CostList(NamedTuple):
@@ -42,7 +42,7 @@ def is_cost_list(table: Table) -> bool:
         return True
     if table.shape[1] != 3 or table.lengths[0] != 3:
         return False
-    body = slice(int(_has_header(table)), _SAMPLE)
+    body = slice(int(_has_header(table)), _SAMPLED_ROWS)
     names, costs = table.column(1, body), table.column(2, body)
     if 2 * sum(is_cost(table, cell) for cell in costs) < len(costs):
         return False
@@ -57,7 +57,7 @@ def may_be_cost_list(table: Table) -> bool:
     """Whether three columns without a header look like numbered pairs as much as like costs."""
     if table.shape[1] != 3 or table.shape[0] < 4 or _has_header(table):
         return False
-    rows, columns = (table.column(side, slice(_SAMPLE)) for side in (0, 1))
+    rows, columns = (table.column(side, slice(_SAMPLED_ROWS)) for side in (0, 1))
     is_named = all(map(str.isdecimal, rows)) or not any(map(table.is_number, rows))
     return (
         is_named
@@ -97,7 +97,7 @@ def read_cost_list(source: Source) -> CostList:
             line=int(lines[wrong.argmax()]),
         )
     (rows, row_labels), (columns, column_labels) = (
-        _side(source, body, *side) for side in zip(sides, ("rows", "columns"), strict=True)
+        _read_side(source, body, *side) for side in zip(sides, ("rows", "columns"), strict=True)
     )
     costs = table.numbers(body, [cost], empty=np.inf, infinite=True).ravel()
     keys = np.sort(rows.astype(np.int64) << 32 | columns)
@@ -106,7 +106,7 @@ def read_cost_list(source: Source) -> CostList:
     return CostList(Pairs(rows, columns, costs), row_labels, column_labels)
 
 
-def _side(source: Source, body: slice, side: int, what: str) -> tuple[Indices, Labels]:
+def _read_side(source: Source, body: slice, side: int, what: str) -> tuple[Indices, Labels]:
     table = source.table()
     numbers: defaultdict[str, int] = defaultdict(itertools.count().__next__)
     members = np.fromiter(map(numbers.__getitem__, table.column(side, body)), np.int32)
