@@ -3,7 +3,7 @@ import pytest
 
 from facetd_plugins.graphs.metric import coordinate_metric
 from facetd_plugins.graphs.neighbours import nearest_neighbours
-from facetd_plugins.tsp.heuristics.assembly import Workshop, breed
+from facetd_plugins.tsp.heuristics.assembly import Crossover, breed
 from facetd_plugins.tsp.heuristics.fragments import join_fragments
 from facetd_plugins.tsp.heuristics.population import evolve
 from facetd_plugins.tsp.model import TspModel
@@ -21,10 +21,10 @@ def test_children_are_tours_with_the_fixed_edges_and_the_stated_gains(kind):
         tours = np.array(
             [join_fragments(model, model.encode(rng.permutation(size))[0]) for _ in range(5)]
         )
-        shop = Workshop.of(model, tours, nearest_neighbours(model.metric, rng.integers(1, 6)))
+        crossover = Crossover.of(model, tours, nearest_neighbours(model.metric, rng.integers(1, 6)))
         for _ in range(8):
             before = np.array([model.verify(tour) for tour in tours])
-            gains = breed(shop, tours, rng)
+            gains = breed(crossover, tours, rng)
             assert [model.verify(tour) for tour in tours] == pytest.approx(before - gains)
             assert (gains >= 0).all()
             total += gains.sum()

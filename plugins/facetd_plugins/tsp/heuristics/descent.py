@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Bools, Indices, Keys, kernel
-from facetd_plugins.graphs.metric import Metric, distance, wide
+from facetd_plugins.graphs.graph import widen
+from facetd_plugins.graphs.metric import Metric, distance
 from facetd_plugins.tsp.heuristics.candidates import Candidates
 from facetd_plugins.tsp.heuristics.tours import LOCKED, Move, Tour, locate, make_move, wrap
 
@@ -64,7 +65,7 @@ def descend(search: Search, budget: int, enough: float) -> float:
         if abs(total - enough) < search.tolerance:
             continue
         for direction in range(-1, 2, 2):
-            gain = _improve(search, wide(tour.places[city]), direction)
+            gain = _improve(search, widen(tour.places[city]), direction)
             if gain > 0.0:
                 total += gain
                 break
@@ -78,10 +79,10 @@ def _improve(search: Search, origin: int, direction: int) -> float:
     cities, legs, size = tour.cities, tour.legs, len(tour.cities)
     behind = wrap(origin - direction, size)
     move.cuts[0] = behind if direction > 0 else origin
-    t1, t2 = wide(cities[behind]), wide(cities[origin])
+    t1, t2 = widen(cities[behind]), widen(cities[origin])
     gain = move.cut_lengths[0] = legs[move.cuts[0]]
     legs[move.cuts[0]] = LOCKED
-    reversals, cuts = wide(0), wide(1)
+    reversals, cuts = widen(0), widen(1)
     for _ in range(search.depth):
         step = _best_step(search, origin, direction, reversals, t1, t2, gain)
         gain, closed, t2, first_leg, second_leg, third, fifth, shape = step
@@ -94,8 +95,8 @@ def _improve(search: Search, origin: int, direction: int) -> float:
         reversals = _add_reversals(move.reversals, reversals, third, fifth, shape)
         if closed:
             for cut in range(cuts):
-                enqueue(search.queue, wide(cities[move.cuts[cut]]))
-                enqueue(search.queue, wide(cities[wrap(move.cuts[cut] + 1, size)]))
+                enqueue(search.queue, widen(cities[move.cuts[cut]]))
+                enqueue(search.queue, widen(cities[wrap(move.cuts[cut] + 1, size)]))
             make_move(search.metric, tour, move, origin, direction, reversals, cuts)
             return gain
     for cut in range(cuts):
@@ -123,7 +124,7 @@ def _best_step(
         gain3 = gain - lengths[np.uint32(t2), rank3]
         if gain3 <= 0.0:
             break
-        place3 = wide(places[np.uint32(neighbours[np.uint32(t2), rank3])])
+        place3 = widen(places[np.uint32(neighbours[np.uint32(t2), rank3])])
         if abs(place3 - places[np.uint32(t2)]) == 1:
             continue
         p, turn3 = locate(flips, reversals, wrap((place3 - origin) * direction, size))
@@ -132,7 +133,7 @@ def _best_step(
         for side4 in range(-1, 2, 2):
             place4 = wrap(place3 + side4 * turn3 * direction, size)
             leg4 = place3 if side4 * turn3 == direction else place4
-            gain4, t4 = gain3 + legs[np.uint32(leg4)], wide(cities[np.uint32(place4)])
+            gain4, t4 = gain3 + legs[np.uint32(leg4)], widen(cities[np.uint32(place4)])
             if gain4 == LOCKED:
                 continue
             if side4 < 0:
@@ -143,7 +144,7 @@ def _best_step(
                 gain5 = gain4 - lengths[np.uint32(t4), rank5]
                 if gain5 <= 0.0:
                     break
-                place5 = wide(places[np.uint32(neighbours[np.uint32(t4), rank5])])
+                place5 = widen(places[np.uint32(neighbours[np.uint32(t4), rank5])])
                 if abs(place5 - place4) == 1:
                     continue
                 q, turn5 = locate(flips, reversals, wrap((place5 - origin) * direction, size))
@@ -154,7 +155,7 @@ def _best_step(
                 for _ in range(2 if side4 > 0 else 1):
                     place6 = wrap(place5 + side6 * turn5 * direction, size)
                     leg6 = place5 if side6 * turn5 == direction else place6
-                    gain6, t6 = gain5 + legs[np.uint32(leg6)], wide(cities[np.uint32(place6)])
+                    gain6, t6 = gain5 + legs[np.uint32(leg6)], widen(cities[np.uint32(place6)])
                     shape = _TWICE if side4 < 0 else _SWAP if side6 > 0 else _TURN
                     side6 = -side6
                     if gain6 == LOCKED:

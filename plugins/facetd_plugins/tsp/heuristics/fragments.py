@@ -4,7 +4,8 @@ import numpy as np
 
 from facetd.api import Floats, Indices, Keys, kernel
 from facetd_plugins.graphs.edges import edge_ends
-from facetd_plugins.graphs.metric import distances, restricted, wide
+from facetd_plugins.graphs.graph import widen
+from facetd_plugins.graphs.metric import distances, restricted
 from facetd_plugins.graphs.neighbours import nearest_neighbours, neighbour_keys
 from facetd_plugins.tsp.model import TspModel
 
@@ -66,7 +67,7 @@ def _add_edges(tails: Indices, heads: Indices, adjacent: Indices, other_end: Ind
 
 @kernel(allocates=False)
 def _follow(adjacent: Indices, city: int, tour: Indices) -> None:
-    previous = wide(adjacent[city, 1])
+    previous = widen(adjacent[city, 1])
     for place in range(len(tour)):
         tour[place] = city
         previous, city = city, adjacent[city, 0] + adjacent[city, 1] - previous

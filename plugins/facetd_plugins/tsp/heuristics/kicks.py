@@ -3,11 +3,19 @@
 import numpy as np
 
 from facetd.api import Floats, Keys, kernel
-from facetd_plugins.graphs.metric import distance, wide
+from facetd_plugins.graphs.graph import widen
+from facetd_plugins.graphs.metric import distance
 from facetd_plugins.tsp.heuristics.descent import Search, descend, enqueue
 from facetd_plugins.tsp.heuristics.tours import LOCKED, copy_changes, make_move, wrap
 
 _ATTEMPTS = 12
+"""The most random walks to find a kick's four legs."""
+
+
+@kernel(inline=True, allocates=False)
+def next_random(state: int) -> int:
+    """A step of a linear congruential generator of 32 bits. The high bits are the random ones."""
+    return (state * 1664525 + 1013904223) & 0xFFFFFFFF
 
 
 @kernel(allocates=False)
@@ -19,7 +27,7 @@ def chain(search: Search, seeds: Keys, allowances: Floats, walk: int) -> None:
         if not _choose_legs(search, seeds[kick], walk):
             continue
         loss = _double_bridge(search)
-        loss -= descend(search, wide(-1), loss)
+        loss -= descend(search, widen(-1), loss)
         if loss <= allowances[kick]:
             copy_changes(journal, search.tour, search.settled)
         else:
@@ -33,9 +41,9 @@ def _choose_legs(search: Search, state: int, walk: int) -> bool:
     city, found = state % len(neighbours), 0
     for _ in range(_ATTEMPTS):
         for _ in range(walk):
-            state = (state * 1664525 + 1013904223) & 0xFFFFFFFF
-            city = wide(neighbours[np.uint32(city), np.uint32(state * neighbours.shape[1] >> 32)])
-        leg = wide(search.tour.places[city])
+            state = next_random(state)
+            city = widen(neighbours[np.uint32(city), np.uint32(state * neighbours.shape[1] >> 32)])
+        leg = widen(search.tour.places[city])
         usable = search.tour.legs[leg] != LOCKED
         for slot in range(found):
             usable = usable and cuts[slot] != leg
@@ -57,13 +65,13 @@ def _double_bridge(search: Search) -> float:
     cities, cuts, reversals = search.tour.cities, search.move.cuts, search.move.reversals
     origin, loss = cuts[0] + 1, 0.0
     for slot in range(4):
-        tail = wide(cities[cuts[slot]])
-        head = wide(cities[wrap(cuts[slot ^ 2] + 1, len(cities))])
+        tail = widen(cities[cuts[slot]])
+        head = widen(cities[wrap(cuts[slot ^ 2] + 1, len(cities))])
         loss += distance(search.metric, tail, head) - search.tour.legs[cuts[slot]]
         enqueue(search.queue, tail)
         enqueue(search.queue, head)
         reversals[slot, 0] = cuts[slot % 3] + 1 - origin
         reversals[slot, 1] = cuts[min(slot + 1, 3)] - origin
-    four = wide(4)
-    make_move(search.metric, search.tour, search.move, origin, wide(1), four, four)
+    four = widen(4)
+    make_move(search.metric, search.tour, search.move, origin, widen(1), four, four)
     return loss

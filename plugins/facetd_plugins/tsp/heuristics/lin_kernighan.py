@@ -12,7 +12,7 @@ from facetd_plugins.tsp.heuristics.local_search import local_optimum, run_chain,
 _MOST_KICKS = 60_000
 _MOST_PLACES = 1_000_000_000
 """Kicks times cities. A kick is slower in a very large tour, and the bound needs time too."""
-_WALK = 40
+_WALK_STEPS = 40
 
 
 class OrOpt(Heuristic):
@@ -26,7 +26,7 @@ class OrOpt(Heuristic):
 
     def start(self, context: Context) -> None:
         if context.model.size > 3:
-            _descend_from_incumbent(context, self.neighbours, 1)
+            _descend_from_incumbent(context, self.neighbours, depth=1)
 
 
 class ChainedLinKernighan(Heuristic):
@@ -47,7 +47,7 @@ class ChainedLinKernighan(Heuristic):
         if size > 3:
             search = _descend_from_incumbent(context, self.neighbours, self.depth)
             suited = min(size * (1 + size // 1500), _MOST_KICKS, _MOST_PLACES // size)
-            run_chain(context, search, suited if self.kicks is None else self.kicks, _WALK)
+            run_chain(context, search, suited if self.kicks is None else self.kicks, _WALK_STEPS)
 
 
 def _descend_from_incumbent(context: Context, neighbours: int, depth: int) -> Search:

@@ -18,9 +18,9 @@ _CITIES_PER_SLICE = 4000
 _KICKS_PER_SLICE = 1500
 _PLACES_PER_SLICE = 150_000_000
 """Kicks times cities: in a large tour, a kick's time goes into rewriting the arrays."""
-_HEAT = 0.7
-"""The mean loss that a long chain accepts at first, as a multiple of `_spread`."""
-_KICKS_FOR_FULL_HEAT = 8
+_TEMPERATURE = 0.7
+"""The mean loss that a long chain accepts at first, as a multiple of `_typical_detour`."""
+_KICKS_FOR_FULL_TEMPERATURE = 8
 """For each city. A shorter chain has no time to win its losses back."""
 
 
@@ -59,14 +59,15 @@ def run_chain(context: Context, search: Search, kicks: int, walk: int) -> None:
 
 def kick_in_slices(context: Context, search: Search, kicks: int, walk: int) -> Iterator[None]:
     size = context.model.size
-    heat = _HEAT * context.derived(_spread) * min(1.0, kicks / size / _KICKS_FOR_FULL_HEAT)
+    share = min(1.0, kicks / size / _KICKS_FOR_FULL_TEMPERATURE)
+    temperature = _TEMPERATURE * context.derived(_typical_detour) * share
     per_slice = min(max(size // 2, 100), _KICKS_PER_SLICE, 1 + _PLACES_PER_SLICE // size)
     for done in range(0, kicks, per_slice):
         if context.should_stop():
             return
         count = min(per_slice, kicks - done)
         cooling = 1.0 - (done + np.arange(count)) / kicks
-        allowances = context.rng.exponential(heat, count) * cooling
+        allowances = context.rng.exponential(temperature, count) * cooling
         chain(search, context.rng.integers(0, 1 << 32, count), allowances, walk)
         context.count("kicks", count)
         yield
@@ -82,14 +83,13 @@ def submit_merged(context: Context, tour: Indices) -> None:
         context.submit(merged)
 
 
-def _spread(model: TspModel) -> float:
+def _typical_detour(model: TspModel) -> float:
     """The typical cost of taking a city's fifth neighbour instead of its first.
 
     Unlike the length of an edge, it does not change when a constant is added to all distances.
     """
     near, cities = nearest_neighbours(model.metric, 5), np.arange(model.size)
-    extra = distances(model.metric, cities, near[:, -1]) - distances(
-        model.metric, cities, near[:, 0]
-    )
+    first, fifth = (distances(model.metric, cities, near[:, rank]) for rank in (0, -1))
+    extra = fifth - first
     # A few cities far from all others must not set the scale.
     return max(0.0, float(np.minimum(extra, np.percentile(extra, 95)).mean()))

@@ -9,11 +9,11 @@ from pydantic import PositiveInt
 from facetd.api import Context, Heuristic, Indices, Keys, Point
 from facetd_plugins.tsp.heuristics.candidates import Candidates
 from facetd_plugins.tsp.heuristics.local_search import submit_merged
-from facetd_plugins.tsp.heuristics.population import affordable, evolve, local_optima
+from facetd_plugins.tsp.heuristics.population import affordable_tours, evolve, local_optima
 from facetd_plugins.tsp.model import TspModel
 
-_LONGEST_REST = 16
-_MOST_WINNERS = 12
+_MOST_SKIPPED = 16
+_MOST_KEPT_TOURS = 12
 _CITIES_PER_KICK = 50
 
 
@@ -22,12 +22,13 @@ class _History:
     model: TspModel
     points: set[int] = field(default_factory=set)
     """Hashes of those that have been used."""
-    winners: list[Indices] = field(default_factory=list)
-    """The best tours of the latest points."""
+    best_tours: list[Indices] = field(default_factory=list)
+    """One for each of the latest points."""
     objective: float = -np.inf
+    """Of the latest point."""
     failures: int = 0
     """The tries in the tree since the last success."""
-    rest: int = 0
+    to_skip: int = 0
     """How many more points of the tree to pass over."""
 
 
@@ -55,9 +56,10 @@ class LpGuidedTour(Heuristic):
         model, history = context.model, context.derived(_History)
         if model.size <= 3:
             return
-        if point.depth > 0 and history.rest > 0:
-            history.rest -= 1
+        if point.depth > 0 and history.to_skip > 0:
+            history.to_skip -= 1
             return
+        # Points that agree to the nearest seventh would give much the same tours.
         fingerprint = hash(tuple((point.keys * 8 + np.rint(point.values * 7).astype(int)).tolist()))
         if fingerprint in history.points:
             return
@@ -66,26 +68,26 @@ class LpGuidedTour(Heuristic):
         cutoff = context.cutoff
         count = min(self.tours, 3 + model.size // 20)
         if point.depth == 0 and point.objective - history.objective > cutoff - point.objective:
-            count //= 3
+            count //= 3  # The bound is rising fast, so better points are near.
         history.objective = point.objective
         support = point.keys[np.argsort(-point.values, kind="stable")]
         ranked = np.concatenate([support, _unused_by_reduced_cost(point, context)])
         candidates = Candidates.from_edges(model.metric, ranked, self.neighbours)
-        noises = context.rng.random((affordable(model.size, count), len(support)))
+        noises = context.rng.random((affordable_tours(model.size, count), len(support)))
         orders = (point.keys[np.argsort(noise - point.values)] for noise in noises)
         tours = local_optima(
             context, orders, candidates, self.depth, model.size // _CITIES_PER_KICK
         )
 
         # The incumbent joins late, or its edges would crowd out those of a better kind of tour.
-        history.winners.append(evolve(context, tours, candidates.neighbours))
-        del history.winners[: -affordable(model.size, _MOST_WINNERS)]
-        submit_merged(context, history.winners[-1])
-        parents: list[Any] = [*history.winners, context.incumbent]
+        history.best_tours.append(evolve(context, tours, candidates.neighbours))
+        del history.best_tours[: -affordable_tours(model.size, _MOST_KEPT_TOURS)]
+        submit_merged(context, history.best_tours[-1])
+        parents: list[Any] = [*history.best_tours, context.incumbent]
         submit_merged(context, evolve(context, parents, candidates.neighbours))
         if point.depth > 0:
             history.failures = 0 if context.cutoff < cutoff else history.failures + 1
-            history.rest = min(history.failures, _LONGEST_REST)
+            history.to_skip = min(history.failures, _MOST_SKIPPED)
 
 
 def _unused_by_reduced_cost(point: Point, context: Context) -> Keys:

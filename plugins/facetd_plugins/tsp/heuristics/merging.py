@@ -15,6 +15,7 @@ from facetd_plugins.graphs.metric import Metric, distances
 from facetd_plugins.tsp.heuristics.fragments import adjacent_cities, follow
 
 _FUSIONS = 4
+"""The most rounds of pairing off parts that do not fit."""
 
 
 def merge_tours(metric: Metric, first: Indices, second: Indices) -> Indices:

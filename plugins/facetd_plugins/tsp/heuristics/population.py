@@ -9,7 +9,7 @@ from facetd.api import Context, Heuristic, Indices, Keys
 from facetd_plugins.graphs.edges import edge_ends
 from facetd_plugins.graphs.metric import distances
 from facetd_plugins.graphs.neighbours import neighbour_keys, quadrant_neighbours
-from facetd_plugins.tsp.heuristics.assembly import Workshop, breed
+from facetd_plugins.tsp.heuristics.assembly import Crossover, breed
 from facetd_plugins.tsp.heuristics.candidates import Candidates
 from facetd_plugins.tsp.heuristics.fragments import join_fragments
 from facetd_plugins.tsp.heuristics.local_search import kick_in_slices, local_optimum, submit_merged
@@ -19,8 +19,9 @@ _MOST_CITIES = 120_000
 _MOST_VISITS = 60_000_000
 """Crossings times cities."""
 _IDLE_GENERATIONS = 3
+"""Crossing ends after so many in a row without a gain."""
 _CITIES_PER_KICK = 16
-_WALK = 60
+_WALK_STEPS = 60
 
 
 class EdgeAssembly(Heuristic):
@@ -41,7 +42,7 @@ class EdgeAssembly(Heuristic):
 
     def start(self, context: Context) -> None:
         model = context.model
-        count = self.tours or affordable(model.size, min(2 + model.size // 40, 12))
+        count = self.tours or affordable_tours(model.size, min(2 + model.size // 40, 12))
         if model.size <= 3 or (count == 1 and self.tours is None):
             return
         near = quadrant_neighbours(model.metric, self.neighbours)
@@ -59,7 +60,7 @@ class EdgeAssembly(Heuristic):
         submit_merged(context, evolve(context, tours, near))
 
 
-def affordable(size: int, count: int) -> int:
+def affordable_tours(size: int, count: int) -> int:
     """So many tours, or fewer if they are long."""
     return max(1, min(count, _MOST_CITIES // size))
 
@@ -71,7 +72,7 @@ def local_optima(
     tours = []
     for preferred in orders:
         search = local_optimum(context, join_fragments(context.model, preferred), candidates, depth)
-        for _ in kick_in_slices(context, search, kicks, _WALK):
+        for _ in kick_in_slices(context, search, kicks, _WALK_STEPS):
             pass
         tours.append(search.tour.cities)
         if context.should_stop():
@@ -83,11 +84,11 @@ def evolve(context: Context, parents: list[Indices], neighbours: Indices) -> Ind
     """The best descendant, which is no longer than any of the parents."""
     model, tours = context.model, np.array(parents, np.int32)
     lengths = np.array([model.legs(tour).sum() for tour in tours])
-    shop, idle = Workshop.of(model, tours, neighbours), 0
+    crossover, idle = Crossover.of(model, tours, neighbours), 0
     for _ in range(_MOST_VISITS // tours.size):
         if idle == _IDLE_GENERATIONS or lengths.min() == lengths.max() or context.should_stop():
             break
-        gains = breed(shop, tours, context.rng)
+        gains = breed(crossover, tours, context.rng)
         lengths -= gains
         idle = 0 if gains.any() else idle + 1
     return tours[lengths.argmin()].copy()

@@ -28,8 +28,7 @@ class Savings(Heuristic):
         if metric.kind == MATRIX:
             hub = metric.matrix.sum(axis=1).argmin()
         else:
-            hub = (
-                np.square(metric.coordinates - metric.coordinates.mean(axis=0)).sum(axis=1).argmin()
-            )
+            offsets = metric.coordinates - metric.coordinates.mean(axis=0)
+            hub = np.square(offsets).sum(axis=1).argmin()
         spokes = distances(metric, np.full(metric.size, hub), np.arange(metric.size))
         return join_fragments(context.model, discounts=spokes)

@@ -12,7 +12,8 @@ import numpy as np
 
 from facetd.api import Floats, Indices, Keys, find_keys, kernel
 from facetd_plugins.graphs.edges import edge_keys
-from facetd_plugins.graphs.metric import Metric, distance, distances, wide
+from facetd_plugins.graphs.graph import widen
+from facetd_plugins.graphs.metric import Metric, distance, distances
 from facetd_plugins.tsp.model import TspModel
 
 LOCKED = -np.inf
@@ -139,7 +140,7 @@ def make_move(
             source, target = wrap(source + 1, size), following
     for piece in range(cuts):
         leg = move.cuts[piece]
-        legs[leg] = distance(metric, wide(cities[leg]), wide(cities[wrap(leg + 1, size)]))
+        legs[leg] = distance(metric, widen(cities[leg]), widen(cities[wrap(leg + 1, size)]))
 
 
 @kernel(inline=True, allocates=False)
