@@ -8,8 +8,9 @@ heuristic:
 root_lp: assignment_core
 separators:
   - [pool, subtour_mincut]
-  - [blossom_blocks, comb_tightening]
-  - [{use: comb, max_depth: 0}, comb_pairs, blossom_exact]
+  - [blossom_blocks]
+  - [multicomb, blossom_exact]
+  - [{use: comb, max_depth: 0}]
 branching: {use: strong, candidates: [close_to_half, subtour_sets], select: best_first}
 loop:
   sparsify: true

@@ -1,6 +1,5 @@
 """Fractional points of small TSPs, and the tours that no cut may remove."""
 
-import functools
 import itertools
 from types import SimpleNamespace
 
@@ -10,6 +9,7 @@ from scipy.optimize import linprog
 from facetd.api import Point
 from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.tsp.cuts import SetCut
+from tests.tsp.tours import all_tours
 
 
 def all_keys(size):
@@ -34,15 +34,13 @@ def crossings(size, cut, tails, heads):
     return sum((shore[tails] != shore[heads]).astype(int) for shore in inside)
 
 
+def roles_of(multicomb):
+    return multicomb.data[-len(multicomb.sets) :]
+
+
 def slack(point, cut):
     crossed = crossings(point.model.size, cut, point.keys >> 32, point.keys & 0xFFFFFFFF)
     return crossed @ point.values - cut.demand
-
-
-@functools.cache
-def all_tours(size):
-    tours = np.array([(0, *rest) for rest in itertools.permutations(range(1, size))])
-    return tours[tours[:, 1] < tours[:, -1]]
 
 
 def least_crossings(size, cut):

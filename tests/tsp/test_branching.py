@@ -2,7 +2,8 @@ import numpy as np
 
 from facetd_plugins.tsp.branching import SubtourBrancher
 from facetd_plugins.tsp.separators import BlockBlossomSeparator
-from tests.tsp.fractional_points import all_tours, context_with, crossings, mixed_point
+from tests.tsp.fractional_points import context_with, crossings, mixed_point
+from tests.tsp.tours import all_tours
 
 
 def test_children_share_out_the_tours_and_exclude_the_point():

@@ -1,5 +1,4 @@
 import math
-from itertools import permutations
 
 import numpy as np
 import pytest
@@ -18,14 +17,11 @@ from tests.graphs.proof.agreement import (
     assert_same_rows,
     points_of,
 )
+from tests.tsp.tours import all_tours
 
 
 def scattered(size, **options):
     return Tsp().build(np.random.default_rng(size).random((size, 2)), **options)
-
-
-def tours(size):
-    return [np.array([0, *rest]) for rest in permutations(range(1, size)) if rest[0] < rest[-1]]
 
 
 def random_cuts(family, size, rng):
@@ -60,7 +56,7 @@ def test_cuts_have_the_solvers_rows(family, check, monkeypatch):
 def test_no_damaged_witness_cuts_off_a_tour(family, check):
     rng, model = np.random.default_rng(2), scattered(8)
     instance = ExactTsp(model)
-    points = points_of(model, tours(8), all_keys(instance))
+    points = points_of(model, all_tours(8), all_keys(instance))
     assert_mutants_are_refused_or_valid(check(instance), random_cuts(family, 8, rng), points, rng)
 
 
@@ -113,7 +109,7 @@ def test_fixed_edges_that_no_tour_has(fixed, bound):
 
 def test_potentials_give_the_bound_of_held_and_karp():
     model, rng = scattered(7), np.random.default_rng(3)
-    instance, optimum = ExactTsp(model), min(map(model.verify, tours(7)))
+    instance, optimum = ExactTsp(model), min(map(model.verify, all_tours(7)))
     for _ in range(10):
         potentials = rng.normal(0, 0.1, 7)
         bound = instance.dual_bound(instance.dual_arrays(potentials))

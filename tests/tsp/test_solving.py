@@ -9,13 +9,13 @@ import facetd
 
 SEPARATORS = [
     "pool",
-    "components",
+    "subtour_components",
     "subtour_shrinking",
     "subtour_mincut",
     "blossom_blocks",
     "blossom_exact",
     "comb",
-    "comb_tightening",
+    "multicomb",
 ]
 HEURISTICS = ["greedy", "savings", "or_opt", "edge_assembly", "chained_lk", "lp_guided_tour"]
 BRANCHERS = [

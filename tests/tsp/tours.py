@@ -1,11 +1,13 @@
 """Every tour of a small instance, and a context that needs no engine."""
 
 from collections import Counter
+from functools import cache
 from itertools import permutations
 
 import numpy as np
 
 
+@cache
 def all_tours(size):
     """Rows of cities, each tour once."""
     rests = (rest for rest in permutations(range(1, size)) if rest[0] < rest[-1])

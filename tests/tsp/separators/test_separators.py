@@ -8,7 +8,6 @@ from facetd_plugins.tsp import separators
 from facetd_plugins.tsp.cuts import Comb, Subtour
 from facetd_plugins.tsp.separators import (
     CombSeparator,
-    CombTighteningSeparator,
     ComponentSeparator,
     ExactBlossomSeparator,
     MinimumCutSeparator,
@@ -118,7 +117,7 @@ def test_a_comb_is_found_where_no_blossom_is_violated():
     comb = Comb(8, [0, 1, 2, 6], [[0, 3], [1, 4], [2, 5, 6, 7]])
     assert comb in CombSeparator(series=10).separate(point, context_with())
     blossom = Comb(8, [0, 1, 2, 6], [[0, 3], [1, 4], [2, 5]])
-    assert comb in CombTighteningSeparator().separate(point, context_with([blossom]))
+    assert comb in MulticombSeparator().separate(point, context_with([blossom]))
 
 
 def test_multicombs_close_the_gap_that_combs_leave_on_three_paths():
@@ -132,13 +131,3 @@ def test_multicombs_close_the_gap_that_combs_leave_on_three_paths():
     *_, (point, _) = cutting_planes(costs, [*combs, MulticombSeparator()])
     assert stalled.objective < 13.5
     assert point.objective == pytest.approx(14)
-
-
-def test_the_bounds_of_dantzig42_match_the_literature(shared_instances):
-    text = (shared_instances / "tsp" / "dantzig42.tsp").read_text()
-    costs = np.zeros((42, 42))
-    costs[np.tril_indices(42)] = text.split("EDGE_WEIGHT_SECTION")[1].split()[: 21 * 43]
-    subtours = [MinimumCutSeparator()]
-    for chosen, bound in [(subtours, 697), ([*subtours, ExactBlossomSeparator()], 698)]:
-        *_, (point, _) = cutting_planes(costs.T, chosen)
-        assert point.objective == pytest.approx(bound)

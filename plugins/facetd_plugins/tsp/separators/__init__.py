@@ -1,11 +1,7 @@
 """The TSP's separators."""
 
 from facetd_plugins.tsp.separators.blossoms import BlockBlossomSeparator, ExactBlossomSeparator
-from facetd_plugins.tsp.separators.combs import (
-    CombPairSeparator,
-    CombSeparator,
-    CombTighteningSeparator,
-)
+from facetd_plugins.tsp.separators.combs import CombSeparator
 from facetd_plugins.tsp.separators.multicombs import MulticombSeparator
 from facetd_plugins.tsp.separators.subtours import (
     ComponentSeparator,
@@ -15,9 +11,7 @@ from facetd_plugins.tsp.separators.subtours import (
 
 __all__ = [
     "BlockBlossomSeparator",
-    "CombPairSeparator",
     "CombSeparator",
-    "CombTighteningSeparator",
     "ComponentSeparator",
     "ExactBlossomSeparator",
     "MinimumCutSeparator",

@@ -14,12 +14,19 @@ import numpy as np
 from facetd.api import Floats, Indices, kernel
 from facetd_plugins.graphs.graph import Graph, widen
 from facetd_plugins.tsp.cuts import Places
-from facetd_plugins.tsp.multicomb import BITS, COUNTS, HANDLES, PATTERNS, tooth_weight
+from facetd_plugins.tsp.multicomb import (
+    HANDLE_MASK,
+    HANDLES_IN,
+    MAX_HANDLES,
+    PATTERNS,
+    RENUMBERED,
+    tooth_weight,
+)
 from facetd_plugins.tsp.separators.places import best_distinct
 from facetd_plugins.tsp.separators.teeth import tooth_costs
 from facetd_plugins.tsp.support import TIGHT
 
-DEAREST_EDGE = 0.7
+_DEAREST_EDGE = 0.7
 """An edge that adds more than this to a comb's slack is not worth having to make a number odd."""
 
 
@@ -37,7 +44,7 @@ class Multicombs(NamedTuple):
 
     def best(self, below: float, count: int) -> Multicombs:
         """See `Combs.best`."""
-        rows = best_distinct(self.places, self.slacks, HANDLES, below, count)
+        rows = best_distinct(self.places, self.slacks, MAX_HANDLES, below, count)
         return Multicombs(self.places[rows], self.roles[rows], self.slacks[rows])
 
 
@@ -45,10 +52,13 @@ class _Scratch(NamedTuple):
     parts: Indices
     """For each tooth, a bit for each pattern of handles among its nodes."""
     cuts: Floats
+    """The weight of the cut round each tooth."""
     numbers: Indices
+    """Each tooth's new number, shifted as in a place."""
     choices: Indices
     """For each tooth and parity, the tooth's role on the best path to that parity."""
     paths: Floats
+    """The least cost of each parity: row 0 with the current tooth, row 1 without it."""
     borders: Floats
     """The weight of the edges whose ends differ in each pattern of handles."""
 
@@ -58,15 +68,16 @@ class TeethSharing:
 
     def __init__(self, graph: Graph) -> None:
         costs = tooth_costs(graph)
-        cheap = costs.argsort()[: np.count_nonzero(costs < DEAREST_EDGE)]
+        cheap = costs.argsort()[: np.count_nonzero(costs < _DEAREST_EDGE)]
         self._graph = graph
+        # Each edge weighs as much as the cut round its two ends.
         self._edges = Graph(graph.size, graph.tails[cheap], graph.heads[cheap], costs[cheap] + 3)
 
     def fit(self, places: Places) -> Multicombs:
         """Make multicombs of wide `places`, in place. Edges may become teeth, and teeth and
         handles that do not pay go."""
         most = self._graph.size // 2 + 1
-        room = most + (int(places.max(initial=0)) >> HANDLES) + 1
+        room = most + (int(places.max(initial=0)) >> MAX_HANDLES) + 1
         scratch = _Scratch(
             np.empty(room, np.int32),
             np.empty(room),
@@ -102,22 +113,16 @@ def _share_all(graph: Graph, edges: Graph, found: Multicombs, scratch: _Scratch)
             numbers[tooth] = 0
             if slack < np.inf and choices[tooth, 0]:
                 kept += 1
-                numbers[tooth] = kept << HANDLES
+                numbers[tooth] = kept << MAX_HANDLES
                 role = choices[tooth, 0]
-                found.roles[row, kept] = role & ~BITS | _PACKED[handles, role & BITS]
+                found.roles[row, kept] = (
+                    role & ~HANDLE_MASK | RENUMBERED[handles, role & HANDLE_MASK]
+                )
         numbers[0] = 0
         for node in range(len(places)):
-            places[node] = numbers[places[node] >> HANDLES] | _PACKED[handles, places[node] & BITS]
+            place = places[node]
+            places[node] = numbers[place >> MAX_HANDLES] | RENUMBERED[handles, place & HANDLE_MASK]
         found.slacks[row] = slack if kept >= 3 else np.inf
-
-
-def _packed(kept: int, pattern: int) -> int:
-    bits = [bit for bit in range(HANDLES) if kept >> bit & 1]
-    return sum((pattern >> bit & 1) << rank for rank, bit in enumerate(bits))
-
-
-_PACKED = np.array([[_packed(kept, each) for each in range(PATTERNS)] for kept in range(PATTERNS)])
-"""A pattern once the handles that are not kept are gone, and the others have closed ranks."""
 
 
 @kernel(allocates=False)
@@ -126,33 +131,33 @@ def _measure(graph: Graph, edges: Graph, places: Indices, scratch: _Scratch) -> 
     parts, cuts, _, _, _, borders = scratch
     teeth = 0
     for node in range(len(places)):
-        teeth = max(teeth, places[node] >> HANDLES)
+        teeth = max(teeth, places[node] >> MAX_HANDLES)
     for tooth in range(teeth + 1):
         parts[tooth], cuts[tooth] = 0, 0.0
     for node in range(len(places)):
-        if places[node] > BITS:
-            parts[places[node] >> HANDLES] |= 1 << (places[node] & BITS)
+        if places[node] > HANDLE_MASK:
+            parts[places[node] >> MAX_HANDLES] |= 1 << (places[node] & HANDLE_MASK)
     for pattern in range(PATTERNS):
         borders[pattern] = 0.0
     for edge in range(len(graph.tails)):
         one, other = places[np.uint32(graph.tails[edge])], places[np.uint32(graph.heads[edge])]
         if one != other:
-            borders[(one ^ other) & BITS] += graph.weights[edge]
-            if one ^ other > BITS:
-                cuts[one >> HANDLES] += graph.weights[edge]
-                cuts[other >> HANDLES] += graph.weights[edge]
+            borders[(one ^ other) & HANDLE_MASK] += graph.weights[edge]
+            if one ^ other > HANDLE_MASK:
+                cuts[one >> MAX_HANDLES] += graph.weights[edge]
+                cuts[other >> MAX_HANDLES] += graph.weights[edge]
     for node in range(len(places)):
-        if places[node] > BITS:
-            mine = parts[places[node] >> HANDLES]
+        if places[node] > HANDLE_MASK:
+            mine = parts[places[node] >> MAX_HANDLES]
             if mine & (mine - 1) == 0:
-                places[node] &= BITS
+                places[node] &= HANDLE_MASK
     for edge in range(len(edges.tails)):
         tail, head = np.uint32(edges.tails[edge]), np.uint32(edges.heads[edge])
-        if places[tail] != places[head] and places[tail] | places[head] <= BITS:
+        if places[tail] != places[head] and places[tail] | places[head] <= HANDLE_MASK:
             teeth += 1
             parts[teeth], cuts[teeth] = 1 << places[tail] | 1 << places[head], edges.weights[edge]
-            places[tail] |= teeth << HANDLES
-            places[head] |= teeth << HANDLES
+            places[tail] |= teeth << MAX_HANDLES
+            places[head] |= teeth << MAX_HANDLES
     return teeth
 
 
@@ -163,7 +168,7 @@ def _choose_roles(teeth: int, handles: int, scratch: _Scratch) -> float:
     for parity in range(handles + 1):
         paths[0, parity] = np.inf if parity else 0.0
     for tooth in range(1, teeth + 1):
-        some, every = 0, BITS
+        some, every = 0, HANDLE_MASK
         for pattern in range(PATTERNS):
             if parts[tooth] >> pattern & 1:
                 some |= pattern
@@ -172,20 +177,20 @@ def _choose_roles(teeth: int, handles: int, scratch: _Scratch) -> float:
             paths[1, parity], choices[tooth, parity] = paths[0, parity], 0
         served = crossed = some & ~every & handles
         while served:
-            weight = tooth_weight(widen(parts[tooth]), served) if COUNTS[served] > 1 else 1
-            cost = weight * (cuts[tooth] - 2) - COUNTS[served]
+            weight = tooth_weight(widen(parts[tooth]), served) if HANDLES_IN[served] > 1 else 1
+            cost = weight * (cuts[tooth] - 2) - HANDLES_IN[served]
             for parity in range(handles + 1):
                 if parity & ~handles == 0 and paths[1, parity ^ served] + cost < paths[0, parity]:
                     paths[0, parity] = paths[1, parity ^ served] + cost
-                    choices[tooth, parity] = weight << HANDLES | served
+                    choices[tooth, parity] = weight << MAX_HANDLES | served
             served = (served - 1) & crossed
     parity = handles
     for tooth in range(teeth, 0, -1):
         choices[tooth, 0] = choices[tooth, parity]
-        parity ^= choices[tooth, 0] & BITS
-    slack = paths[0, handles] - COUNTS[handles]
+        parity ^= choices[tooth, 0] & HANDLE_MASK
+    slack = paths[0, handles] - HANDLES_IN[handles]
     for pattern in range(PATTERNS):
-        slack += borders[pattern] * COUNTS[pattern & handles]
+        slack += borders[pattern] * HANDLES_IN[pattern & handles]
     return slack
 
 
@@ -193,7 +198,7 @@ def _choose_roles(teeth: int, handles: int, scratch: _Scratch) -> float:
 def _idle_handle(teeth: int, handles: int, scratch: _Scratch) -> int:
     """The bit of a handle that saves nothing by sharing teeth, or 0. Such a cut is a plain sum."""
     idle, highest = 0, -np.inf
-    for bit in range(HANDLES):
+    for bit in range(MAX_HANDLES):
         handle = 1 << bit
         if handles & handle == 0 or handles == handle:
             continue
@@ -204,8 +209,8 @@ def _idle_handle(teeth: int, handles: int, scratch: _Scratch) -> int:
             role = scratch.choices[tooth, 0]
             if role & handle:
                 slack += scratch.cuts[tooth] - 3
-                rest = tooth_weight(widen(scratch.parts[tooth]), role & BITS & ~handle)
-                if rest == role >> HANDLES:
+                rest = tooth_weight(widen(scratch.parts[tooth]), role & HANDLE_MASK & ~handle)
+                if rest == role >> MAX_HANDLES:
                     saving += scratch.cuts[tooth] - 2
         if saving < TIGHT and slack > highest:
             idle, highest = handle, slack

@@ -14,7 +14,7 @@ from facetd_plugins.tsp.support import TIGHT, subtour_graph, support_graph
 class ComponentSeparator(Separator):
     """Subtour cuts from the components of the support graph."""
 
-    name = "components"
+    name = "subtour_components"
     problems = ("tsp", "atsp")
 
     def separate(self, point: Point, context: Context) -> list[Cut]:

@@ -14,17 +14,17 @@ import numpy as np
 from facetd.api import Floats, Indices, kernel
 from facetd_plugins.graphs.graph import Adjacency, Graph, adjacency, widen
 from facetd_plugins.tsp.cuts import Places
-from facetd_plugins.tsp.multicomb import BITS, HANDLES
+from facetd_plugins.tsp.multicomb import HANDLE_MASK, MAX_HANDLES
 from facetd_plugins.tsp.separators.places import Combs
 
-MAX_MOVES = 1000
-TENURE = 8
+_MAX_MOVES = 1000
+_TENURE = 8
 """A move may not be undone for one to two times so many steps. A fixed number invites cycles."""
-IMPROVEMENT = 1e-6
-_KINDS = 3
+_LEAST_GAIN = 1e-6
+_KIND_BITS = 3
 """The bits of a move that say its kind: 0 for a change of tooth, or 1 plus a handle."""
-_SPARE = 1 << 20
-"""The count of a part that may be empty."""
+_MAY_BE_EMPTY = 1 << 20
+"""Stands for the count of a part that is empty at the start, so that moves may empty it again."""
 
 
 class _Search(NamedTuple):
@@ -36,7 +36,7 @@ class _Search(NamedTuple):
     """Of each tooth."""
     counts: Indices
     """Of the nodes in each part."""
-    pulls: Floats
+    weight_to: Floats
     """While a node is rated, its weight to each tooth; otherwise zero."""
     teeth: Indices
     """The best other tooth for each node, 0 standing for none."""
@@ -57,7 +57,7 @@ class _Search(NamedTuple):
 
 def tighten(graph: Graph, combs: Combs, patience: int, rng: np.random.Generator) -> None:
     """Improve `combs` in place. Each search ends after `patience` moves that bring no record."""
-    roles = np.full((1, graph.size // 2 + 1), 1 << HANDLES | 1, np.int32)
+    roles = np.full((1, graph.size // 2 + 1), 1 << MAX_HANDLES | 1, np.int32)
     _tighten_all(graph, adjacency(graph), combs, roles, _search(graph.size, 1, rng), patience)
 
 
@@ -70,26 +70,26 @@ def tighten_wide(
     rng: np.random.Generator,
 ) -> None:
     """`tighten` for the parts of `Multicombs`."""
-    search = _search(graph.size, HANDLES, rng)
+    search = _search(graph.size, MAX_HANDLES, rng)
     _tighten_all(graph, adjacency(graph), Combs(places, slacks), roles, search, patience)
 
 
 def _search(size: int, shift: int, rng: np.random.Generator) -> _Search:
-    moves = size << _KINDS
+    moves = size << _KIND_BITS
     return _Search(
         shift,
-        np.zeros(size, np.int32),
-        np.zeros(size),
-        np.empty((size // 2 + 1) << shift, np.int32),
-        np.zeros(size),
-        np.empty(size, np.int32),
-        np.full(size, -1, np.int32),
-        np.full(moves, -1, np.int32),
-        np.empty(moves, np.int32),
-        np.empty(moves),
-        np.empty(moves, np.int32),
-        rng.random(moves) * (IMPROVEMENT / MAX_MOVES),
-        np.empty((MAX_MOVES, 2), np.int32),
+        masks=np.zeros(size, np.int32),
+        weights=np.zeros(size),
+        counts=np.empty((size // 2 + 1) << shift, np.int32),
+        weight_to=np.zeros(size),
+        teeth=np.empty(size, np.int32),
+        rated=np.full(size, -1, np.int32),
+        slots=np.full(moves, -1, np.int32),
+        moves=np.empty(moves, np.int32),
+        gains=np.empty(moves),
+        frozen=np.empty(moves, np.int32),
+        noise=rng.random(moves) * (_LEAST_GAIN / _MAX_MOVES),
+        trail=np.empty((_MAX_MOVES, 2), np.int32),
     )
 
 
@@ -105,9 +105,9 @@ def _tighten_all(
             highest = max(highest, places[node])
         handles = widen(0)
         for tooth in range(1, (highest >> shift) + 1):
-            search.masks[tooth] = -1 << shift | role[tooth] & BITS
-            search.weights[tooth] = role[tooth] >> HANDLES
-            while (role[tooth] & BITS) >> handles:
+            search.masks[tooth] = -1 << shift | role[tooth] & HANDLE_MASK
+            search.weights[tooth] = role[tooth] >> MAX_HANDLES
+            while (role[tooth] & HANDLE_MASK) >> handles:
                 handles += 1
         parts = (highest >> shift) + 1 << shift
         for part in range(parts):
@@ -117,7 +117,7 @@ def _tighten_all(
                 counts[places[node] & search.masks[places[node] >> shift]] += 1
         for part in range(parts):
             if counts[part] == 0:
-                counts[part] = _SPARE
+                counts[part] = _MAY_BE_EMPTY
         listed = widen(0)
         for edge in range(len(graph.tails)):
             tail, head = np.uint32(graph.tails[edge]), np.uint32(graph.heads[edge])
@@ -137,29 +137,33 @@ def _walk(
     shift, masks, counts = search.shift, search.masks, search.counts
     gained = record = 0.0
     step = record_step = 0
-    while step < MAX_MOVES and step - record_step < patience:
+    while step < _MAX_MOVES and step - record_step < patience:
         best, gain = -1, -np.inf
         for slot in range(listed):
             if search.gains[slot] > gain and search.frozen[slot] <= step:
                 move = np.uint32(search.moves[slot])
-                place = places[move >> _KINDS]
+                place = places[move >> _KIND_BITS]
                 mask = masks[np.uint32(place >> shift)]
-                kind = move & (1 << _KINDS) - 1
+                kind = move & (1 << _KIND_BITS) - 1
                 if counts[np.uint32(place & mask)] > 1 or (kind and not mask >> kind - 1 & 1):
                     best, gain = slot, search.gains[slot]
         if best < 0:
             break
-        node, kind = widen(search.moves[best] >> _KINDS), search.moves[best] & (1 << _KINDS) - 1
+        node = widen(search.moves[best] >> _KIND_BITS)
+        kind = search.moves[best] & (1 << _KIND_BITS) - 1
         old = places[node]
-        new = old ^ 1 << kind - 1 if kind else search.teeth[node] << shift | old & (1 << shift) - 1
+        if kind:
+            new = old ^ (1 << (kind - 1))
+        else:
+            new = (search.teeth[node] << shift) | (old & ((1 << shift) - 1))
         places[node] = new
         counts[old & masks[old >> shift]] -= 1
         counts[new & masks[new >> shift]] += 1
         search.trail[step, 0], search.trail[step, 1] = node, old
         step += 1
-        search.frozen[best] = step + TENURE + 8 * step % (TENURE + 1)
+        search.frozen[best] = step + _TENURE + -step % (_TENURE + 1)
         gained += gain
-        if gained > record + IMPROVEMENT:
+        if gained > record + _LEAST_GAIN:
             record, record_step = gained, step
         listed = _rate(lists, places, search, handles, node, listed)
         for arc in range(lists.starts[node], lists.starts[node + 1]):
@@ -176,27 +180,29 @@ def _rate(
     lists: Adjacency, places: Indices, search: _Search, handles: int, node: int, listed: int
 ) -> int:
     """Work out the gains of a node's moves, and return the new length of the list of moves."""
-    place, pulls, shift = places[node], search.pulls, search.shift
+    place, weight_to, shift = places[node], search.weight_to, search.shift
     first, end = np.uint32(lists.starts[node]), np.uint32(lists.starts[node + 1])
     degree, differing = 0.0, 0
     for arc in range(first, end):
         other = places[np.uint32(lists.targets[arc])]
         degree += lists.weights[arc]
         differing |= other ^ place
-        pulls[np.uint32(other >> shift)] += lists.weights[arc]
+        weight_to[np.uint32(other >> shift)] += lists.weights[arc]
     # Being in a tooth costs the node's degree less twice its weight to that tooth.
     own = np.uint32(place >> shift)
-    cost = search.weights[own] * (degree - 2 * pulls[own])
+    cost = search.weights[own] * (degree - 2 * weight_to[own])
     tooth, least = 0, 0.0 if own else np.inf
     for arc in range(first, end):
         near = np.uint32(places[np.uint32(lists.targets[arc])] >> shift)
-        if near != 0 and near != own and search.weights[near] * (degree - 2 * pulls[near]) < least:
-            tooth, least = widen(near), search.weights[near] * (degree - 2 * pulls[near])
-        pulls[near] = 0.0
+        if near != 0 and near != own:
+            near_cost = search.weights[near] * (degree - 2 * weight_to[near])
+            if near_cost < least:
+                tooth, least = widen(near), near_cost
+        weight_to[near] = 0.0
     search.teeth[node] = tooth
 
     for kind in range(handles + 1):
-        move = np.uint32(node << _KINDS | kind)
+        move = np.uint32(node << _KIND_BITS | kind)
         gain = -np.inf if kind else cost - least
         if kind and differing >> kind - 1 & 1:
             gain = -degree
