@@ -1,9 +1,12 @@
 import math
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
+import facetd
 from facetd.api import InputError
+from facetd_plugins.tsp.model import TspModel
 from facetd_plugins.tsp.problem import Tsp
 
 TRIANGLE = [[0, 0], [3, 0], [3, 4]]
@@ -41,3 +44,10 @@ def test_each_kind_of_array():
 def test_bad_arrays(arguments, cause):
     with pytest.raises(InputError, match=cause):
         Tsp().build(**arguments)
+
+
+def test_warming_up_reaches_the_held_karp_bound():
+    largest = max(Tsp().samples(), key=lambda model: model.size)
+    with patch.object(TspModel, "dual_bound", wraps=largest.dual_bound) as dual_bound:
+        assert facetd.solve(largest).status == "optimal"
+    assert dual_bound.called

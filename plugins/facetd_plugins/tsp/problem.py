@@ -11,6 +11,7 @@ from facetd_plugins.generic.arrays import distinct_labels, float_array
 from facetd_plugins.graphs.arrays import globe_metric
 from facetd_plugins.graphs.metric import coordinate_metric, matrix_metric
 from facetd_plugins.tsp.model import TspModel
+from facetd_plugins.tsp.relaxation import ASCENT_FROM
 
 
 class Tsp(Problem):
@@ -51,12 +52,14 @@ class Tsp(Problem):
         return self.build(distances=small_distances(rng))
 
     def samples(self) -> Iterable[Model]:
-        """Scattered points, a matrix with no geometry behind it, and a figure that branches."""
+        """Scattered points, a matrix with no geometry behind it, a figure that branches, and
+        enough cities for a Held-Karp ascent, whose tour is fixed so that it needs no search."""
         rng = np.random.default_rng(1)
         yield TspModel(coordinate_metric("EUC_2D", rng.integers(0, 10_000, (150, 2))))
         upper = np.triu(rng.integers(1, 1000, (60, 60)), 1)
         yield TspModel(matrix_metric(upper + upper.T))
-        yield TspModel(coordinate_metric("EUC_2D", _spoked_triangle(7)))
+        yield TspModel(coordinate_metric("EUC_2D", _spoked_triangle(6)))
+        yield _fixed_line(ASCENT_FROM)
 
 
 def small_distances(rng: np.random.Generator) -> Floats:
@@ -76,3 +79,10 @@ def _spoked_triangle(steps: int) -> Floats:
     sides = corners + (np.roll(corners, 1) - corners) * shares
     points = np.concatenate([sides.ravel(), (corners * shares[1:-1]).ravel(), [0]])
     return np.column_stack([points.real, points.imag]).round()
+
+
+def _fixed_line(size: int) -> TspModel:
+    """The long way back keeps `quick_bound` from ending the run before the root."""
+    cities = np.arange(size)
+    metric = coordinate_metric("EUC_2D", np.column_stack([cities, np.zeros(size)]))
+    return TspModel(metric, fixed_edges=np.column_stack([cities, np.roll(cities, 1)]))

@@ -2,15 +2,15 @@
 
 from typing import Literal
 
-import numpy as np
 from pydantic import NonNegativeInt, PositiveInt
 
-from facetd.api import Context, Floats, Keys, Relaxation, RootPlan, find_keys
+from facetd.api import Context, Floats, Keys, Relaxation, RootPlan, distinct, find_keys
 from facetd_plugins.graphs.neighbours import neighbour_keys, quadrant_neighbours
 from facetd_plugins.tsp.held_karp import ascend
 from facetd_plugins.tsp.heuristics.fragments import join_fragments
 from facetd_plugins.tsp.model import TspModel
 
+ASCENT_FROM = 5000
 _ASCENT_NEIGHBOURS = 8
 _ASCENT_STEPS = 300
 _ASCENT_WORK = 20_000_000
@@ -29,13 +29,13 @@ class NeighbourCore(Relaxation):
     """The edges from each city that are priced before the complete graph is."""
     method: Literal["simplex", "barrier"] = "simplex"
     """How to solve the first LP."""
-    ascent_from: PositiveInt = 5000
+    ascent_from: PositiveInt = ASCENT_FROM
     """With so many cities or more, a Held-Karp ascent gives a good bound before the first LP."""
 
     def plan(self, context: Context) -> RootPlan:
         model = context.model
         model.check_fixed_edges()
-        core = _with(_near(model, self.neighbours), model.fixed_keys)
+        core = distinct(_near(model, self.neighbours), model.fixed_keys)
         # Each step takes most of a second in the largest instances.
         potentials = reserve = None
         if model.size >= max(self.ascent_from, 3) and not context.should_stop():
@@ -49,17 +49,13 @@ class NeighbourCore(Relaxation):
 def _potentials(context: Context) -> Floats:
     model = context.model
     tour = join_fragments(model) if context.incumbent is None else context.incumbent
-    keys = _with(_near(model, _ASCENT_NEIGHBOURS), model.encode(tour)[0])
+    keys = distinct(_near(model, _ASCENT_NEIGHBOURS), model.encode(tour)[0])
     steps = min(_ASCENT_STEPS, _ASCENT_WORK // model.size)
     return ascend(model.metric, tour, keys, steps, context.should_stop)
 
 
 def _near(model: TspModel, count: int) -> Keys:
     return neighbour_keys(quadrant_neighbours(model.metric, count))
-
-
-def _with(keys: Keys, others: Keys) -> Keys:
-    return np.sort(np.concatenate([keys, _without(others, keys)]))
 
 
 def _without(keys: Keys, others: Keys) -> Keys:
