@@ -10,7 +10,8 @@ from facetd_plugins.assignment.paths import Partial, dense_path
 from facetd_plugins.assignment.scanning import read_only
 from facetd_plugins.atsp.model import AtspModel
 
-_SLICE = 10_000_000
+_WORK_PER_SLICE = 10_000_000
+_ROWS_PER_SHUFFLE = 16
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ def assignment_of(context: Context) -> Assignment:
 
 
 def _kept(model: AtspModel) -> list[Assignment]:
+    """A place for the result: `Context.derived` cannot hand `should_stop` to `_solve`."""
     return []
 
 
@@ -42,7 +44,7 @@ def _solve(model: AtspModel, should_stop: Callable[[], bool]) -> Assignment:
     matrix, work = read_only(costs), 0
     for city in range(model.cities):
         work += dense_path(matrix, 1.0, state, city)
-        if work > _SLICE:
+        if work > _WORK_PER_SLICE:
             if should_stop():
                 break
             work = 0
@@ -57,8 +59,7 @@ def cheapest(reduced: Floats, count: int, rng: np.random.Generator) -> Indices:
     size = len(reduced)
     count = min(count, size - 1)
     chosen = np.empty((size, count), np.int32)
-    for first in range(0, size, 16):
-        columns = rng.permutation(size)
-        block = reduced[first : first + 16, columns]
-        chosen[first : first + 16] = columns[np.argpartition(block, count - 1)[:, :count]]
+    for first in range(0, size, _ROWS_PER_SHUFFLE):
+        rows, columns = slice(first, first + _ROWS_PER_SHUFFLE), rng.permutation(size)
+        chosen[rows] = columns[np.argpartition(reduced[rows, columns], count - 1)[:, :count]]
     return chosen

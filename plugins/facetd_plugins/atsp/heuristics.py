@@ -60,6 +60,8 @@ class LpGuidedTour(_OrOpt):
 
     name = "lp_guided_tour"
 
+    every: PositiveInt = 10
+    """Use one in so many LP solutions, and the last one of the root."""
     kicks_per_city: NonNegativeInt = 3
     """The length of the search, which ends after 50,000 kicks at the latest."""
 

@@ -141,9 +141,9 @@ class AtspModel(RoundTrip):
         if not np.isfinite(lowest).all():
             raise InvalidSolutionError("the prices give no finite bound")
         reduced -= lowest[:, None]
-        size = self.longest + float(np.abs(prices).max())
-        exact = self.granularity and (prices == np.rint(prices)).all() and size < 2.0**52
-        error = 0.0 if exact else self.cities * size * 2.0**-50
+        scale = self.longest + float(np.abs(prices).max())
+        exact = self.granularity and (prices == np.rint(prices)).all() and scale < 2.0**52
+        error = 0.0 if exact else self.cities * scale * 2.0**-50
         return reduced, math.fsum(np.concatenate([lowest, -prices, [-error]]))
 
     def _named(self, tail: int, head: int) -> str:

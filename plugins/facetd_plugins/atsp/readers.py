@@ -8,8 +8,10 @@ from facetd_plugins.graphs.metric import Metric, distances
 from facetd_plugins.graphs.square_table import is_square_table, read_directed_square
 from facetd_plugins.graphs.tsplib import read_tsplib
 from facetd_plugins.graphs.tsplib_layout import is_tsplib, stated_type
+from facetd_plugins.tsp.readers import file_stem
 
 _MOST_SYMMETRIC = 5000
+"""The most cities of a symmetric instance, whose matrix has to be written out."""
 _USE_TSP = "Use the strategy tsp."
 
 
@@ -36,7 +38,7 @@ class TsplibReader(Reader):
             cost = costs[tail, head]
             costs[tail] = costs[:, head] = np.inf
             costs[tail, head] = cost
-        name = instance.name or source.name.partition(".")[0]
+        name = instance.name or file_stem(source)
         return AtspModel(costs, name=name, labels=instance.ids.tolist())
 
 
@@ -55,7 +57,7 @@ class DistanceTableReader(Reader):
 
     def read(self, source: Source, problem: str) -> AtspModel:
         costs, labels = read_directed_square(source, empty=np.inf)
-        model = AtspModel(costs, name=source.name.partition(".")[0], labels=labels)
+        model = AtspModel(costs, name=file_stem(source), labels=labels)
         if np.triu(model.arcs).any() != np.tril(model.arcs).any():
             raise InputError(
                 "only one triangle of the table has distances, so no tour can return",

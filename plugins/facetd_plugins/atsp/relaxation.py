@@ -7,7 +7,8 @@ from facetd.api import Context, Heuristic, Reducer, Reduction, Relaxation, RootP
 from facetd_plugins.atsp.assignment import assignment_of, cheapest
 from facetd_plugins.atsp.heuristics import ChainedOrOpt
 
-_WORTHWHILE = 0.5
+_MOST_KEPT = 0.5
+"""A model that keeps a larger share of the arcs is not worth making."""
 
 
 class AssignmentFixing(Reducer):
@@ -30,10 +31,11 @@ class AssignmentFixing(Reducer):
         prices = assignment_of(context).prices
         reduced, bound = model.reduced_costs(prices)
         length = model.verify(tour)
-        room = length - bound - model.granularity + (abs(length) + abs(bound)) * 2.0**-48
+        rounding = (abs(length) + abs(bound)) * 2.0**-48
+        room = length - bound - model.granularity + rounding
         arcs = reduced <= room
         arcs[tour, np.roll(tour, -1)] = True
-        if room < 0 or arcs.sum() > _WORTHWHILE * model.arcs.sum():
+        if room < 0 or arcs.sum() > _MOST_KEPT * model.arcs.sum():
             return None
         return Reduction(model.only(arcs, prices), np.copy, np.copy)
 

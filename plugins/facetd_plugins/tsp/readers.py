@@ -40,7 +40,7 @@ class TsplibReader(Reader):
             )
         return TspModel(
             instance.weights,
-            name=instance.name or _stem(source),
+            name=instance.name or file_stem(source),
             labels=instance.ids.tolist(),
             fixed_edges=instance.fixed_edges,
             display=instance.display,
@@ -66,7 +66,7 @@ class PointTableReader(Reader):
 
     def read(self, source: Source, problem: str) -> TspModel:
         points = read_point_table(source)
-        return TspModel(points.metric, name=_stem(source), labels=points.labels)
+        return TspModel(points.metric, name=file_stem(source), labels=points.labels)
 
 
 class DistanceTableReader(Reader):
@@ -87,7 +87,7 @@ class DistanceTableReader(Reader):
 
     def read(self, source: Source, problem: str) -> TspModel:
         table = read_distance_table(source)
-        return TspModel(table.metric, name=_stem(source), labels=table.labels)
+        return TspModel(table.metric, name=file_stem(source), labels=table.labels)
 
 
 def _preview(source: Source) -> Table | None:
@@ -98,5 +98,6 @@ def _holds_distances(table: Table) -> bool:
     return is_distance_table(table) and not has_point_header(table)
 
 
-def _stem(source: Source) -> str:
+def file_stem(source: Source) -> str:
+    """The file's name without its extensions."""
     return source.name.partition(".")[0]

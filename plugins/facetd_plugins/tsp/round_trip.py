@@ -93,7 +93,7 @@ class RoundTrip(Model):
             raise InvalidSolutionError(f"the solution has no tour, or no city {error}") from None
 
     def drawing(self, solution: Indices) -> GraphDrawing:
-        tour = np.roll(solution, -int(np.argmin(solution)))
+        tour = np.array(_from_first_city(solution))
         if (placement := self.placement()) is None:
             placement = on_circle(len(tour))
             placement.positions[tour] = placement.positions.copy()
