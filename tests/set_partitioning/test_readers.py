@@ -201,3 +201,11 @@ def test_fixed_mps_may_have_spaces_in_names(write):
 def test_a_matrix_without_names_keeps_its_first_row(write):
     path = write("r1,r2,r3,cost\n1,1,0,5\n0,0,1,4\n0,1,1,3\n1,0,0,7\n")
     assert facetd.solve(path, "set-partitioning").solution == {"columns": [1, 2]}
+
+
+def test_costs_in_the_last_row_of_a_long_matrix_are_seen(write):
+    body = "".join(f"r{row},{row % 2},{1 - row % 2},1\n" for row in range(500))
+    path = write(f",A,B,C\n{body}cost,2,3,7\n")
+    assert facetd.solve(path, "set-partitioning").solution == {"columns": ["A", "B"]}
+    with pytest.raises(InputError, match="could be assignment or set-partitioning"):
+        facetd.solve(path)

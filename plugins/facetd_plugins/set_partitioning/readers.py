@@ -7,7 +7,12 @@ from facetd_plugins.set_partitioning.building import uniform_model
 from facetd_plugins.set_partitioning.model import MATRIX_PROBLEMS, SetModel
 from facetd_plugins.set_partitioning.orlib import is_by_row, is_orlib, read_orlib
 from facetd_plugins.set_partitioning.programs import is_set_partitioning, program_model
-from facetd_plugins.set_partitioning.tables import has_set_header, is_set_table, read_set_table
+from facetd_plugins.set_partitioning.tables import (
+    has_set_header,
+    is_set_table,
+    read_set_table,
+    rows_for_detection,
+)
 
 
 class OrLibraryReader(Reader):
@@ -35,11 +40,11 @@ class SetTableReader(Reader):
     problems = MATRIX_PROBLEMS
 
     def recognises(self, source: Source) -> bool:
-        table = source.preview()
+        table = rows_for_detection(source)
         return table is not None and is_set_table(table) and program_format(source) is None
 
     def suggests(self, source: Source) -> tuple[str, ...]:
-        table = source.preview()
+        table = rows_for_detection(source)
         return _guess_partitioning(source) if table is not None and has_set_header(table) else ()
 
     def read(self, source: Source, problem: str) -> SetModel:

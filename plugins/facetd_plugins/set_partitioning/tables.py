@@ -44,6 +44,16 @@ class _Layout(NamedTuple):
     """The columns of a matrix, after its first, that hold names or remarks."""
 
 
+def rows_for_detection(source: Source) -> Table | None:
+    """The preview, or the whole table if that is a 0-1 matrix whose last row may hold the costs."""
+    preview = source.preview()
+    if preview is None or (preview.lengths < preview.shape[1]).any() or is_set_table(preview):
+        return preview
+    body = range(1, min(preview.shape[0], _SAMPLE))
+    is_matrix = _are_marks([cell for index in body for cell in preview.row(index)[1:]])
+    return source.table() if is_matrix else preview
+
+
 def is_set_table(table: Table) -> bool:
     return _layout(table) is not None
 
