@@ -228,3 +228,14 @@ def test_a_program_without_rows_or_variables():
     assert solve(Toy([2, -3], np.zeros((0, 2)), [], []), Pipeline()).objective == -3
     assert solve(Toy([], np.zeros((1, 0)), [0], [1]), Pipeline()).objective == 0
     assert solve(Toy([], np.zeros((1, 0)), [1], [1]), Pipeline()).status == "infeasible"
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_row_that_hides_in_the_tolerances_is_settled_among_unlisted_variables(seed):
+    rng = np.random.default_rng(seed)
+    row = 10**9 + rng.integers(9, size=5)
+    limit = row[:2].sum() + rng.integers(-1, 2)
+    toy = Toy(rng.integers(-9, 9, size=5), [row], [limit], [limit], listed=False)
+    outcome, values = solve(toy, Pipeline()), toy.solutions() @ toy.costs
+    expected = ("optimal", values.min()) if len(values) else ("infeasible", None)
+    assert (outcome.status, outcome.objective) == expected

@@ -41,9 +41,9 @@ class Bounding:
         self._run, self._lp, self._heuristics = run, lp, heuristics
         self._settings = run.pipeline.loop
         self.pool = Pool(self._settings.pool_size)
-        self._pricer = Pricer(run, lp)
-        self.fixer = Fixer(run, lp.catalogue, self._pricer)
-        self.node_lp = run.current_lp = NodeLp(run, lp, self._pricer, self.pool)
+        self.pricer = Pricer(run, lp)
+        self.fixer = Fixer(run, lp.catalogue, self.pricer)
+        self.node_lp = run.current_lp = NodeLp(run, lp, self.pricer, self.pool)
         self._separation = Separation(run, lp, self.node_lp, self.pool)
         self._loaded: tuple[WarmStart, int] | None = None
         self._node = Node()
@@ -117,7 +117,7 @@ class Bounding:
         if (found := leaf_multipliers(self._run, self._lp)) is not None:
             duals, is_ray = found
             if is_ray:
-                self._take_ray(self._pricer.price(duals, is_ray=True))
+                self._take_ray(self.pricer.price(duals, is_ray=True))
             else:
                 self._price(duals)
         return self._fathomable()
@@ -189,7 +189,7 @@ class Bounding:
 
     def _price(self, duals: Floats, stop: Callable[[], bool] | None = None) -> Prices:
         with self._run.ledger.timing("engine", "pricing"):
-            prices = self._pricer.price(duals, stop=stop)
+            prices = self.pricer.price(duals, stop=stop)
         node = self._node
         if not prices.rigorous:
             self._run.doubtful_bound = max(self._run.doubtful_bound, prices.bound)

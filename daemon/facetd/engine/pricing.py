@@ -20,6 +20,7 @@ from facetd.engine.run import Run
 _RESERVE_PASSES = 3
 """Screen after so many passes in a row that the reserve has served, for the sake of a bound."""
 _SCREENING_OVERFLOW = 200_000
+_LISTED_TO_BRANCH_ON = 100
 
 
 @dataclass(frozen=True)
@@ -152,6 +153,15 @@ class Pricer:
             values = _below(model, duals, keys, costs, base, np.arange(len(keys)))
             below = (values < threshold) & (variables.upper > 0)
             yield keys[below], values[below], np.asarray(variables.upper, np.float64)[below]
+
+    def list_more(self) -> None:
+        """Put some unlisted variables in the catalogue, whatever their costs, or complete it."""
+        free_of_cost = Duals(0.0, np.zeros(self._lp.base_count), (), np.empty(0))
+        for keys, _, _ in self.unlisted_below(free_of_cost, 1.0):
+            if len(keys):
+                self._catalogue.positions(keys[:_LISTED_TO_BRANCH_ON])
+                return
+        self._catalogue.close()
 
     def _best(self, keys: Keys, reduced_costs: Floats, is_ray: bool) -> Keys:
         loop = self._run.pipeline.loop

@@ -125,8 +125,11 @@ class Tree:
 
     def _branch(self, node: Node) -> list[Node]:
         self._check_node_limit()
+        catalogue = self.lp.catalogue
+        if not catalogue.complete and (catalogue.lower == catalogue.upper).all():
+            self.bounding.pricer.list_more()  # Only rounding errors keep such a node open.
         try:
-            branching = choose_branching(self._run, self.lp.catalogue, self.bounding.point)
+            branching = choose_branching(self._run, catalogue, self.bounding.point)
         except InfeasibleError:  # A brancher sees only this node, so it speaks of no other.
             self.bounding.node_lp.end_probing()
             if known := self._run.known:
