@@ -1,11 +1,10 @@
 """Random small programs, and what HiGHS makes of them."""
 
-import itertools
-
 import highspy
 import numpy as np
 
 from facetd_plugins.mip.problem import Mip
+from tests.generic.proving import vectors
 
 KINDS = ("binary", "integer", "mixed", "open", "big_m", "far")
 
@@ -85,9 +84,6 @@ def truth(model):
 
 def binary_solutions(model):
     """All of them, by enumeration."""
-    program, count = model.program, len(model.keys())
-    matrix = np.zeros((count, len(program.row_lower)))
-    matrix[model.entry_columns, program.columns.indices] = program.columns.values
-    points = np.array(list(itertools.product((0.0, 1.0), repeat=count)))
-    sums = points @ matrix
+    program, points = model.program, vectors(len(model.keys())) * 1.0
+    sums = points @ program.columns.to_dense(len(program.row_lower))
     return points[((sums >= program.row_lower - 1e-9) & (sums <= program.row_upper + 1e-9)).all(1)]

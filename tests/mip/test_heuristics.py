@@ -12,7 +12,7 @@ from facetd_plugins.mip.problem import Mip
 
 @pytest.mark.parametrize("upper", [1, 3])
 @pytest.mark.parametrize(
-    "heuristic", [Rounding(), FixAndPropagate(), FeasibilityPump(), Neighbourhoods(pause=1)]
+    "heuristic", [Rounding(), FixAndPropagate(), FeasibilityPump(), Neighbourhoods(interval=1)]
 )
 def test_a_solution_is_found_at_the_root(heuristic, upper):
     rng = np.random.default_rng(0)

@@ -1,1 +1,1 @@
-"""Components that serve every problem."""
+"""Components that serve every problem, and what the problems' readers and checks share."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from facetd.api import ExactInstance, Floats, Keys, ProofError, Sparse, Variables
+from facetd.api import ExactInstance, Floats, Keys, ProofError, Sparse, Variables, find_keys
 from facetd_plugins.generic.exact import exact_sum
 
 _BATCH = 1 << 20
@@ -69,10 +69,10 @@ class BinaryProgram(ExactInstance):
 
 def listed_matrix(terms: Sequence[tuple[Keys, NDArray[Any]]], keys: Keys) -> Sparse:
     """A line over increasing `keys` for each list of distinct keys with their coefficients."""
-    if not terms or not len(keys):
+    if not terms:
         return Sparse.empty(len(terms))
     listed, values = (np.concatenate(part) for part in zip(*terms, strict=True))
-    places = np.minimum(keys.searchsorted(listed), len(keys) - 1)
-    kept = np.flatnonzero((keys[places] == listed) & (values != 0))
+    places, found = find_keys(keys, listed)
+    kept = np.flatnonzero(found & (values != 0))
     starts = kept.searchsorted(np.cumsum([0, *(len(part) for part, _ in terms)]))
     return Sparse(starts, places[kept].astype(np.int32), values[kept].astype(np.float64))

@@ -1,7 +1,7 @@
 """Diving: round a variable, solve the LP again, and go on until the point is integral."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -11,7 +11,6 @@ from facetd.api import (
     Bounds,
     Context,
     Heuristic,
-    InvalidSolutionError,
     Keys,
     LpSolution,
     Model,
@@ -19,6 +18,7 @@ from facetd.api import (
     ScratchLp,
     find_keys,
 )
+from facetd_plugins.generic.submitting import submit_rounded
 
 Rule = Literal["up", "nearest", "vector_length", "guided"]
 
@@ -30,14 +30,15 @@ _PRICED_PER_PIVOT = 100
 
 @dataclass
 class _Account:
+    """The LP solutions that the search has had, and the pivots that dives have been charged."""
+
     points: int = 0
     spent: int = 0
 
 
-@dataclass
-class _Accounts:
-    model: Model
-    by_rule: dict[tuple[str, Rule], _Account] = field(default_factory=dict)
+def _accounts(model: Model) -> dict[tuple[str, Rule], _Account]:
+    """By the heuristic's name and rule."""
+    return {}
 
 
 class Diving(Heuristic):
@@ -62,7 +63,7 @@ class Diving(Heuristic):
     """Beyond the LP's columns, a dive uses at most this many variables, by reduced cost."""
 
     def exploit(self, point: Point, context: Context) -> None:
-        account = context.derived(_Accounts).by_rule.setdefault((self.name, self.rule), _Account())
+        account = context.derived(_accounts).setdefault((self.name, self.rule), _Account())
         account.points += self.every
         if account.spent <= self.pivots_per_lp * account.points:
             account.spent += self._dive(context.lp.scratch(self._reserve(context)), context)
@@ -77,7 +78,7 @@ class Diving(Heuristic):
     def _dive(self, lp: ScratchLp, context: Context) -> int:
         """Returns the pivots that it is charged."""
         path = Bounds.of([])
-        untried: list[tuple[Bounds, Bounds]] = []
+        untried: list[tuple[Bounds, Bounds]] = []  # A path, and the other way on from it.
         backtracks, spent, solves = self.backtracks, 0, 0
         while spent <= self.pivots and not context.should_stop():
             solution = lp.solve(path, pivots=self.pivots - spent)
@@ -132,18 +133,3 @@ def _too_costly(solution: LpSolution, path: Bounds, context: Context) -> Bounds:
     keys = solution.keys[costly]
     keys = keys[context.model.variables(keys).integer & (solution.point.values_of(keys) == 0)]
     return Bounds.of(keys, upper=0.0)
-
-
-def submit_rounded(point: Point, context: Context) -> bool:
-    """Offer an integral point, if it is a solution. Whether it has become the incumbent."""
-    model = context.model
-    values = np.where(model.variables(point.keys).integer, np.rint(point.values), point.values)
-    exact = Point(model, point.keys[values != 0], values[values != 0], point.objective)
-    if next(iter(model.enforce(exact)), None) is not None:
-        return False
-    try:
-        solution = model.decode(exact.keys, exact.values)
-        model.verify(solution)
-    except InvalidSolutionError:  # Rounding within the LP's tolerance has broken a row.
-        return False
-    return context.submit(solution)

@@ -4,24 +4,34 @@ Variables take their rounded LP values, those far from their lower bounds first.
 finds what each choice implies, and a contradiction takes the latest choice back.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import PositiveInt
 
-from facetd.api import Bounds, Context, Floats, Heuristic, Keys, Model, Point, kernel
-from facetd_plugins.generic.diving import submit_rounded
+from facetd.api import Bounds, Context, Floats, Heuristic, Keys, Point, kernel
+from facetd_plugins.generic.backoff import Backoff
 from facetd_plugins.generic.inequalities import Inequalities, inequalities
 from facetd_plugins.generic.propagation import propagate
+from facetd_plugins.generic.submitting import submit_rounded
 
 _MOST_WORK = 50_000_000
+"""In entries of the matrix, for one attempt."""
 
 
-@dataclass
-class _Attempts:
-    model: Model
-    points: int = 0
-    due: int = 1
+class _Schedule(Backoff):
+    growth, wait = 1.2, 3
+
+
+class _Path(NamedTuple):
+    """The choice at each depth of the search."""
+
+    places: Keys
+    """In the order of the variables."""
+    variables: Keys
+    values: Floats
+    alternatives: Floats
+    """The second values. A choice that is at its second has none left."""
 
 
 class FixAndPropagate(Heuristic):
@@ -33,11 +43,8 @@ class FixAndPropagate(Heuristic):
     """How often one attempt may read the whole matrix."""
 
     def exploit(self, point: Point, context: Context) -> None:
-        attempts = context.derived(_Attempts)
-        attempts.points += 1
-        if context.cutoff < np.inf or attempts.points < attempts.due:
+        if not context.derived(_Schedule).is_due(context):
             return
-        attempts.due = int(1.2 * attempts.points) + 3
         if (system := context.derived(inequalities)) is None:
             return
         lower, upper = system.box(context.lp.global_domain())
@@ -60,34 +67,35 @@ def _search(
 ) -> bool:
     """Whether it has fixed all of `order`, in place. Each variable tries at most two values."""
     first_lower, first_upper = lower.copy(), upper.copy()
-    places, chosen = np.empty(len(order), np.int64), np.empty(len(order), np.int64)
-    taken, spare = np.empty(len(order)), np.empty(len(order))
+    size = len(order)
+    path = _Path(np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size), np.empty(size))
     depth, place = 0, 0
-    while place < len(order):
+    while place < size:
         j = order[place]
         if lower[j] == upper[j]:
             place += 1
             continue
         value = min(max(np.rint(values[j]), lower[j]), upper[j])
         rises = value == lower[j] or (values[j] > value and value < upper[j])
-        places[depth], chosen[depth], taken[depth] = place, j, value
-        spare[depth] = value + 1 if rises else value - 1
+        path.places[depth], path.variables[depth], path.values[depth] = place, j, value
+        path.alternatives[depth] = value + 1 if rises else value - 1
         lower[j] = upper[j] = value
         depth += 1
-        spent = propagate(system, lower, upper, chosen[depth - 1 : depth])
+        spent = propagate(system, lower, upper, path.variables[depth - 1 : depth])
         while spent < 0:
-            while depth > 0 and taken[depth - 1] == spare[depth - 1]:
+            while depth > 0 and path.values[depth - 1] == path.alternatives[depth - 1]:
                 depth -= 1
             work -= len(system.rows.values) + len(lower)
             if depth == 0 or work < 0:
                 return False
-            taken[depth - 1], place = spare[depth - 1], places[depth - 1]
+            path.values[depth - 1], place = path.alternatives[depth - 1], path.places[depth - 1]
+            # Propagation keeps no trail, so the path is laid again from the first bounds.
             for k in range(len(lower)):
                 lower[k], upper[k] = first_lower[k], first_upper[k]
             for level in range(depth):
-                lower[chosen[level]] = upper[chosen[level]] = taken[level]
-            spent = propagate(system, lower, upper, chosen[:depth])
-        work -= spent + len(system.limits) // 16
+                lower[path.variables[level]] = upper[path.variables[level]] = path.values[level]
+            spent = propagate(system, lower, upper, path.variables[:depth])
+        work -= spent + len(system.limits) // 16  # Each call also clears a flag for each row.
         if work < 0:
             return False
     return True

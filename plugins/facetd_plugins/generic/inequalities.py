@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Bools, Domain, Floats, Keys, Model, Sparse
+from facetd_plugins.generic.matrices import compressed, lines_of
 
 
 class Inequalities(NamedTuple):
@@ -37,8 +38,8 @@ def inequalities(model: Model) -> Inequalities | None:
     if (keys := model.keys()) is None:
         return None
     variables, (lower, upper) = model.variables(keys), model.row_bounds()
-    starts, rows, values = model.columns(keys)
-    owners = np.repeat(np.arange(len(keys)), np.diff(starts))
+    columns = Sparse(*model.columns(keys))
+    owners, rows, values = lines_of(columns), columns.indices, columns.values
     costs = np.asarray(variables.costs, np.float64) * (1 if model.sense == "min" else -1)
 
     limits = np.concatenate([upper, np.negative(lower), [np.inf]])
@@ -56,10 +57,3 @@ def inequalities(model: Model) -> Inequalities | None:
         compressed(owners, lines, values, len(keys)),
         limits[kept],
     )
-
-
-def compressed(lines: Keys, indices: Keys, values: Floats, count: int) -> Sparse:
-    """The matrix of `count` lines that has these entries."""
-    order = np.argsort(lines, kind="stable")
-    starts = lines[order].searchsorted(np.arange(count + 1))
-    return Sparse(starts, indices[order].astype(np.int32), values[order])

@@ -16,4 +16,4 @@ def after_comments(source: Source) -> int:
 def warn_if_unterminated(source: Source) -> None:
     """Counts do not show that a file was cut short within its last number."""
     if source.text and not source.text[-1].isspace():
-        source.warn("The file does not end with a line break: check that its last number is whole.")
+        source.warn("The file does not end with a line break: its last number may be incomplete.")

@@ -27,9 +27,13 @@ _TOLERANCE = 1e-7
 _EPSILON = 2.0**-52
 _PROGRESS = 0.05
 """The least share of a range worth taking off, so that two rows cannot trade tiny steps."""
+_INTEGER_PROGRESS = _PROGRESS**2
+_NARROWEST = 1e-4
+"""The least range that a continuous variable is left with, unless it is fixed."""
 _FARTHEST = 1e9
 """A bound beyond this does the LP more harm than good."""
 _PASSES = 10
+"""How often one call may read the whole matrix."""
 
 
 class _State:
@@ -85,13 +89,14 @@ def propagate(system: Inequalities, lower: Floats, upper: Floats, changed: Keys)
             if not queued[touched]:
                 queue[tail], queued[touched] = touched, True
                 tail += 1
-    return _work_off(system, lower, upper, queue, queued, tail)
+    return _tighten_queued_rows(system, lower, upper, queue, queued, tail)
 
 
 @kernel(allocates=False)
-def _work_off(
+def _tighten_queued_rows(
     system: Inequalities, lower: Floats, upper: Floats, queue: Keys, queued: Bools, tail: int
 ) -> int:
+    """`queue` is a ring. A row joins it when a new bound raises its least value."""
     rows, columns, count = system.rows, system.columns, len(system.limits)
     head = work = 0
     while head < tail and work <= _PASSES * len(rows.values):
@@ -164,5 +169,5 @@ def _farthest(
         return limit
     span = max(abs(far), 1.0) if math.isinf(near) else far - near
     if integer:
-        return limit if far - limit >= _PROGRESS * _PROGRESS * span else far
-    return limit if far - limit >= _PROGRESS * span and limit - near > 1e-4 else far
+        return limit if far - limit >= _INTEGER_PROGRESS * span else far
+    return limit if far - limit >= _PROGRESS * span and limit - near > _NARROWEST else far

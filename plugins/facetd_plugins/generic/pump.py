@@ -4,23 +4,20 @@ It rounds an LP solution, finds the LP solution nearest to the rounding, and goe
 meet. The objective has a fading say in the distance (Achterberg and Berthold, 2007).
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from pydantic import NonNegativeInt, PositiveInt
 
-from facetd.api import Bools, Bounds, Context, Floats, Heuristic, Model, Point
-from facetd_plugins.generic.diving import submit_rounded
+from facetd.api import Bools, Bounds, Context, Domain, Floats, Heuristic, Point
+from facetd_plugins.generic.backoff import Backoff
+from facetd_plugins.generic.submitting import submit_rounded
 
 _FADING = 0.8
-_FLIPS = 10
+"""What is left of the objective's weight after a round."""
+_FEWEST_FLIPS, _MOST_FLIPS = 5, 19
 
 
-@dataclass
-class _Turns:
-    model: Model
-    points: int = 0
-    due: int = 1
+class _Schedule(Backoff):
+    growth, wait = 4, 100
 
 
 class FeasibilityPump(Heuristic):
@@ -34,10 +31,7 @@ class FeasibilityPump(Heuristic):
     """The most for one attempt."""
 
     def exploit(self, point: Point, context: Context) -> None:
-        turns = context.derived(_Turns)
-        turns.points += 1
-        if context.cutoff == np.inf and turns.points >= turns.due:
-            turns.due = 4 * turns.points + 100
+        if context.derived(_Schedule).is_due(context):
             self._pump(point, context)
 
     def _pump(self, point: Point, context: Context) -> None:
@@ -49,21 +43,16 @@ class FeasibilityPump(Heuristic):
         seen: set[bytes] = set()
         for turn in range(1, self.rounds + 1):
             values = point.values_of(keys)
-            target = np.rint(values) * integer + 0.0
+            target = np.rint(values) * integer + 0.0  # The sum turns −0 into the bytes of 0.
             if target.tobytes() in seen:
                 _flip(target, values, integer, context.rng)
                 np.clip(target, domain.lower, domain.upper, out=target, where=integer)
             seen.add(target.tobytes())
-            # The distance is linear on the side of the target where the variable is now.
-            above = (target <= domain.lower) | ((values > target) & (target < domain.upper))
-            above, below = integer & above, integer & ~above
-            inner = integer & (domain.lower < target) & (target < domain.upper)
-            side = Bounds(keys, np.where(above, target, -np.inf), np.where(below, target, np.inf))
-            pulled = ~inner | (np.abs(values - target) > 1e-6)
+            distance, sides = _distance(target, values, integer, domain)
             weight = _FADING**turn
             solution = lp.solve(
-                Bounds(*(part[inner & pulled] for part in side)),
-                costs=(1 - weight) * (above * 1.0 - below) * pulled + weight * costs,
+                sides,
+                costs=(1 - weight) * distance + weight * costs,
                 pivots=max(self.pivots - lp.iterations, 0),
             )
             if solution is None:
@@ -76,10 +65,27 @@ class FeasibilityPump(Heuristic):
                 return
 
 
+def _distance(
+    target: Floats, values: Floats, integer: Bools, domain: Domain
+) -> tuple[Floats, Bounds]:
+    """The distance from the target as costs, and the bounds within which it is linear.
+
+    A variable whose target is between its bounds stays on the side where it is now, and is left
+    alone if it is at the target.
+    """
+    keys, lower, upper, _ = domain
+    above = (target <= lower) | ((values > target) & (target < upper))
+    inner = (lower < target) & (target < upper)
+    counted = integer & (~inner | (np.abs(values - target) > 1e-6))
+    sides = Bounds(keys, np.where(above, target, -np.inf), np.where(above, np.inf, target))
+    costs = np.where(above, 1.0, -1.0) * counted
+    return costs, Bounds._make(part[inner & counted] for part in sides)
+
+
 def _flip(target: Floats, values: Floats, integer: Bools, rng: np.random.Generator) -> None:
     """Leave a cycle: round some of the variables that are furthest off the other way."""
     distances = np.abs(values - target) * integer
     chosen = np.argsort(-distances * rng.uniform(0.5, 1.0, len(target)))
-    chosen = chosen[: rng.integers(_FLIPS // 2, 2 * _FLIPS)]
+    chosen = chosen[: rng.integers(_FEWEST_FLIPS, _MOST_FLIPS + 1)]
     chosen = chosen[distances[chosen] > 1e-6]
     target[chosen] += np.sign(values - target)[chosen]

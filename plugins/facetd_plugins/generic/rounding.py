@@ -5,19 +5,20 @@ that are missed, and finally use up slack where that lowers the cost (1-opt).
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from pydantic import NonNegativeInt
 
 from facetd.api import Context, Floats, Heuristic, Keys, Model, Point, kernel
-from facetd_plugins.generic.diving import submit_rounded
 from facetd_plugins.generic.inequalities import Inequalities, inequalities
+from facetd_plugins.generic.submitting import submit_rounded
 
 _TOLERANCE = 1e-9
 _TENURE = 5
 """A variable that has been shifted rests for so many shifts."""
+_FAILURES_PER_SKIP = 10
+"""For each so many failures in a row, one more LP solution is passed over between attempts."""
 
 
 class _Trial(NamedTuple):
@@ -28,11 +29,9 @@ class _Trial(NamedTuple):
     slacks: Floats
 
 
-@dataclass
 class _Record:
-    model: Model
-    failures: int = 0
-    skipped: int = 0
+    def __init__(self, model: Model) -> None:
+        self.failures = self.skipped = 0
 
 
 class Rounding(Heuristic):
@@ -46,7 +45,7 @@ class Rounding(Heuristic):
     def exploit(self, point: Point, context: Context) -> None:
         record, model = context.derived(_Record), context.model
         record.skipped += 1
-        if 10 * record.skipped <= record.failures:
+        if _FAILURES_PER_SKIP * record.skipped <= record.failures:
             return
         if (system := context.derived(inequalities)) is None:
             return
@@ -73,15 +72,16 @@ def _shift(system: Inequalities, trial: _Trial, j: int, step: float) -> None:
 
 @kernel(allocates=False)
 def _round(system: Inequalities, trial: _Trial) -> None:
+    """Round the values, and take them off the slacks, which start as the limits."""
     columns = system.columns
     for j in range(len(trial.values)):
         value, trial.values[j] = trial.values[j], 0.0
         if system.integer[j] and abs(value - np.rint(value)) > 1e-6:
-            lean = 0
+            net_down_locks = 0
             for entry in range(columns.starts[j], columns.starts[j + 1]):
                 if columns.indices[entry] < len(system.limits) - 1:
-                    lean += 1 if columns.values[entry] < 0 else -1
-            value += 0.5 * ((lean > 0) - (lean < 0))
+                    net_down_locks += 1 if columns.values[entry] < 0 else -1
+            value += 0.5 * ((net_down_locks > 0) - (net_down_locks < 0))
         if value != 0:
             _shift(system, trial, j, np.rint(value) if system.integer[j] else value)
 
@@ -122,17 +122,20 @@ def _mend(system: Inequalities, trial: _Trial, shifts: int) -> bool:
 
 @kernel(allocates=False)
 def _improve(system: Inequalities, trial: _Trial, order: Keys) -> None:
+    """Move each variable, by falling size of cost, as far as the slacks allow."""
     columns = system.columns
     for j in order:
         if trial.costs[j] == 0:
             break
-        way = -1.0 if trial.costs[j] > 0 else 1.0
-        room = trial.upper[j] - trial.values[j] if way > 0 else trial.values[j] - trial.lower[j]
+        direction = -1.0 if trial.costs[j] > 0 else 1.0
+        room = (
+            trial.upper[j] - trial.values[j] if direction > 0 else trial.values[j] - trial.lower[j]
+        )
         for entry in range(columns.starts[j], columns.starts[j + 1]):
-            use = way * columns.values[entry]
+            use = direction * columns.values[entry]
             if use > 0:
                 room = min(room, trial.slacks[columns.indices[entry]] / use)
         if system.integer[j]:
             room = np.floor(room + _TOLERANCE)
         if 0 < room < math.inf:
-            _shift(system, trial, j, way * room)
+            _shift(system, trial, j, direction * room)

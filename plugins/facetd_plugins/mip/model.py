@@ -17,6 +17,7 @@ from facetd.api import (
     Sparse,
     Variables,
 )
+from facetd_plugins.generic.matrices import lines_of, to_scipy
 from facetd_plugins.generic.program import Program
 
 FEASIBILITY = 1e-6
@@ -24,7 +25,9 @@ FEASIBILITY = 1e-6
 ROUNDING = 1e-9
 """The same for other rows and for bounds. Integer data cannot miss by so little."""
 _SUMMATION = 1e-14
+"""The rounding error that a sum is allowed, as a share of its terms' total size."""
 _DECIMALS = 4
+"""Costs with more have no granularity."""
 
 
 class MipModel(Model):
@@ -41,8 +44,8 @@ class MipModel(Model):
         self.sense, self.offset = program.sense, program.offset
         self.granularity = _granularity(program)
         self._keys = np.arange(len(integer), dtype=np.int64)
-        starts, rows, values = program.columns
-        self.entry_columns = np.repeat(self._keys, np.diff(starts))
+        _, rows, values = program.columns
+        self.entry_columns = lines_of(program.columns)
         """The column of each entry of `program.columns`."""
         mixed = self.row_sums(~integer[self.entry_columns]) > 0
         self.whole_rows = ~mixed & (self.row_sums(values != np.rint(values)) == 0)
@@ -101,13 +104,12 @@ class MipModel(Model):
         for candidate in (tidy, solution):
             if not self._excess(candidate).any():
                 return candidate
-        from scipy import optimize, sparse
+        from scipy import optimize
 
         solution_without = solution.copy()
         solution_without[free] = 0.0
         used = self.row_sums(program.columns.values * solution_without[self.entry_columns])
-        starts, rows, values = self.columns(free)
-        matrix = sparse.csc_array((values, rows, starts), (len(used), len(free)))
+        matrix = to_scipy(self.columns(free), len(used)).T
         # With no integrality this is an LP; `linprog` would not take rows with two limits.
         linear_program = optimize.milp(
             program.costs[free] * (1 if self.sense == "min" else -1),

@@ -4,8 +4,6 @@ Without an incumbent, each integer variable keeps the values next to the LP's (R
 2014). With one, those on which the two agree are fixed (RINS; Danna, Rothberg and Le Pape, 2005).
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from pydantic import NonNegativeFloat, PositiveInt
 
@@ -13,11 +11,9 @@ from facetd.api import Context, Floats, Heuristic, Model, Point
 from facetd_plugins.mip.presolve import within
 
 
-@dataclass
 class _Account:
-    model: Model
-    points: int = 0
-    failures: int = 0
+    def __init__(self, model: Model) -> None:
+        self.points = self.failures = 0
 
 
 class Neighbourhoods(Heuristic):
@@ -30,13 +26,13 @@ class Neighbourhoods(Heuristic):
     """The most for one search."""
     fixed_share: NonNegativeFloat = 0.5
     """The least share of the integer variables that must be fixed."""
-    pause: PositiveInt = 100
+    interval: PositiveInt = 100
     """The LP solutions before a search; it doubles with each search in a row that fails."""
 
     def exploit(self, point: Point, context: Context) -> Floats | None:
         account, model = context.derived(_Account), context.model
         account.points += self.every
-        if account.points < self.pause * 2**account.failures:
+        if account.points < self.interval * 2**account.failures:
             return None
         program, values = model.program, point.values_of(model.keys())
         integer, lower, upper = program.integer, program.lower.copy(), program.upper.copy()
@@ -47,7 +43,7 @@ class Neighbourhoods(Heuristic):
             agreed = integer & (np.abs(values - incumbent) < 1e-6)
             lower[agreed] = upper[agreed] = incumbent[agreed]
         if np.mean((lower == upper)[integer]) < self.fixed_share:
-            account.points -= self.pause // 10
+            account.points -= self.interval // 10  # Look again soon.
             return None
         reduction = within(model, lower, upper)
         found = context.search(reduction.model, self.nodes)

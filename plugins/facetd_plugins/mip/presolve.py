@@ -36,7 +36,7 @@ class Presolve(Reducer):
     """The matrix entries that probing may read, each time that the other reductions stall."""
 
     def reduce(self, context: Context) -> Reduction:
-        shrinking, probes = Shrinking(context.model), False
+        shrinking, probes = _Shrinking(context.model), False
         # With whole limits, fixed variables leave the rows of integers exactly.
         shrinking.take(rows.round_limits(shrinking.model))
         for _ in range(self.rounds):
@@ -68,12 +68,12 @@ class Presolve(Reducer):
 
 def within(model: MipModel, lower: Floats, upper: Floats) -> Reduction:
     """The model under these bounds, without the variables that they fix."""
-    shrinking = Shrinking(model)
+    shrinking = _Shrinking(model)
     shrinking.take(model.program._replace(lower=lower, upper=upper))
     return shrinking.reduction()
 
 
-class Shrinking:
+class _Shrinking:
     """A model as it is reduced, and the way back."""
 
     def __init__(self, model: MipModel) -> None:

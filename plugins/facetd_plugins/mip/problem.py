@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from facetd.api import Floats, InfeasibleError, InputError, Model, Problem, Reader, Source, Sparse
 from facetd_plugins.generic.arrays import checked_labels, real_array
+from facetd_plugins.generic.matrices import from_scipy
 from facetd_plugins.generic.program import Program, read_program
 from facetd_plugins.generic.program_text import program_format
 from facetd_plugins.mip.model import MipModel
@@ -118,7 +119,7 @@ def _each(given: Any, name: str, count: int) -> Floats:
 
 
 def _columns(matrix: Any, count: int) -> tuple[Sparse, int]:
-    """And the number of rows."""
+    """The columns of a dense or sparse matrix, and its number of rows."""
     if not hasattr(matrix, "tocsc"):
         dense = real_array(matrix, "matrix", (None, count))
         return Sparse.from_dense(dense.T), len(dense)
@@ -127,5 +128,5 @@ def _columns(matrix: Any, count: int) -> tuple[Sparse, int]:
     stored = matrix.tocsc(copy=True)
     stored.sum_duplicates()
     stored.eliminate_zeros()
-    starts, rows = stored.indptr.astype(np.int64), stored.indices.astype(np.int32)
-    return Sparse(starts, rows, real_array(stored.data, "matrix", (None,))), matrix.shape[0]
+    values = real_array(stored.data, "matrix", (None,))
+    return from_scipy(stored.T)._replace(values=values), matrix.shape[0]

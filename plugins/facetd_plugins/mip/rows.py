@@ -7,7 +7,7 @@ is not: a variable might be fixed at a value that only the wider row allows.
 import numpy as np
 
 from facetd.api import Bools, Floats, InfeasibleError, Sparse
-from facetd_plugins.generic.inequalities import compressed
+from facetd_plugins.generic.matrices import compressed, lines_of
 from facetd_plugins.generic.program import Program
 from facetd_plugins.mip.model import FEASIBILITY, ROUNDING, MipModel
 
@@ -122,7 +122,7 @@ def merge_duplicates(model: MipModel) -> Program:
     _, firsts, groups = np.unique(np.abs(fingerprints), return_index=True, return_inverse=True)
     twins = firsts[groups]
     signs = np.where(fingerprints == fingerprints[twins], 1.0, -1.0)
-    by_row = compressed(rows.astype(np.int64), model.entry_columns, values, len(lower))
+    by_row = compressed(rows, model.entry_columns, values, len(lower))
     copies = np.flatnonzero(_equal_lines(by_row, twins, signs) & (twins != np.arange(len(twins))))
     ends = np.sort([signs[copies] * lower[copies], signs[copies] * upper[copies]], axis=0)
     np.maximum.at(lower, twins[copies], ends[0])
@@ -140,7 +140,7 @@ def _equal_lines(matrix: Sparse, twins: np.ndarray, signs: Floats) -> Bools:
     starts, indices, values = matrix
     lengths = np.diff(starts)
     alike = lengths == lengths[twins]
-    lines = np.repeat(np.arange(len(lengths)), lengths)
+    lines = lines_of(matrix)
     places = np.arange(len(lines)) + np.where(alike, starts[twins] - starts[:-1], 0)[lines]
     differs = (indices != indices[places]) | (values != signs[lines] * values[places])
     return alike & (np.bincount(lines[differs], minlength=len(lengths)) == 0)

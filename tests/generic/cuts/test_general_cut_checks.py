@@ -11,7 +11,7 @@ from facetd_plugins.generic.cuts.proof import ConflictCliqueCheck, CoverCheck, Z
 from facetd_plugins.generic.cuts.zero_half import ZeroHalf
 from facetd_plugins.mip.proof import ExactProgram
 from tests.generic.cuts.test_separators import bare, extreme_points, random_program, record
-from tests.generic.proving import accepts, dense, vectors
+from tests.generic.proving import accepts, vectors
 
 CHECKS = {LiftedCovers: CoverCheck, Cliques: ConflictCliqueCheck, ZeroHalf: ZeroHalfCheck}
 
@@ -40,13 +40,13 @@ def test_real_cuts_pass_and_no_invalid_mutant_does(monkeypatch, separator):
         points = extreme_points(program, program["lower"], program["upper"])
         for cut in [cut for cuts, *_ in calls for cut in cuts][:10]:
             assert accepts(check, cut.data, cut.rhs)
-            line = dense(check.matrix([cut.data], model.keys()), 10)[0]
+            line = check.matrix([cut.data], model.keys()).to_dense(10)[0]
             assert line.tolist() == cut.coefficients(model, model.keys()).tolist()
             assert not accepts(check, cut.data, (points @ line).max() - 1)
             seen["real"] += 1
             for data in (mutated(cut.data, rng) for _ in range(10)):
                 if accepts(check, data, cut.rhs):
-                    line = dense(check.matrix([data], model.keys()), 10)[0]
+                    line = check.matrix([data], model.keys()).to_dense(10)[0]
                     assert (points @ line).max() <= cut.rhs
                 else:
                     seen["refused"] += 1

@@ -95,35 +95,6 @@ def test_no_cut_removes_a_solution(monkeypatch, separator, kind):
     assert checked or (kind != "binary" and separator not in (Mir, Gomory))
 
 
-@pytest.mark.parametrize("separator", [LiftedCovers, Cliques, ZeroHalf])
-def test_witnesses_prove_their_cuts_from_the_model_alone(monkeypatch, separator):
-    calls, rng, checked = record(monkeypatch, separator), np.random.default_rng(6), 0
-    cube = np.array(list(itertools.product((0, 1), repeat=10)))
-    for _ in range(25):
-        program = random_program(rng, "binary")
-        overrides = bare(f"{{use: {separator.name}, fixings: false}}")
-        facetd.solve(facetd.model("mip", **program), overrides=overrides)
-        matrix, lower, upper = program["matrix"], program["row_lower"], program["row_upper"]
-        fits = (cube @ matrix.T >= lower) & (cube @ matrix.T <= upper)
-        for cut in (cut for call in calls for cut in call[0]):
-            rows, multipliers = cut.witness
-            checked += 1
-            if separator is LiftedCovers:
-                assert (cube[fits[:, rows[0]]][:, cut.keys] @ cut.weights <= cut.rhs).all()
-            elif separator is Cliques:
-                true = cube[:, cut.keys] == (cut.weights > 0)
-                assert cut.rhs == 1 - (cut.weights < 0).sum()
-                for a, b in itertools.combinations(true.T, 2):
-                    assert not fits[a & b].any(axis=0).all()
-            else:
-                limits = np.where(multipliers > 0, np.floor(upper[rows]), np.ceil(lower[rows]))
-                added = cut.coefficients(None, np.arange(10)) - multipliers @ matrix[rows]
-                assert (cut.weights % 1 == 0).all()
-                assert cut.rhs == np.floor(multipliers @ limits + added.clip(0).sum())
-        calls.clear()
-    assert checked
-
-
 @pytest.mark.parametrize("separator", [ZeroHalf, Gomory])
 def test_last_tier_of_a_tsp_strategy(monkeypatch, separator):
     calls, rng = record(monkeypatch, separator), np.random.default_rng(7)

@@ -2,7 +2,7 @@
 
 Two literals conflict if together they overfill the knapsack of a base row. The conflict graph is
 never built. Each fractional literal grows greedily by value, and a violated clique goes on to take
-literals at zero.
+literals at zero. A step costs the conflicts of the literal that it adds.
 """
 
 import numpy as np
@@ -10,16 +10,13 @@ import numpy as np
 from facetd.api import Context, Indices, Keys, Point, Sparse, kernel
 from facetd_plugins.generic.cuts.families import CliqueCut
 from facetd_plugins.generic.cuts.knapsacks import Knapsacks, knapsacks_of, ordered, over_variables
-from facetd_plugins.generic.cuts.system import (
-    Position,
-    WitnessedSeparator,
-    base_system,
-    from_scipy,
-    to_scipy,
-)
+from facetd_plugins.generic.cuts.system import Position, WitnessedSeparator, base_system
+from facetd_plugins.generic.matrices import transposed
 
-_WORK = 20_000_000
-_LARGEST = 500
+_MOST_WORK = 20_000_000
+_LARGEST_CLIQUE = 500
+_VIOLATED = 1.001
+"""The value of a clique's literals from which it is worth a cut."""
 
 
 class Cliques(WitnessedSeparator):
@@ -33,7 +30,7 @@ class Cliques(WitnessedSeparator):
         knapsacks = knapsacks_of(system)
         knapsacks = ordered(knapsacks, np.zeros(len(knapsacks.items.values)))
         values = knapsacks.values
-        by_literal = from_scipy(to_scipy(knapsacks.items, len(values)).T)
+        by_literal = transposed(knapsacks.items, len(values))
         order = context.rng.permutation(np.flatnonzero(np.diff(by_literal.starts)))
         order = order[np.argsort(-values[order], kind="stable")].astype(np.int32)
         members, sizes = _grow_all(
@@ -51,12 +48,12 @@ def _grow_all(
 ) -> tuple[Indices, Keys]:
     """A line of literals for each violated clique, and their sizes."""
     values = knapsacks.values
-    members, sizes = np.empty((most, _LARGEST), np.int32), np.zeros(most, np.int64)
+    members, sizes = np.empty((most, _LARGEST_CLIQUE), np.int32), np.zeros(most, np.int64)
     marks, used = np.full(len(values), -1), np.zeros(len(values), np.bool_)
     candidates = np.empty(len(order), np.int32)
     found, work = 0, 0
     for seed in order:
-        if values[seed] < 1e-6 or found == most or work > _WORK:
+        if values[seed] < 1e-6 or found == most or work > _MOST_WORK:
             break
         if used[seed]:
             continue
@@ -72,10 +69,10 @@ def _grow_all(
                 if marks[other] == mark and other != literal:
                     candidates[count] = other
                     count, reach = count + 1, reach + values[other]
-            if count == 0 or size == _LARGEST or reach < 1.001:
+            if count == 0 or size == _LARGEST_CLIQUE or reach < _VIOLATED:
                 break
             literal, left = np.int64(candidates[0]), candidates[:count]
-        if weight > 1.001:
+        if weight > _VIOLATED:
             for member in members[found, :size]:
                 used[member] = True
             sizes[found] = size
@@ -87,6 +84,7 @@ def _grow_all(
 def _mark_conflicts(
     knapsacks: Knapsacks, by_literal: Sparse, literal: Position, marks: Keys, mark: int
 ) -> int:
+    """Mark the literals that conflict with this one, and count the marks."""
     items, work = knapsacks.items, 0
     for entry in range(by_literal.starts[literal], by_literal.starts[literal + 1]):
         line = by_literal.indices[entry]

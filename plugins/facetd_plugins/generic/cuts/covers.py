@@ -3,6 +3,7 @@
 Not all items of a cover fit their knapsack. With the items at 1 held there, start from a minimal
 cover of the fractional ones. Lift the other fractional items, release those at 1, then lift the
 rest. Each coefficient is exact, from a table of the least weight that reaches each left-hand side.
+A row costs its length times the cut's right-hand side.
 """
 
 import math
@@ -14,9 +15,10 @@ from facetd_plugins.generic.cuts.families import CoverCut
 from facetd_plugins.generic.cuts.knapsacks import Knapsacks, knapsacks_of, ordered, over_variables
 from facetd_plugins.generic.cuts.system import WitnessedSeparator, base_system
 
-_TABLE = 2000
-_WORK = 100_000_000
+_TABLE_SIZE = 2000
+_MOST_WORK = 100_000_000
 _WAITING, _HELD, _LIFTED = 0, 1, 2
+"""An item is taken to be 0, is taken to be 1, or has its coefficient."""
 
 
 class LiftedCovers(WitnessedSeparator):
@@ -45,7 +47,7 @@ def _lift_all(knapsacks: Knapsacks) -> tuple[Floats, Floats, Floats]:
     """A coefficient for each item; for each line a side, and an efficacy that is 0 for no cut."""
     items, count = knapsacks.items, len(knapsacks.capacities)
     lifted, values = np.zeros(len(items.values)), np.empty(len(items.values))
-    sides, efficacies, table = np.zeros(count), np.zeros(count), np.empty(_TABLE)
+    sides, efficacies, table = np.zeros(count), np.zeros(count), np.empty(_TABLE_SIZE)
     for entry in range(len(values)):
         values[entry] = knapsacks.values[items.indices[entry]]
     work = 0
@@ -62,7 +64,7 @@ def _lift_all(knapsacks: Knapsacks) -> tuple[Floats, Floats, Floats]:
         if side >= 0 and violation > 1e-3:
             sides[line], efficacies[line] = side, violation / math.sqrt(norm)
         work += (end - first) * (side if side >= 0 else 1)
-        if work > _WORK:
+        if work > _MOST_WORK:
             break
     return lifted, sides, efficacies
 
@@ -87,33 +89,34 @@ def _lift(weights: Floats, values: Floats, capacity: float, lifted: Floats, tabl
             excess -= weights[item]
         else:
             states[item], lifted[item] = _LIFTED, 1
-            top = _enter(table, top, 1, weights[item])
+            top = _add_to_table(table, top, 1, weights[item])
     if room < 0:
         return -1
-    side = _most(table, top, room)
+    side = _most_that_fits(table, top, room)
+    # The three passes of lifting, each over the items of one state with at least some value.
     for state, least in ((_WAITING, 1e-6), (_HELD, -1.0), (_WAITING, -1.0)):
         for item in range(size):
             if states[item] != state or values[item] < least:
                 continue
             if state == _HELD:
                 room += weights[item]
-                coefficient = max(_most(table, top, room) - side, 0)
+                coefficient = max(_most_that_fits(table, top, room) - side, 0)
                 side += coefficient
             elif weights[item] <= room or least < 0:
-                coefficient = max(side - _most(table, top, room - weights[item]), 0)
+                coefficient = max(side - _most_that_fits(table, top, room - weights[item]), 0)
             else:
                 continue
             states[item], lifted[item] = _LIFTED, coefficient
-            top = _enter(table, top, coefficient, weights[item])
+            top = _add_to_table(table, top, coefficient, weights[item])
             # Entries above the full capacity can never be asked for.
-            top = _most(table, top, capacity * (1 + 1e-9))
+            top = _most_that_fits(table, top, capacity * (1 + 1e-9))
             if top == len(table) - 1:
                 return -1
     return side if top < len(table) - 1 else -1
 
 
 @kernel(allocates=False)
-def _enter(table: Floats, top: int, coefficient: int, weight: float) -> int:
+def _add_to_table(table: Floats, top: int, coefficient: int, weight: float) -> int:
     """Let the table, of least weights to reach at least 0 to `top`, use one more item."""
     new_top = min(top + coefficient, len(table) - 1)
     for value in range(new_top if coefficient else 0, 0, -1):
@@ -123,7 +126,8 @@ def _enter(table: Floats, top: int, coefficient: int, weight: float) -> int:
 
 
 @kernel(allocates=False)
-def _most(table: Floats, top: int, room: float) -> int:
+def _most_that_fits(table: Floats, top: int, room: float) -> int:
+    """The highest left-hand side that a weight of at most `room` reaches."""
     while top > 0 and table[top] > room:
         top -= 1
     return top

@@ -37,12 +37,6 @@ class GeneralCut(LinearCut):
     def weights(self) -> Floats:
         return super().weights[super().keys >= 0]
 
-    @property
-    def witness(self) -> tuple[Keys, Floats]:
-        """Base rows and their multipliers."""
-        rows = super().keys < 0
-        return -1 - super().keys[rows], super().weights[rows]
-
 
 class CoverCut(GeneralCut):
     """No 0-1 point of the witness's one row violates it. Its coefficients are small integers."""

@@ -1,7 +1,8 @@
 """Gomory's mixed-integer cuts: the roundings of the rows of the simplex tableau.
 
 The inverse of the basis only suggests multipliers. Any multipliers give a valid cut, so neither
-an inexact factorisation nor the bounds of a tree node can do harm.
+an inexact factorisation nor the bounds of a tree node can do harm. A cut costs a solve with the
+factors and a pass over the tight rows.
 """
 
 import numpy as np
@@ -10,17 +11,12 @@ from pydantic import PositiveInt
 from facetd.api import Context, Domain, Floats, LpRows, Point, Sparse, kernel
 from facetd_plugins.generic.cuts.combination import Combination, add_equation, clear
 from facetd_plugins.generic.cuts.families import GeneralCut, GomoryCut
-from facetd_plugins.generic.cuts.rounding import Harvest, round_off
-from facetd_plugins.generic.cuts.system import (
-    GeneralSeparator,
-    System,
-    base_system,
-    make_system,
-    to_scipy,
-)
+from facetd_plugins.generic.cuts.rounding import CutBuffer, add_best_rounding
+from facetd_plugins.generic.cuts.system import GeneralSeparator, System, base_system, make_system
+from facetd_plugins.generic.matrices import to_scipy
 
-_AWAY = 0.01
-_WORK = 30_000_000
+_MIN_FRACTIONALITY = 0.01
+_MOST_WORK = 30_000_000
 _LARGEST_BASIS = 5000
 
 
@@ -39,12 +35,12 @@ class Gomory(GeneralSeparator):
         domain = Domain(base.keys, base.lower[:size], base.upper[:size], True)
         limits = rows.lower, rows.upper
         system = make_system(domain, base.integer[:size], base.values[:size], rows.matrix, limits)
-        most = min(2 * self.max_cuts, 1 + _WORK // (1 + len(rows.matrix.indices)))
+        most = min(2 * self.max_cuts, 1 + _MOST_WORK // (1 + len(rows.matrix.indices)))
         multipliers = _tableau_multipliers(system, rows, most)
-        harvest = Harvest.empty(len(multipliers), min(self.max_support, size))
+        buffer = CutBuffer.empty(len(multipliers), min(self.max_support, size))
         scratch = Combination.over(system), Combination.over(system)
-        _round_sums(system, Sparse.from_dense(multipliers), *scratch, harvest)
-        return harvest.best(GomoryCut, system.keys, self.max_cuts)
+        _round_sums(system, Sparse.from_dense(multipliers), *scratch, buffer)
+        return buffer.best(GomoryCut, system.keys, self.max_cuts)
 
 
 def _tableau_multipliers(system: System, rows: LpRows, most: int) -> Floats:
@@ -53,7 +49,9 @@ def _tableau_multipliers(system: System, rows: LpRows, most: int) -> Floats:
 
     basic, tight = np.flatnonzero(rows.basic_columns), np.flatnonzero(~rows.basic_rows)
     off = np.abs(system.values[basic] - np.rint(system.values[basic])) * system.integer[basic]
-    chosen = np.argsort(-off, kind="stable")[: min(most, np.count_nonzero(off > _AWAY))]
+    chosen = np.argsort(-off, kind="stable")[
+        : min(most, np.count_nonzero(off > _MIN_FRACTIONALITY))
+    ]
     multipliers = np.zeros((len(chosen), rows.matrix.lines))
     if not len(chosen) or len(basic) != len(tight) or len(basic) > _LARGEST_BASIS:
         return multipliers[:0]
@@ -71,11 +69,11 @@ def _tableau_multipliers(system: System, rows: LpRows, most: int) -> Floats:
 
 @kernel
 def _round_sums(
-    system: System, multipliers: Sparse, total: Combination, cut: Combination, harvest: Harvest
+    system: System, multipliers: Sparse, total: Combination, cut: Combination, buffer: CutBuffer
 ) -> None:
     for line in range(len(multipliers.starts) - 1):
         clear(total)
         for entry in range(multipliers.starts[line], multipliers.starts[line + 1]):
             row = np.int64(multipliers.indices[entry])
             add_equation(total, system, row, multipliers.values[entry])
-        round_off(system, total, cut, harvest)
+        add_best_rounding(system, total, cut, buffer)

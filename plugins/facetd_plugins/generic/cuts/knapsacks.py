@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, Indices, Keys, Sparse
-from facetd_plugins.generic.cuts.system import TOLERANCE, System, lines_of
+from facetd_plugins.generic.cuts.system import TOLERANCE, System
+from facetd_plugins.generic.matrices import lines_of
 
 
 class Knapsacks(NamedTuple):

@@ -14,17 +14,11 @@ from pydantic import PositiveInt
 from facetd.api import Context, Floats, Keys, Point, Sparse, kernel
 from facetd_plugins.generic.cuts.combination import Combination, add_equation, add_term, clear
 from facetd_plugins.generic.cuts.families import GeneralCut, MirCut
-from facetd_plugins.generic.cuts.rounding import Harvest, round_off
-from facetd_plugins.generic.cuts.system import (
-    GeneralSeparator,
-    System,
-    base_system,
-    from_scipy,
-    lines_of,
-    to_scipy,
-)
+from facetd_plugins.generic.cuts.rounding import CutBuffer, add_best_rounding
+from facetd_plugins.generic.cuts.system import GeneralSeparator, System, base_system
+from facetd_plugins.generic.matrices import lines_of, transposed
 
-_WORK = 1_000_000
+_MOST_WORK = 1_000_000
 
 
 class _Guide(NamedTuple):
@@ -47,7 +41,7 @@ class Mir(GeneralSeparator):
 
     name = "mir"
 
-    rows: PositiveInt = 6
+    max_rows: PositiveInt = 6
     """The most rows in a sum, apart from variable bounds."""
     max_support: PositiveInt = 500
     """The most variables in a cut."""
@@ -58,10 +52,10 @@ class Mir(GeneralSeparator):
         guide = _guide(system)
         order = context.rng.permutation(np.flatnonzero(np.isfinite(guide.slacks)))
         starts = order[np.argsort(guide.slacks[order] > 1e-6, kind="stable")]
-        harvest = Harvest.empty(5 * self.max_cuts, min(self.max_support, len(system.keys)))
+        buffer = CutBuffer.empty(5 * self.max_cuts, min(self.max_support, len(system.keys)))
         scratch = Combination.over(system), Combination.over(system), Combination.over(system)
-        _aggregate(system, guide, starts, self.rows, scratch, harvest)
-        return harvest.best(MirCut, system.keys, self.max_cuts)
+        _aggregate(system, guide, starts, self.max_rows, scratch, buffer)
+        return buffer.best(MirCut, system.keys, self.max_cuts)
 
 
 def _guide(system: System) -> _Guide:
@@ -81,7 +75,7 @@ def _guide(system: System) -> _Guide:
     bound_rows, bound_entries, distances = np.full(size, -1), np.ones(size), plain.copy()
     bound_rows[variables], bound_entries[variables] = lines[nearest], rows.values[nearest]
     distances[variables] = reach[order[first]]
-    columns = from_scipy(to_scipy(rows, size).T)
+    columns = transposed(rows, size)
     slacks = np.where(is_bound, np.inf, slacks)
     return _Guide(columns, slacks, bound_rows, bound_entries, distances, plain)
 
@@ -93,7 +87,7 @@ def _aggregate(
     starts: Keys,
     most_rows: int,
     scratch: tuple[Combination, Combination, Combination],
-    harvest: Harvest,
+    buffer: CutBuffer,
 ) -> None:
     total, substituted, cut = scratch
     work = 0
@@ -106,13 +100,13 @@ def _aggregate(
             found = False
             for sign in (1.0, -1.0, 0.0):
                 ties = _substitute(system, guide, total, sign, substituted)
-                found |= round_off(system, substituted, cut, harvest)
+                found |= add_best_rounding(system, substituted, cut, buffer)
                 if not ties:
                     break
             row, factor = _next_row(guide, total)
             if found or row < 0:
                 break
-        if work > _WORK:
+        if work > _MOST_WORK:
             break
 
 

@@ -27,12 +27,13 @@ from facetd_plugins.generic.cuts.system import System
 
 _MIN_FRACTION = 0.001
 _MIN_EFFICACY = 1e-4
-_DYNAMISM = 1e6
+_MAX_DYNAMISM = 1e6
+"""The ratio of a cut's largest coefficient to its smallest."""
 _LARGEST_SIDE = 1e9
-_DIVISORS = 8
+_MOST_DIVISORS = 8
 
 
-class Shifted(NamedTuple):
+class _Shifted(NamedTuple):
     """The terms `a·y` of the inequality that is rounded."""
 
     variables: Indices
@@ -43,7 +44,7 @@ class Shifted(NamedTuple):
     integer: Bools
 
 
-class Harvest(NamedTuple):
+class CutBuffer(NamedTuple):
     """Room for cuts. The first `size[0]` lines are filled."""
 
     rows: Sparse
@@ -53,10 +54,10 @@ class Harvest(NamedTuple):
     max_support: int
 
     @staticmethod
-    def empty(cuts: int, max_support: int) -> "Harvest":
+    def empty(cuts: int, max_support: int) -> "CutBuffer":
         room = cuts * max_support
         rows = Sparse(np.zeros(cuts + 1, np.int64), np.empty(room, np.int32), np.empty(room))
-        return Harvest(rows, np.empty(cuts), np.empty(cuts), np.zeros(1, np.int64), max_support)
+        return CutBuffer(rows, np.empty(cuts), np.empty(cuts), np.zeros(1, np.int64), max_support)
 
     def best(self, family: type[GeneralCut], keys: Keys, most: int) -> list[GeneralCut]:
         starts, indices, values = self.rows
@@ -67,10 +68,12 @@ class Harvest(NamedTuple):
 
 
 @kernel
-def round_off(system: System, total: Combination, cut: Combination, harvest: Harvest) -> bool:
-    """Add the best rounding of `total = 0` to the harvest, if it is violated and well scaled."""
+def add_best_rounding(
+    system: System, total: Combination, cut: Combination, buffer: CutBuffer
+) -> bool:
+    """Add the best rounding of `total = 0` to the buffer, if it is violated and well scaled."""
     size = total.size[0]
-    terms = Shifted(
+    terms = _Shifted(
         np.empty(size, np.int32),
         np.empty(size),
         np.empty(size),
@@ -78,30 +81,31 @@ def round_off(system: System, total: Combination, cut: Combination, harvest: Har
         np.empty(size, np.bool_),
     )
     count = _shift(system, total, terms)
-    if count <= 0 or harvest.size[0] == len(harvest.sides):
+    if count <= 0 or buffer.size[0] == len(buffer.sides):
         return False
     side = _side(system, total, terms, count)[0]
     scale, efficacy = _best_scale(terms, count, side)
     if scale == 0:
         return False
+    # An integer between its bounds may do better when measured from the other one.
     for i in range(count):
         if terms.integer[i] and terms.distances[i] > 1e-6:
             span = system.upper[terms.variables[i]] - system.lower[terms.variables[i]]
             if span < math.inf:
                 moved = side - terms.coefficients[i] * span
-                _flip(terms, i, span)
+                _complement(terms, i, span)
                 trial = _efficacy(terms, count, moved, scale)
                 if trial > efficacy + 1e-9:
                     side, efficacy = moved, trial
                 else:
-                    _flip(terms, i, span)
+                    _complement(terms, i, span)
     if efficacy < _MIN_EFFICACY:
         return False
-    return _store(system, cut, _round(system, total, terms, count, scale, cut), harvest)
+    return _store(system, cut, _round(system, total, terms, count, scale, cut), buffer)
 
 
 @kernel(allocates=False)
-def _shift(system: System, total: Combination, terms: Shifted) -> int:
+def _shift(system: System, total: Combination, terms: _Shifted) -> int:
     """Measure from the nearer bounds. The number of terms, or −1 if a variable has no bound."""
     count = 0
     for variable in total.members[: total.size[0]]:
@@ -121,13 +125,13 @@ def _shift(system: System, total: Combination, terms: Shifted) -> int:
 
 
 @kernel(allocates=False)
-def _flip(terms: Shifted, i: int, span: float) -> None:
+def _complement(terms: _Shifted, i: int, span: float) -> None:
     terms.from_upper[i] = not terms.from_upper[i]
     terms.coefficients[i], terms.distances[i] = -terms.coefficients[i], span - terms.distances[i]
 
 
 @kernel(allocates=False)
-def _side(system: System, total: Combination, terms: Shifted, count: int) -> tuple[float, float]:
+def _side(system: System, total: Combination, terms: _Shifted, count: int) -> tuple[float, float]:
     """`b`, and a bound on its error."""
     side, error, i = 0.0, 0.0, 0
     for variable in total.members[: total.size[0]]:
@@ -153,7 +157,7 @@ def _rounded(coefficient: float, integer: bool, fraction: float) -> float:
 
 
 @kernel(allocates=False)
-def _efficacy(terms: Shifted, count: int, side: float, scale: float) -> float:
+def _efficacy(terms: _Shifted, count: int, side: float, scale: float) -> float:
     whole = np.floor(side * scale)
     fraction = side * scale - whole
     if not _MIN_FRACTION < fraction < 1 - _MIN_FRACTION or abs(whole) > _LARGEST_SIDE:
@@ -167,7 +171,7 @@ def _efficacy(terms: Shifted, count: int, side: float, scale: float) -> float:
 
 
 @kernel(allocates=False)
-def _best_scale(terms: Shifted, count: int, side: float) -> tuple[float, float]:
+def _best_scale(terms: _Shifted, count: int, side: float) -> tuple[float, float]:
     """Divide by the coefficient of an integer that is off its bounds, then try halving that."""
     best, efficacy, tried, last = 0.0, -math.inf, 0, 0.0
     for i in range(count):
@@ -178,7 +182,7 @@ def _best_scale(terms: Shifted, count: int, side: float) -> tuple[float, float]:
                 if trial > efficacy:
                     best, efficacy = scale, trial
             tried, last = tried + 1, size
-            if tried == _DIVISORS:
+            if tried == _MOST_DIVISORS:
                 break
     for scale in (2 * best, 4 * best, 8 * best):
         trial = _efficacy(terms, count, side, scale)
@@ -189,7 +193,7 @@ def _best_scale(terms: Shifted, count: int, side: float) -> tuple[float, float]:
 
 @kernel(allocates=False)
 def _round(
-    system: System, total: Combination, terms: Shifted, count: int, scale: float, cut: Combination
+    system: System, total: Combination, terms: _Shifted, count: int, scale: float, cut: Combination
 ) -> float:
     """Write the rounded inequality over the model's variables into `cut`; return its side."""
     side, error = _side(system, total, terms, count)
@@ -225,7 +229,7 @@ def _round(
 
 
 @kernel(allocates=False)
-def _store(system: System, cut: Combination, rhs: float, harvest: Harvest) -> bool:
+def _store(system: System, cut: Combination, rhs: float, buffer: CutBuffer) -> bool:
     """Relax the cut until it has no errors and no small coefficients, and keep it if it is good."""
     largest = 0.0
     for variable in cut.members[: cut.size[0]]:
@@ -233,7 +237,7 @@ def _store(system: System, cut: Combination, rhs: float, harvest: Harvest) -> bo
             largest = max(largest, abs(cut.coefficients[variable]))
     if largest < 1e-9 or rhs == math.inf:
         return False
-    rows, line, smallest = harvest.rows, harvest.size[0], largest / _DYNAMISM
+    rows, line, smallest = buffer.rows, buffer.size[0], largest / _MAX_DYNAMISM
     unit = 2.0 ** -np.floor(np.log2(largest))
     filled, activity, norm = rows.starts[line], 0.0, 0.0
     for variable in cut.members[: cut.size[0]]:
@@ -254,7 +258,7 @@ def _store(system: System, cut: Combination, rhs: float, harvest: Harvest) -> bo
         rhs += cost
         rhs += ROUNDOFF * (abs(cost) + abs(rhs))
         if weight != 0:
-            if filled - rows.starts[line] == harvest.max_support:
+            if filled - rows.starts[line] == buffer.max_support:
                 return False
             rows.indices[filled], rows.values[filled] = variable, weight * unit
             activity += weight * system.values[variable]
@@ -263,7 +267,7 @@ def _store(system: System, cut: Combination, rhs: float, harvest: Harvest) -> bo
     efficacy = (activity - rhs) / math.sqrt(norm)
     if not (efficacy > _MIN_EFFICACY and abs(rhs * unit) < _LARGEST_SIDE):
         return False
-    rows.starts[line + 1], harvest.sides[line] = filled, rhs * unit
-    harvest.efficacies[line] = efficacy
-    harvest.size[0] += 1
+    rows.starts[line + 1], buffer.sides[line] = filled, rhs * unit
+    buffer.efficacies[line] = efficacy
+    buffer.size[0] += 1
     return True

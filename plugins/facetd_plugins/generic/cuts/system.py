@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic import PositiveInt
 
-from facetd.api import Bools, Context, Domain, Floats, Indices, Keys, Point, Separator, Sparse
+from facetd.api import Bools, Context, Domain, Floats, Keys, Point, Separator, Sparse
+from facetd_plugins.generic.matrices import from_scipy, lines_of, to_scipy
 
 Position = int | np.int64
 """Kernels widen 32-bit indices before a call, so that the callee is compiled only once."""
@@ -29,6 +30,8 @@ class System(NamedTuple):
 
 
 class GeneralSeparator(Separator):
+    """Works from the rows and the global bounds alone."""
+
     uses_fixings = True
 
     max_cuts: PositiveInt = 100
@@ -36,6 +39,8 @@ class GeneralSeparator(Separator):
 
 
 class WitnessedSeparator(GeneralSeparator):
+    """Its cuts say which rows they come from, so that a proof can have them."""
+
     fixings: bool = True
     """Use the bounds that the search has fixed. If not, the model alone implies each cut."""
 
@@ -47,19 +52,17 @@ class _Base:
     """The base rows over a list of keys, and the bounds that they imply."""
 
     def __init__(self, model: Any, keys: Keys) -> None:
-        from scipy.sparse import csc_array
-
         self.keys, self.variables = keys, model.variables(keys)
         self.limits = tuple(np.asarray(limit, np.float64) for limit in model.row_bounds())
-        starts, indices, values = model.columns(keys)
-        shape = len(self.limits[0]), len(keys)
-        matrix = csc_array((values, indices, starts), shape, np.float64).tocsr()
+        columns = to_scipy(Sparse(*model.columns(keys)), len(self.limits[0]))
+        matrix = columns.T.tocsr().astype(np.float64, copy=False)
         matrix.eliminate_zeros()
         self.rows = from_scipy(matrix)
         self.implied = _implied_bounds(self.rows, self.limits, self.variables)
 
 
 def _bases(model: Any) -> dict[bool, _Base]:
+    """By the option `fixings`."""
     return {}
 
 
@@ -88,6 +91,7 @@ def base_system(point: Point, context: Context, fixings: bool = True) -> System 
 def make_system(
     domain: Domain, integer: Bools, values: Floats, rows: Sparse, limits: tuple[Floats, ...]
 ) -> System:
+    """The activity of a row of integers is an integer too."""
     lines, entries = lines_of(rows), rows.values
     whole = integer[rows.indices] & (entries == np.rint(entries))
     whole &= np.abs(entries) < _LARGEST_INTEGER
@@ -114,32 +118,14 @@ def _implied_bounds(
             break
         for entries, limit in ((rows.values, limits[1]), (-rows.values, -limits[0])):
             least = entries * np.where(entries > 0, lower[columns], upper[columns])
-            endless = np.isinf(least)
-            least[endless] = 0
+            unbounded = np.isinf(least)
+            least[unbounded] = 0
             size = np.abs(limit) + np.bincount(lines, np.abs(least), rows.lines)
             room = limit - np.bincount(lines, least, rows.lines) + TOLERANCE + 1e-9 * size
             bound = (room[lines] + least) / entries
-            usable = np.bincount(lines, endless, rows.lines)[lines] == endless
+            usable = np.bincount(lines, unbounded, rows.lines)[lines] == unbounded
             usable &= np.abs(bound) < _LARGEST_INTEGER
             above, below = usable & (entries > 0), usable & (entries < 0)
             np.minimum.at(upper, columns[above], bound[above])
             np.maximum.at(lower, columns[below], bound[below])
     return lower, upper
-
-
-def lines_of(matrix: Sparse) -> Indices:
-    """The line of each entry."""
-    return np.repeat(np.arange(matrix.lines, dtype=np.int32), np.diff(matrix.starts))
-
-
-def to_scipy(matrix: Sparse, width: int) -> Any:
-    from scipy.sparse import csr_array
-
-    return csr_array(
-        (matrix.values, matrix.indices, matrix.starts), (matrix.lines, width), copy=True
-    )
-
-
-def from_scipy(matrix: Any) -> Sparse:
-    rows = matrix.tocsr()
-    return Sparse(rows.indptr.astype(np.int64), rows.indices.astype(np.int32), rows.data)

@@ -2,7 +2,8 @@
 
 Add up integer rows and bounds so that every coefficient is even and the right-hand side is odd;
 halve, and round down. The cut is violated if the slacks of what was added sum to less than 1.
-All arithmetic is on integers that floating point holds exactly.
+All arithmetic is on integers that floating point holds exactly. A pivot costs the square of the
+number of rows and columns, of which only the most promising take part.
 """
 
 from typing import Any
@@ -12,7 +13,8 @@ from numpy.typing import NDArray
 
 from facetd.api import Context, Floats, Point, kernel
 from facetd_plugins.generic.cuts.families import ZeroHalfCut
-from facetd_plugins.generic.cuts.system import System, WitnessedSeparator, base_system, to_scipy
+from facetd_plugins.generic.cuts.system import System, WitnessedSeparator, base_system
+from facetd_plugins.generic.matrices import to_scipy
 
 Bits = NDArray[np.uint8]
 
@@ -55,6 +57,7 @@ class ZeroHalf(WitnessedSeparator):
     def _halve(
         self, system: System, matrix: Any, rows: Any, sums: Floats, bounds: Floats, signs: Floats
     ) -> list[ZeroHalfCut]:
+        """The best cuts from `sums` of `rows`. `bounds`, with `signs`, make coefficients even."""
         from scipy.sparse import csr_array
 
         size = len(system.keys)
@@ -89,13 +92,8 @@ def _eliminate(bits: Bits, costs: Floats, columns: int, most: int) -> Bits:
     for column in range(columns + 1):
         for line in range(count):
             if changed[line] and bits[line, width - 1] and found < most:
-                cost, signature = 0.0, 0.0
-                for place in range(width - 1):
-                    if bits[line, place]:
-                        cost, signature = cost + costs[place], signature + np.sqrt(place + 0.5)
-                        if cost > _MAX_SLACK:
-                            break
-                fresh = cost <= _MAX_SLACK
+                slack, signature = _slack_and_signature(bits[line], costs)
+                fresh = slack <= _MAX_SLACK
                 for earlier in range(found if fresh else 0):
                     fresh &= seen[earlier] != signature
                 if fresh:
@@ -117,3 +115,15 @@ def _eliminate(bits: Bits, costs: Floats, columns: int, most: int) -> Bits:
                     for place in range(width):
                         target[place] ^= source[place]
     return sums[:found]
+
+
+@kernel(allocates=False)
+def _slack_and_signature(line: Bits, costs: Floats) -> tuple[float, float]:
+    """The slack of a sum, as far as `_MAX_SLACK`, and a number that tells it from other sums."""
+    slack, signature = 0.0, 0.0
+    for place in range(len(costs)):
+        if line[place]:
+            slack, signature = slack + costs[place], signature + np.sqrt(place + 0.5)
+            if slack > _MAX_SLACK:
+                break
+    return slack, signature
