@@ -9,15 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from facetd.api import CutCheck, ExactInstance, Floats, Integers, Keys, ProofError, find_keys
+from facetd.api import Bools, CutCheck, ExactInstance, Floats, Integers, Keys, ProofError, find_keys
 from facetd.proof.exact import Exact
 
 _FEW = 20_000
 """With at most so many variables, the coefficients of cuts are written out and kept."""
 _NOT_WORTH_SHRINKING = 2000
+"""A block of at most so many variables keeps its table."""
+_CUTS_AT_ONCE = 50
+"""Of those that are written out over many variables, to limit memory."""
 
 
-class Cuts(NamedTuple):
+class FamilyCuts(NamedTuple):
     """Those of one family in a step."""
 
     check: CutCheck
@@ -27,9 +30,11 @@ class Cuts(NamedTuple):
 
 
 class Multipliers(NamedTuple):
+    """Those of a step, as in `facetd.api.Duals`."""
+
     cost_factor: int
     rows: Exact
-    cuts: list[Cuts]
+    cuts: list[FamilyCuts]
 
 
 class Table:
@@ -53,21 +58,21 @@ class Table:
                 reduced -= part
         return reduced
 
-    def _summed(self, cuts: Cuts) -> Iterator[Exact]:
+    def _summed(self, cuts: FamilyCuts) -> Iterator[Exact]:
         """Parts that add up to Σ weight·coefficients."""
         check, numbers, witnesses, weights = cuts
         if len(self.keys) <= _FEW:
             yield self._from_lines(cuts, self._lines)
         elif None in (sizes := [check.largest(witness) for witness in witnesses]):
-            for first in range(0, len(numbers), 50):
-                some = slice(first, first + 50)
+            for first in range(0, len(numbers), _CUTS_AT_ONCE):
+                some = slice(first, first + _CUTS_AT_ONCE)
                 yield self._from_lines(
-                    Cuts(check, numbers[some], witnesses[some], weights[some]), {}
+                    FamilyCuts(check, numbers[some], witnesses[some], weights[some]), {}
                 )
         else:
             yield from self._by_digits(cuts, sum(max(int(size or 0), 1) for size in sizes))
 
-    def _from_lines(self, cuts: Cuts, lines: dict[int, tuple[NDArray[Any], Floats]]) -> Exact:
+    def _from_lines(self, cuts: FamilyCuts, lines: dict[int, tuple[NDArray[Any], Floats]]) -> Exact:
         check, numbers, witnesses, weights = cuts
         if new := [place for place, number in enumerate(numbers) if number not in lines]:
             starts, slots, values = check.matrix([witnesses[place] for place in new], self.keys)
@@ -78,7 +83,7 @@ class Table:
         terms = Exact.of(np.concatenate(coefficients)) * weights[owners]
         return terms.sums(np.concatenate(positions), len(self.keys))
 
-    def _by_digits(self, cuts: Cuts, total_size: int) -> Iterator[Exact]:
+    def _by_digits(self, cuts: FamilyCuts, total_size: int) -> Iterator[Exact]:
         """The weights are cut into digits that are small enough for `weighted_sum`."""
         if (width := 52 - total_size.bit_length()) < 1:
             yield self._from_lines(cuts, {})
@@ -92,6 +97,8 @@ class Table:
 
 
 class Block(NamedTuple):
+    """The variables of a table, with their bounds at one node."""
+
     table: Table
     lower: Integers
     upper: Integers
@@ -113,7 +120,7 @@ class Block(NamedTuple):
         np.copyto(lower, self.upper - reach, where=reduced.whole < 0)
         return Block(self.table, lower, upper)
 
-    def alive(self) -> NDArray[np.bool_]:
+    def alive(self) -> Bools:
         return (self.lower != 0) | (self.upper != 0)
 
     def shrunk(self) -> Block:
@@ -129,8 +136,8 @@ Domain = Iterable[Block]
 """It can be gone through again and again. A variable that is in no block is zero."""
 
 
-class Everything:
-    """The root's domain. It keeps nothing, since there may be too many variables for that."""
+class RootDomain:
+    """It keeps nothing, since there may be too many variables for that."""
 
     def __init__(self, instance: ExactInstance) -> None:
         self._instance = instance

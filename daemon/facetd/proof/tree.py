@@ -18,14 +18,18 @@ from facetd.api import Floats, ProofError
 from facetd.proof import domain as domains
 from facetd.proof.certificate import Certificate, OnHyperplane, OnVariable, Split, Step, malformed
 from facetd.proof.checks import MALFORMED, Judge
-from facetd.proof.domain import Cuts, Domain, Multipliers
+from facetd.proof.domain import Domain, FamilyCuts, Multipliers
 from facetd.proof.exact import Exact
 
 Value = Fraction | float
 """A float only if it is infinite."""
 _MOST_KEPT = 5_000_000
 """The reduced costs of more variables than this are worked out twice, to save memory."""
-_ANY = 2**62
+_NO_LIMIT = 2**62
+"""Beyond every bound that a variable may have."""
+
+_CutLimits = dict[int, tuple[float, float]]
+"""What branching has put on the left-hand sides of cuts, by their numbers."""
 
 
 class _Region(NamedTuple):
@@ -33,11 +37,12 @@ class _Region(NamedTuple):
 
     domain: Domain | None
     """None if it holds none."""
-    limits: dict[int, tuple[float, float]]
-    """What branching has put on the left-hand sides of cuts."""
+    limits: _CutLimits
 
 
 class TreeCheck:
+    """The target is the certificate's bound, rounded. A node is closed once nothing is below it."""
+
     def __init__(self, judge: Judge, certificate: Certificate) -> None:
         self._judge, self._certificate, self._instance = judge, certificate, judge.instance
         self._cuts = certificate.header.cuts
@@ -49,7 +54,7 @@ class TreeCheck:
         """At least the certificate's. Raises `ProofError`, or `InputError` if it is malformed."""
         self._validate_cuts()
         direct = self._direct_bound()
-        root = None if direct >= self._target else domains.Everything(self._instance)
+        root = None if direct >= self._target else domains.RootDomain(self._instance)
         waiting = [_Region(root, {})]
         for number, node in enumerate(self._certificate.header.nodes):
             if not waiting:
@@ -57,7 +62,7 @@ class TreeCheck:
             domain, limits = waiting.pop()
             try:
                 for step in node.steps:
-                    domain = None if domain is None else self._take(step, domain, limits)
+                    domain = None if domain is None else self._apply(step, domain, limits)
                 if node.split is not None:
                     waiting += reversed(self._children(node.split, _Region(domain, limits)))
                 elif domain is not None and not domains.is_empty(domain):
@@ -72,9 +77,10 @@ class TreeCheck:
         """The lowest value at or above `bound` that a solution can have."""
         if bound in (math.inf, -math.inf):
             return bound
-        if not (grain := self._instance.granularity):
+        if not (granularity := self._instance.granularity):
             return Fraction(bound)
-        return self._offset + grain * math.ceil((Fraction(bound) - self._offset) / grain)
+        multiples = math.ceil((Fraction(bound) - self._offset) / granularity)
+        return self._offset + granularity * multiples
 
     def _validate_cuts(self) -> None:
         for number, (family, witness, rhs) in enumerate(self._cuts):
@@ -95,11 +101,9 @@ class TreeCheck:
         signed = (self._judge.sign * bound for bound in bounds if bound is not None)
         return self._rounded(max(signed, default=-math.inf))
 
-    def _take(
-        self, step: Step, domain: Domain, limits: dict[int, tuple[float, float]]
-    ) -> Domain | None:
+    def _apply(self, step: Step, domain: Domain, limits: _CutLimits) -> Domain | None:
         """What is left of a domain after a step."""
-        multipliers, bound = self._read(step, limits)
+        multipliers, bound = self._multipliers(step, limits)
         kept: list[tuple[domains.Block, Exact]] = []
         count = 0
         for block, reduced in _priced(domain, multipliers):
@@ -116,13 +120,11 @@ class TreeCheck:
 
     def _room(self, bound: Fraction, shift: int) -> int:
         """The most that a solution below the target can add to `bound`, in units of 2**-shift."""
-        if grain := self._instance.granularity:
-            return math.floor((self._target - grain - bound) * 2**shift)
+        if granularity := self._instance.granularity:
+            return math.floor((self._target - granularity - bound) * 2**shift)
         return math.ceil((self._target - bound) * 2**shift) - 1
 
-    def _read(
-        self, step: Step, limits: dict[int, tuple[float, float]]
-    ) -> tuple[Multipliers, Fraction]:
+    def _multipliers(self, step: Step, limits: _CutLimits) -> tuple[Multipliers, Fraction]:
         """The multipliers, and the part of their bound that does not depend on the domain."""
         array = self._certificate.array
         rows, weights = array(step.rows, "f"), array(step.weights, "f")
@@ -133,7 +135,8 @@ class TreeCheck:
             raise malformed("a step's cuts are not in the list, or do not match its weights")
         sides = [limits.get(n) or (-math.inf, self._cuts[n][2]) for n in numbers]
         lower, upper = np.array(sides).reshape(-1, 2).T
-        constant = _least(rows, self._row_lower, self._row_upper) + _least(weights, lower, upper)
+        constant = _least_of_rows(rows, self._row_lower, self._row_upper)
+        constant += _least_of_rows(weights, lower, upper)
         families: dict[str, list[int]] = {}
         for place, number in enumerate(numbers):
             families.setdefault(self._cuts[number][0], []).append(place)
@@ -142,7 +145,7 @@ class TreeCheck:
             chosen = [numbers[place] for place in places]
             witnesses = [array(self._cuts[number][1]) for number in chosen]
             cuts.append(
-                Cuts(self._judge.check_of(family), chosen, witnesses, exact_weights[places])
+                FamilyCuts(self._judge.check_of(family), chosen, witnesses, exact_weights[places])
             )
         factor = 0 if step.ray else self._judge.sign
         return Multipliers(factor, Exact.of(rows), cuts), constant + abs(factor) * self._offset
@@ -152,33 +155,39 @@ class TreeCheck:
         if domain is None:
             return [region, region]
         if isinstance(split, OnVariable):
-            key, ranges = np.array([split.key]), [(-_ANY, split.at_most), (split.at_most + 1, _ANY)]
+            key = np.array([split.key])
+            ranges = (-_NO_LIMIT, split.at_most), (split.at_most + 1, _NO_LIMIT)
             return [_Region(domains.restricted(domain, key, *part), limits) for part in ranges]
         if isinstance(split, OnHyperplane):
-            if split.cut >= len(self._cuts):
-                raise malformed("a branching's cut is not in the list")
-            family, witness, rhs = self._cuts[split.cut]
-            check = self._judge.check_of(family)
-            if not check.has_gap(self._certificate.array(witness), split.at_most, split.at_least):
-                raise ProofError("a solution may lie between the two sides of its branching")
-            lower, upper = limits.get(split.cut, (-math.inf, rhs))
-            sides = (lower, min(upper, split.at_most)), (max(lower, split.at_least), upper)
-            return [
-                _Region(domain if side[0] <= side[1] else None, limits | {split.cut: side})
-                for side in sides
-            ]
+            return self._sides_of_hyperplane(split, region)
         listed = (self._certificate.array(number, "i") for number in (split.first, split.second))
         sets = [domains.nonzero_among(domain, keys.astype(np.int64)) for keys in listed]
         if not self._judge.conflict(*sets):
             raise ProofError("a solution may be nonzero on both sets of its branching")
         return [_Region(domains.restricted(domain, keys, 0, 0), limits) for keys in sets]
 
+    def _sides_of_hyperplane(self, split: OnHyperplane, region: _Region) -> list[_Region]:
+        domain, limits = region
+        if split.cut >= len(self._cuts):
+            raise malformed("a branching's cut is not in the list")
+        family, witness, rhs = self._cuts[split.cut]
+        check = self._judge.check_of(family)
+        if not check.has_gap(self._certificate.array(witness), split.at_most, split.at_least):
+            raise ProofError("a solution may lie between the two sides of its branching")
+        lower, upper = limits.get(split.cut, (-math.inf, rhs))
+        sides = (lower, min(upper, split.at_most)), (max(lower, split.at_least), upper)
+        return [
+            _Region(domain if side[0] <= side[1] else None, limits | {split.cut: side})
+            for side in sides
+        ]
+
 
 def _priced(domain: Domain, multipliers: Multipliers) -> Iterator[tuple[domains.Block, Exact]]:
     return ((block, block.table.reduced_costs(multipliers)) for block in domain)
 
 
-def _least(multipliers: Floats, lower: Floats, upper: Floats) -> Fraction:
+def _least_of_rows(multipliers: Floats, lower: Floats, upper: Floats) -> Fraction:
+    """Σ min(yᵢLᵢ, yᵢUᵢ)."""
     used = multipliers != 0
     limits = np.where(multipliers > 0, lower, upper)[used]
     if np.isinf(limits).any():

@@ -21,6 +21,7 @@ def check_agreement(space: Space, rng: np.random.Generator) -> int:
     chosen = sorted({*best, *space.among(sample)})
     for index in chosen:
         _check_solution(space, index)
+    # The points just ahead of the optimum are those that `enforce` must refuse.
     sample[: best[0] if best else _SAMPLE][-_SAMPLE:] = True
     cuts = [cut for values in space.points[sample] for cut in _check_refusal(space, values)]
     for index in best[:3]:
