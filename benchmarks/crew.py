@@ -8,7 +8,6 @@ bound is that of the root's last improvement of the bound, without reading and l
 
 import argparse
 import multiprocessing
-import resource
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -16,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import facetd
+from benchmarks.measuring import peak_megabytes
 
 _AIRPORTS = 8
 _LONGEST = 12
@@ -49,10 +49,8 @@ def crew_instance(flights: int, columns: int, seed: int = 0) -> tuple[np.ndarray
         soonest = later[np.argsort(departures[later], kind="stable")][:_CHOICES]
         onward[flight, : len(soonest)] = soonest
     legs = np.full((columns, _LONGEST), -1, np.int32)
-    legs[:, 0], lengths = (
-        rng.integers(flights, size=columns),
-        rng.integers(4, _LONGEST + 1, columns),
-    )
+    legs[:, 0] = rng.integers(flights, size=columns)
+    lengths = rng.integers(4, _LONGEST + 1, columns)
     for leg in range(1, _LONGEST):
         following = onward[legs[:, leg - 1], rng.integers(_CHOICES, size=columns)]
         legs[:, leg] = np.where(leg < lengths, following, -1)
@@ -84,7 +82,7 @@ def measure(path: Path, time_limit: float, overrides: list[str]) -> list[object]
         overrides=["limits.nodes=1", *overrides],
         on_event=lambda event: event.kind == "bound" and bounds.append(event.data["seconds"]),
     )
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    peak = peak_megabytes()
     seconds = [result.seconds.read, bounds[-1] if bounds else 0.0, result.seconds.solve]
     return [result.status, result.bound, *(f"{value:.2f}" for value in seconds), f"{peak:.0f}"]
 

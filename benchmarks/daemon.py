@@ -5,37 +5,18 @@ Exits with 1 if a figure misses its target.
 
 import argparse
 import json
-import random
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 import psutil
 
-FACETD = [sys.executable, "-m", "facetd"]
+from benchmarks.serving import FACETD, cities, serving, wait_until
+
 CITIES = 30
-TIMEOUT_SECONDS = 900
-
-
-def wait_until(
-    condition: Callable[..., bool], daemon: subprocess.Popen[bytes], pause: float = 0.005
-) -> None:
-    deadline = time.monotonic() + TIMEOUT_SECONDS
-    while not condition():
-        if daemon.poll() is not None or time.monotonic() > deadline:
-            sys.exit("The daemon has stopped, or does not answer.")
-        time.sleep(pause)
-
-
-def cities(seed: int, count: int) -> str:
-    rng = random.Random(seed)
-    lines = ["TYPE: TSP", f"DIMENSION: {count}", "EDGE_WEIGHT_TYPE: EUC_2D", "NODE_COORD_SECTION"]
-    lines += [f"{i + 1} {rng.randrange(1000)} {rng.randrange(1000)}" for i in range(count)]
-    return "\n".join([*lines, "EOF\n"])
 
 
 def drop_seconds(workspace: Path, daemon: subprocess.Popen[bytes], seed: int) -> float:
@@ -75,9 +56,7 @@ def idle_percent(pid: int, seconds: float) -> float:
 def measure(workspace: Path, repeats: int, idle: float) -> list[tuple[str, list[float], float]]:
     """Each figure's name, samples and target."""
     log = workspace / "daemon.log"
-    with log.open("w") as stream:
-        daemon = subprocess.Popen([*FACETD, "serve", str(workspace)], stderr=stream)
-    try:
+    with serving(workspace, log) as daemon:
         wait_until(lambda: "] warm " in log.read_text(), daemon)
         runs = range(repeats)
         return [
@@ -86,9 +65,6 @@ def measure(workspace: Path, repeats: int, idle: float) -> list[tuple[str, list[
             ("status, s", [command_seconds(workspace, "status") for _ in runs], 0.4),
             ("idle, % of a core", [idle_percent(daemon.pid, idle)], 1.0),
         ]
-    finally:
-        daemon.terminate()
-        daemon.wait()
 
 
 def main() -> None:

@@ -21,7 +21,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from benchmarks.daemon import FACETD, wait_until
+from benchmarks.serving import SERVE, wait_until
 from facetd.service import results
 from facetd.service.workspace import Workspace
 from tests.cluster.machines import Dask
@@ -60,6 +60,8 @@ class Report:
 
 
 class Ordeal(contextlib.ExitStack):
+    """A daemon in a new workspace, which is given jobs and has its processes killed."""
+
     def __init__(self, root: Path, seed: int, items: int, dask_workers: int) -> None:
         super().__init__()
         self.report = Report()
@@ -81,7 +83,9 @@ class Ordeal(contextlib.ExitStack):
             for victim in victims[: kills - self.report.kills.total()]:
                 self._await_work()
                 moment = time.monotonic() + self._rng.uniform(0, pause)
-                wait_until(lambda at=moment: self._top_up() > at, self._daemon, pause=0.05)
+                while time.monotonic() < moment:
+                    self._top_up()
+                    time.sleep(0.05)
                 self._kill(victim)
                 self._inspect_checkpoints()
         wait_until(lambda: not self._unfinished(), self._daemon, pause=0.1)
@@ -96,21 +100,20 @@ class Ordeal(contextlib.ExitStack):
     def _start(self) -> subprocess.Popen[bytes]:
         cluster = ["--cluster", self._dask.address] if self._dask else []
         with (self._workspace.root / "daemon.log").open("a") as log:
-            command = [*FACETD, "serve", str(self._workspace.root), *_OPTIONS, *cluster]
+            command = [*SERVE, str(self._workspace.root), *_OPTIONS, *cluster]
             return subprocess.Popen(command, stderr=log)
 
     def _stop(self) -> None:
         self._daemon.terminate()
         self._daemon.wait()
 
-    def _top_up(self) -> float:
-        """Keep some jobs open; now and then only one, which gets helpers. Returns the time."""
+    def _top_up(self) -> None:
+        """Keep some jobs open; now and then only one, which gets helpers."""
         wanted = 1 if self.report.kills.total() % 10 >= 7 else _OPEN_JOBS + len(self._dask_workers)
         for _ in range(wanted - len(self._unfinished())):
             name = f"bare/{len(self.report.optima)}.lp"
             text, self.report.optima[name] = knapsack(self._rng.randrange(2**32), self._items)
             (self._workspace.instances / name).write_text(text)
-        return time.monotonic()
 
     def _await_work(self) -> None:
         """A kill tests little unless something has been saved since the last."""
@@ -137,7 +140,7 @@ class Ordeal(contextlib.ExitStack):
             (self._daemon.kill if victim == "daemon" else self._daemon.terminate)()
             self._daemon.wait()
             self._daemon = self._start()
-            wait_until(lambda: not any(map(_lives, workers)), self._daemon)
+            wait_until(lambda: not any(map(_is_alive, workers)), self._daemon)
         self.report.kills[victim] += 1
 
     def _unfinished(self) -> list[str]:
@@ -171,7 +174,7 @@ class Ordeal(contextlib.ExitStack):
                     self.report.faults.add(f"{path.name} is torn")
 
 
-def _lives(process: psutil.Process) -> bool:
+def _is_alive(process: psutil.Process) -> bool:
     try:
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:

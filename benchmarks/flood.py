@@ -10,28 +10,16 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator
 from pathlib import Path
 
 import psutil
 
-from benchmarks.daemon import FACETD, cities, wait_until
+from benchmarks.serving import cities, serving, wait_until
 from facetd.service import results
 from facetd.service.store import Store
 from facetd.service.workspace import Workspace
 
 CITIES = 12
-
-
-@contextlib.contextmanager
-def serving(workspace: Workspace, log: Path) -> Iterator[subprocess.Popen[bytes]]:
-    with log.open("w") as stream:
-        daemon = subprocess.Popen([*FACETD, "serve", str(workspace.root)], stderr=stream)
-    try:
-        yield daemon
-    finally:
-        daemon.terminate()
-        daemon.wait()
 
 
 def usage(pid: int) -> tuple[float, float]:
@@ -87,10 +75,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         workspace, log = Workspace(Path(folder)), Path(folder, "daemon.log")
         workspace.create()
-        with serving(workspace, log) as daemon:
+        with serving(workspace.root, log) as daemon:
             rate, cpu, early, late = flood(workspace, daemon, count)
         began = time.perf_counter()
-        with serving(workspace, log) as daemon:
+        with serving(workspace.root, log) as daemon:
             wait_until(lambda: "] ready" in log.read_text(), daemon)
             ready, (_, ready_cpu) = time.perf_counter() - began, usage(daemon.pid)
             solve_one(workspace, daemon, count + 1)

@@ -4,12 +4,12 @@ python -m benchmarks.large_tsp [--cities N] [--time-limit SECONDS]
 """
 
 import argparse
-import resource
 import time
 
 import numpy as np
 
 import facetd
+from benchmarks.measuring import peak_megabytes
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
@@ -18,7 +18,7 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     points = np.random.default_rng(0).random((arguments.cities, 2)) * 1e6
     result = facetd.solve(facetd.model("tsp", points), time_limit=arguments.time_limit)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    peak = peak_megabytes() / 1024
     print(
         f"{result.status}: tour {result.objective:.0f}, bound {result.bound:.0f}, "
         f"gap {result.gap:.2%}, {result.seconds.solve:.1f} s "

@@ -7,12 +7,11 @@ building of its complete graph; ours leaves out the loading of kernels.
 """
 
 import argparse
-import resource
-import time
 
 import numpy as np
 
 import facetd
+from benchmarks.measuring import peak_megabytes, timed
 from facetd_plugins.graphs.metric import Metric, coordinate_metric, distances
 from facetd_plugins.matching.instance import Instance
 from facetd_plugins.matching.model import MatchingModel
@@ -38,9 +37,9 @@ def by_rustworkx(metric: Metric) -> tuple[float, float]:
     graph = rustworkx.PyGraph()
     graph.add_nodes_from(range(metric.size))
     graph.add_edges_from(list(zip(tails.tolist(), heads.tolist(), gains.tolist(), strict=True)))
-    began = time.process_time()
-    pairs = rustworkx.max_weight_matching(graph, max_cardinality=True, weight_fn=int)
-    seconds = time.process_time() - began
+    seconds, pairs = timed(
+        rustworkx.max_weight_matching, graph, max_cardinality=True, weight_fn=int
+    )
     return float(distances(metric, *np.array(list(pairs)).T).sum()), seconds
 
 
@@ -57,7 +56,7 @@ def main() -> None:
         (arguments.small, "rustworkx", by_rustworkx),
     ):
         optimum, seconds = solver(random_points(size))
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+        peak = int(peak_megabytes())
         print(size, name, f"{optimum:.0f}", f"{seconds:.3f}", peak, sep="\t", flush=True)
 
 

@@ -29,6 +29,7 @@ from pathlib import Path
 
 import facetd
 from benchmarks.records import instance_name
+from benchmarks.serving import FACETD
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -45,7 +46,7 @@ def parse_arguments() -> argparse.Namespace:
 
 
 def command(*words: object) -> str:
-    line = [sys.executable, "-m", "facetd", *map(str, words)]
+    line = [*FACETD, *map(str, words)]
     done = subprocess.run(line, capture_output=True, text=True, check=False)
     if done.returncode:
         sys.exit(done.stderr)
@@ -58,11 +59,11 @@ def solve(file: Path, *options: object) -> facetd.Result:
 
 
 class Series:
-    """The runs of one file with one number of workers."""
+    """The runs of one file with one number of workers, up to the first that is not solved."""
 
     def __init__(self, file: Path, workers: int, arguments: argparse.Namespace) -> None:
         self.results: list[facetd.Result] = []
-        self.means: Counter[str] = Counter()
+        totals: Counter[str] = Counter()
         options = ["--workers", workers, "--time-limit", arguments.time_limit]
         options += [f"--set={text}" for text in arguments.set]
         if arguments.workspace:
@@ -77,10 +78,11 @@ class Series:
                 "nodes": result.nodes,
                 "subtrees": result.counters.get("subtrees", 0),
             }
-            self.means.update({key: value / arguments.seeds for key, value in figures.items()})
+            totals.update(figures)
             self.results.append(result)
             if result.status != "optimal":
                 break
+        self.means = Counter({key: total / len(self.results) for key, total in totals.items()})
 
     @property
     def is_solved(self) -> bool:

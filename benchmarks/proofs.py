@@ -7,24 +7,15 @@ All three include reading the file. The exit code is 1 if a proof does not hold.
 
 import argparse
 import sys
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
-from typing import TypeVar
 
 import facetd
-from benchmarks.records import instance_name
-
-T = TypeVar("T")
+from benchmarks.measuring import timed
+from benchmarks.records import instance_name, shift_of
 
 _WARM_UP_SECONDS = 1.0
-
-
-def timed(call: Callable[[], T]) -> tuple[T, float]:
-    began = time.process_time()
-    return call(), time.process_time() - began
 
 
 def main() -> int:
@@ -41,10 +32,10 @@ def main() -> int:
         solve = partial(facetd.solve, path, strategy or None, seed=arguments.seed)
         for proof in (False, True):  # Loads the kernels.
             solve(time_limit=_WARM_UP_SECONDS, proof=proof)
-        _, plain = timed(partial(solve, time_limit=arguments.time_limit))
-        result, proved = timed(partial(solve, time_limit=arguments.time_limit, proof=True))
-        found, checked = timed(partial(facetd.verify, path, result))
-        shift = 1.0 if result.problem == "tsp" else 0.05
+        plain, _ = timed(solve, time_limit=arguments.time_limit)
+        proved, result = timed(solve, time_limit=arguments.time_limit, proof=True)
+        checked, found = timed(facetd.verify, path, result)
+        shift = shift_of(result.problem)
         proving.append((proved + shift) / (plain + shift))
         checking.append((checked + shift) / (plain + shift))
         failures += not found.holds

@@ -1,9 +1,9 @@
 """Published optima and recorded times of other solvers, and the ratio that compares with them."""
 
 import csv
-import math
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import geometric_mean
 
 _ENDINGS = (".gz", ".tsp", ".atsp", ".txt", ".mps", ".lp", ".clq", ".edge")
 
@@ -56,7 +56,11 @@ def contradicts(result, optimum: str) -> bool:
     return too_good or (result.bound is not None and sign * (result.bound - value) > slack)
 
 
+def shift_of(problem: str) -> float:
+    """The seconds that are added to both times of a ratio, so that tiny ones count for little."""
+    return 1.0 if problem == "tsp" else 0.05
+
+
 def shifted_ratio(ours: list[float], theirs: list[float], shift: float) -> float:
     """The geometric mean of (ours + shift) / (theirs + shift)."""
-    logs = [math.log((a + shift) / (b + shift)) for a, b in zip(ours, theirs, strict=True)]
-    return math.exp(sum(logs) / len(logs))
+    return geometric_mean((a + shift) / (b + shift) for a, b in zip(ours, theirs, strict=True))

@@ -16,7 +16,7 @@ import numpy as np
 import facetd
 from benchmarks.peers import PEERS
 from benchmarks.peers.live import LiveTimes, read_model
-from benchmarks.records import Records, contradicts, instance_name, shifted_ratio
+from benchmarks.records import Records, contradicts, instance_name, shift_of, shifted_ratio
 from facetd_plugins.graphs.metric import restricted
 from facetd_plugins.tsp.model import TspModel
 
@@ -66,7 +66,7 @@ def shuffled_cities(file: Path, seed: int) -> TspModel:
 
 
 def print_ratios(problem: str, ours: dict[str, float], peers: dict[str, dict[str, float]]) -> None:
-    shift = 1.0 if problem == "tsp" else 0.05
+    shift = shift_of(problem)
     for peer, times in peers.items():
         if names := [name for name in ours if name in times]:
             ratio = shifted_ratio([ours[n] for n in names], [times[n] for n in names], shift)

@@ -1,8 +1,8 @@
 """The MIP solver of HiGHS."""
 
-import time
 from concurrent.futures import ThreadPoolExecutor
 
+from benchmarks.measuring import timed
 from benchmarks.peers.answer import Answer
 from facetd.api import Model
 
@@ -31,9 +31,8 @@ def _solve(model: Model, time_limit: float) -> Answer:
     for option, value in options.items():
         highs.setOptionValue(option, value)
     highs.passModel(lp)
-    began = time.process_time()
-    highs.run()
-    seconds, status = time.process_time() - began, highs.getModelStatus()
+    seconds, _ = timed(highs.run)
+    status = highs.getModelStatus()
     if status == highspy.HighsModelStatus.kOptimal:
         return Answer(seconds, highs.getObjectiveValue())
     if status == highspy.HighsModelStatus.kInfeasible:

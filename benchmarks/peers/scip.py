@@ -1,8 +1,8 @@
 """SCIP, which the `bench` extra installs."""
 
 import math
-import time
 
+from benchmarks.measuring import timed
 from benchmarks.peers.answer import Answer
 from facetd.api import Model
 
@@ -10,9 +10,8 @@ from facetd.api import Model
 def solve(model: Model, time_limit: float) -> Answer:
     scip = _translated(model)
     scip.setParams({"limits/time": time_limit, "limits/gap": 0.0, "lp/threads": 1})
-    began = time.process_time()
-    scip.optimize()
-    seconds, status = time.process_time() - began, scip.getStatus()
+    seconds, _ = timed(scip.optimize)
+    status = scip.getStatus()
     if status in ("optimal", "infeasible"):
         return Answer(seconds, scip.getObjVal() if status == "optimal" else None)
     if status == "timelimit":
