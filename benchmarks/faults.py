@@ -59,7 +59,7 @@ class Report:
     faults: set[str] = field(default_factory=set)
 
 
-class Ordeal(contextlib.ExitStack):
+class FaultInjector(contextlib.ExitStack):
     """A daemon in a new workspace, which is given jobs and has its processes killed."""
 
     def __init__(self, root: Path, seed: int, items: int, dask_workers: int) -> None:
@@ -192,8 +192,8 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         root = (options.keep or Path(folder)).absolute()
-        with Ordeal(root, options.seed, options.items, options.dask_workers) as ordeal:
-            report = ordeal.run(options.kills, options.pause)
+        with FaultInjector(root, options.seed, options.items, options.dask_workers) as injector:
+            report = injector.run(options.kills, options.pause)
     print(f"kills: {dict(report.kills)}")
     print(f"jobs: {len(report.optima)}; faults: {len(report.faults)}", *report.faults, sep="\n")
     for name in ("resumed", "subtrees", "lost_workers"):

@@ -10,14 +10,6 @@ def vectors(size):
     return np.arange(2**size)[:, None] >> np.arange(size) & 1
 
 
-def dense(matrix, width):
-    table = np.zeros((matrix.lines, width))
-    table[np.repeat(np.arange(matrix.lines), np.diff(matrix.starts)), matrix.indices] = (
-        matrix.values
-    )
-    return table
-
-
 def accepts(check, data, rhs):
     try:
         check.validate(data, rhs)

@@ -7,7 +7,7 @@ import sys
 import psutil
 import pytest
 
-from benchmarks.faults import Ordeal
+from benchmarks.faults import FaultInjector
 from facetd.service.inbox import Inbox
 from tests.service.daemons import Site, basket, eventually
 
@@ -79,8 +79,8 @@ def test_a_file_without_an_event_is_found_by_a_scan(tmp_path):
 
 def test_kills_at_random_moments(tmp_path):
     pytest.importorskip("distributed")
-    with Ordeal(tmp_path, seed=1, items=17, dask_workers=1) as ordeal:
-        report = ordeal.run(kills=5, pause=0.3)
+    with FaultInjector(tmp_path, seed=1, items=17, dask_workers=1) as injector:
+        report = injector.run(kills=5, pause=0.3)
     assert not report.faults
     assert report.kills.keys() == {"daemon", "daemon (SIGTERM)", "worker", "Dask worker"}
 

@@ -8,7 +8,7 @@ from facetd.api import ProofError
 from facetd_plugins.set_partitioning import separators
 from facetd_plugins.set_partitioning.problems import SetPartitioning
 from facetd_plugins.set_partitioning.proof import CUT_CHECKS, ExactSets
-from tests.generic.proving import accepts, dense, proven, vectors
+from tests.generic.proving import accepts, proven, vectors
 from tests.set_partitioning.fractional_points import SIZE, cases, context_of
 from tests.set_partitioning.matrices import ROW_LIMITS
 
@@ -26,14 +26,16 @@ def test_real_cuts_pass_and_no_invalid_mutant_does():
             assert not accepts(check, cut.data, cut.rhs - 1)
             assert not accepts(check, cut.data * 1.0, cut.rhs)
             for some in (keys, keys[1::3]):
-                line = dense(check.matrix([cut.data] * 2, some), len(some))[1]
+                line = check.matrix([cut.data] * 2, some).to_dense(len(some))[1]
                 assert line.tolist() == cut.coefficients(model, some).tolist()
             real[cut.family] += 1
             for _ in range(8):
                 data = cut.data.copy()
                 data[rng.integers(len(data))] += rng.choice([-2, -1, 1, 2])
                 if accepts(check, data, cut.rhs):
-                    assert (solutions @ dense(check.matrix([data], keys), SIZE)[0]).max() <= cut.rhs
+                    assert (
+                        solutions @ check.matrix([data], keys).to_dense(SIZE)[0]
+                    ).max() <= cut.rhs
                 else:
                     refused[cut.family] += 1
     assert real.keys() == refused.keys() == CHECKS.keys()

@@ -22,7 +22,8 @@ class Atsp(Problem):
 
         `labels` name the cities in results.
         """
-        return AtspModel(float_array(distances, "distances"), labels=distinct_labels(labels))
+        matrix = float_array(distances, "distances", uses_diagonal=False)
+        return AtspModel(matrix, labels=distinct_labels(labels))
 
     def small_instance(self, rng: np.random.Generator) -> Model:
         return self.build(small_distances(rng) + rng.integers(0, 8, (8, 8)))

@@ -9,8 +9,11 @@ import numpy as np
 from facetd.api import Floats, InputError
 
 
-def float_array(given: Any, name: str) -> Floats:
-    """A user's array as floats, of any shape. It is a copy only if it has to be."""
+def float_array(given: Any, name: str, *, uses_diagonal: bool = True) -> Floats:
+    """A user's array as floats, of any shape. It is a copy only if it has to be.
+
+    A diagonal that is not used may hold any number, such as a huge one that forbids loops.
+    """
     if np.ma.is_masked(given):
         raise InputError(f"{name} has masked entries", "Give a number for each.")
     try:
@@ -25,7 +28,7 @@ def float_array(given: Any, name: str) -> Floats:
         ) from None
     if array.dtype.kind != "f" and array.ndim == 2:
         inexact = np.isfinite(values) & (np.abs(values) >= 2.0**53)
-        if name == "distances":
+        if not uses_diagonal:
             np.fill_diagonal(inexact, False)
         if inexact.any():
             raise InputError(

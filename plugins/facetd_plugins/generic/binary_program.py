@@ -17,7 +17,7 @@ _BATCH = 1 << 20
 class BinaryProgram(ExactInstance):
     """Keys count from 0, and every variable's bounds are 0 or 1."""
 
-    def state(self, variables: Variables, matrix: Sparse, lower: Floats, upper: Floats) -> None:
+    def define(self, variables: Variables, matrix: Sparse, lower: Floats, upper: Floats) -> None:
         """`matrix` has a line for each variable; `lower` and `upper` limit its rows."""
         self.box, self.matrix, self.limits = variables, matrix, (lower, upper)
         self.size = len(costs := variables.costs)

@@ -47,7 +47,7 @@ class ExactKnapsack(BinaryProgram):
         variables = Variables.binary(model.profits)._replace(upper=self.fits.astype(np.float64))
         matrix = Sparse.from_dense(scale * entries[:, None])
         self.offset = Fraction(model.offset)
-        self.state(variables, matrix, np.array([-math.inf]), np.array([scale * limit]))
+        self.define(variables, matrix, np.array([-math.inf]), np.array([scale * limit]))
 
     def _check_units(self) -> None:
         """Every load that fits has at most `room` units."""

@@ -27,7 +27,8 @@ class ExactProgram(BinaryProgram):
         self.sense, self.offset = program.sense, Fraction(program.offset)
         self._names, slack = program.column_names, _slack(program)
         variables = Variables(program.costs, program.lower, program.upper, program.integer)
-        self.state(variables, program.columns, program.row_lower - slack, program.row_upper + slack)
+        limits = program.row_lower - slack, program.row_upper + slack
+        self.define(variables, program.columns, *limits)
 
     def value(self, description: Mapping[str, Any]) -> Fraction:
         values = dict(description["values"])

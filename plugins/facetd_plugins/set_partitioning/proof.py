@@ -37,7 +37,7 @@ class ExactSets(BinaryProgram):
             matrix = _with_side_rows(matrix, side, len(lower))
             lower = np.append(lower, side_lower - slack)
             upper = np.append(upper, side_upper + slack)
-        self.state(Variables.binary(model.costs), matrix, lower, upper)
+        self.define(Variables.binary(model.costs), matrix, lower, upper)
 
     def _slack(self, side: Floats, sets: Sparse) -> Floats:
         """By how much a solution may miss each side row: in binary, 1.1 + 2.2 exceeds 3.3."""

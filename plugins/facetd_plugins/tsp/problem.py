@@ -43,7 +43,7 @@ class Tsp(Problem):
         if points is not None:
             metric = coordinate_metric("EUCLIDEAN", float_array(points, "points"))
         elif distances is not None:
-            metric = matrix_metric(float_array(distances, "distances"))
+            metric = matrix_metric(float_array(distances, "distances", uses_diagonal=False))
         else:
             metric = globe_metric(float_array(latitude_longitude, "latitude_longitude"))
         return TspModel(metric, labels=distinct_labels(labels), fixed_edges=fixed_edges)

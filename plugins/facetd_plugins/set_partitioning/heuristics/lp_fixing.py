@@ -21,7 +21,7 @@ from facetd.api import (
     LpSolution,
     Point,
 )
-from facetd_plugins.generic.diving import submit_rounded
+from facetd_plugins.generic.submitting import submit_rounded
 from facetd_plugins.set_partitioning.heuristics import marking
 from facetd_plugins.set_partitioning.heuristics.marking import TOLERANCE, Remainder
 from facetd_plugins.set_partitioning.heuristics.once import OncePerRoot
