@@ -43,29 +43,35 @@ def test_whole_jobs(dask, tmp_path):
         wait_until(lambda: cluster.capacity() == 2)
         with ThreadPoolExecutor() as threads:
             options = {"on_progress": seen.append, "cancelled": lambda: len(search.pids()) == 2}
-            other = threads.submit(cluster.run, search.order(), **options)
+            other = threads.submit(cluster.run, search.order(), Store(), **options)
             options["cancelled"] = lambda: bool(seen) and other.done()
-            result = cluster.run(search.order(), checkpoints=store, **options)
+            result = cluster.run(search.order(), store, **options)
         assert result.status == other.result().status == "cancelled"
         assert seen[0].status == "running"
         assert result.bound >= OPTIMUM
         assert store.was_damaged
 
         search.go()
-        result = cluster.run(search.order(), checkpoints=store)
+        result = cluster.run(search.order(), store)
         assert (result.status, result.objective) == ("optimal", OPTIMUM)
         assert (result.instance, list(result.files)) == ("in/a.txt", ["items.txt"])
         assert result.counters["resumed"] == 1
-        assert cluster.run(search.order(sidecar=b"limits: {nodes: 3}")).status == "node_limit"
-        assert cluster.run(search.order(sidecar=b"limit: 3")).error.startswith("in/a.txt.yaml")
-        assert cluster.run(Order("empty.txt", b"")).error_kind == "input"
+
+        def run(order):
+            return cluster.run(order, Store())
+
+        assert run(search.order(sidecar=b"limits: {nodes: 3}")).status == "node_limit"
+        assert run(search.order(sidecar=b"limit: 3")).error.startswith("in/a.txt.yaml")
+        assert run(Order("empty.txt", b"")).error_kind == "input"
         assert len(search.pids()) == 2, "the seats were used again"
+        assert run(search.order(memory=10**6)).status == "memory_limit"
+        wait_until(lambda: any(map(has_ended, search.pids())))
 
         dask.scheduler.kill()
         wait_until(lambda: not cluster.is_connected)
         assert cluster.capacity() == 0
         with pytest.raises(ConnectionError):
-            cluster.run(search.order())
+            cluster.run(search.order(), Store())
 
 
 def test_the_job_of_a_killed_worker_goes_on_at_one_that_joins_later(dask, tmp_path):
@@ -79,7 +85,7 @@ def test_the_job_of_a_killed_worker_goes_on_at_one_that_joins_later(dask, tmp_pa
             dask.add_worker()
 
     with contextlib.closing(connect(dask.address, tmp_path / "plugins")) as cluster:
-        result = cluster.run(search.order(), on_progress=on_progress, checkpoints=Store())
+        result = cluster.run(search.order(), Store(), on_progress=on_progress)
     assert (result.status, result.objective) == ("optimal", OPTIMUM)
     assert result.counters["resumed"] == 1
     wait_until(lambda: all(map(has_ended, search.pids())))
@@ -119,9 +125,9 @@ def test_a_worker_with_another_version(dask, tmp_path):
 def test_tls_and_a_job_that_always_crashes(tmp_path, monkeypatch):
     import dask as configuration
 
-    from facetd.cluster import remote_job
+    from facetd.cluster import dask_job
 
-    monkeypatch.setattr(remote_job, "_ATTEMPTS", 2)
+    monkeypatch.setattr(dask_job, "_ATTEMPTS", 2)
     request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=facetd -keyout key.pem -out cert.pem"
     subprocess.run(["openssl", *request.split()], cwd=tmp_path, check=True, capture_output=True)
     cert, key = os.fspath(tmp_path / "cert.pem"), os.fspath(tmp_path / "key.pem")
@@ -135,6 +141,6 @@ def test_tls_and_a_job_that_always_crashes(tmp_path, monkeypatch):
         assert dask.address.startswith("tls://127.0.0.1:")
         dask.add_worker()
         with contextlib.closing(connect(dask.address, tmp_path / "plugins")) as cluster:
-            result = cluster.run(search.order())
+            result = cluster.run(search.order(), Store())
     assert (result.status, len(search.pids())) == ("error", 2)
     assert result.error.endswith("exited with code 3")

@@ -65,7 +65,8 @@ def test_a_large_message_to_a_stopped_process_does_not_block():
     child.suspend()
     process.send(bytes(20_000_000))
     process.close()
-    assert inbox.get(timeout=60) == (process, Lost("was ended by signal 9"))
+    link, loss = inbox.get(timeout=60)
+    assert link is process and loss.how.startswith("was ended by signal 9")
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])

@@ -1,10 +1,6 @@
 from pathlib import Path
 
-import pytest
-
 import facetd
-from tests.cluster.machines import Dask
-from tests.service.daemons import basket
 
 CREW = (Path(__file__).parents[2] / "instances/spp-crew.txt").read_text()
 SIDECAR = "{problem: set-partitioning, proof: true}"
@@ -18,15 +14,3 @@ def assert_proof_arrives(site):
 
 def test_the_daemon_writes_the_certificate(served):
     assert_proof_arrives(served)
-
-
-def test_the_certificate_comes_back_from_the_cluster(site, tmp_path_factory):
-    pytest.importorskip("distributed")
-    with Dask(tmp_path_factory.mktemp("dask")) as dask:
-        dask.add_worker()
-        gate = site.drop_held("here.txt", basket(100))
-        site.start("--cluster", dask.address, "--turn", "1h")
-        site.awaited("here.txt", status="running")
-        assert_proof_arrives(site)
-        gate.unlink()
-        site.stop()

@@ -2,8 +2,14 @@ import json
 
 import pytest
 
+from facetd.run import Result
+from facetd.service import files
+from facetd.service.messages import Disturbed, Solve, Solved
+from facetd.service.remote import RemoteJob
+from facetd.service.settings import Settings
 from tests.cluster.machines import Dask
 from tests.service.daemons import TREE_OPTIMUM, basket, eventually
+from tests.service.test_proofs import assert_proof_arrives
 
 
 def test_the_cluster_takes_whole_jobs_and_then_subtrees(site, tmp_path_factory):
@@ -18,6 +24,7 @@ def test_the_cluster_takes_whole_jobs_and_then_subtrees(site, tmp_path_factory):
         site.awaited("there.txt", status="node_limit")
         log = (site.workspace.results / "there.txt/log.jsonl").read_text()
         assert json.loads(log.splitlines()[0])["cluster"]
+        assert_proof_arrives(site)
 
         gate.unlink()
         site.awaited("here.txt", status="optimal")
@@ -29,3 +36,32 @@ def test_the_cluster_takes_whole_jobs_and_then_subtrees(site, tmp_path_factory):
         assert result["counters"]["resumed"] == 1
         assert result["counters"]["subtrees"] > 0
         site.stop()
+
+
+@pytest.mark.parametrize("is_same", [True, False])
+def test_only_the_content_that_was_hashed_goes_to_the_cluster(site, is_same):
+    path, orders = site.drop("a.txt", basket(100)), []
+    content = files.content_hash(path)
+    path.write_text(basket(100 if is_same else 101))
+    task = Solve(
+        workspace=site.workspace,
+        settings=Settings(memory=10**9),
+        texts={},
+        environment="",
+        run="run",
+        instance="a.txt",
+        signature=files.signature(path),  # As if the change had left the stamp as it was.
+        content=content,
+        versions="",
+        turn=0.0,
+        afresh=False,
+    )
+
+    def run(order, **_):
+        orders.append(order)
+        return Result(status="optimal")
+
+    job = RemoteJob(task, [], run, lambda: None)
+    (reply,) = eventually(lambda: list(job.replies()))
+    assert isinstance(reply, Solved if is_same else Disturbed)
+    assert [order.memory for order in orders] == [10**9] * is_same

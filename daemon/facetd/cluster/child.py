@@ -1,7 +1,6 @@
 """The other process: `python -m facetd.cluster.child DESCRIPTOR SCRATCH_FOLDER`."""
 
 import contextlib
-import ctypes
 import os
 import queue
 import signal
@@ -12,8 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from facetd.cluster.messages import MayCompile, Solve, Stop
-
-_PR_SET_PDEATHSIG = 1
+from facetd.cluster.spawning import end_with_parent
 
 
 class Parent:
@@ -28,11 +26,11 @@ class Parent:
     def _listen(self, connection: Connection) -> None:
         try:
             while True:
-                self._sort(connection.recv())
+                self._route(connection.recv())
         finally:
             os._exit(1)
 
-    def _sort(self, message: object) -> None:
+    def _route(self, message: object) -> None:
         if isinstance(message, Stop):
             self.stop.set()
         elif isinstance(message, MayCompile):
@@ -45,8 +43,7 @@ class Parent:
 
 def main(connection: Connection, scratch: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if sys.platform == "linux":  # This works even while a plugin holds the GIL.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    end_with_parent()
     # Imports come before the listener, which would otherwise import the same modules beside us.
     from facetd.cluster.serving import serve
 

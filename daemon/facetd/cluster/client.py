@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-import math
 import threading
 import warnings
 from collections import Counter
@@ -16,8 +15,8 @@ from distributed.versions import VersionMismatchWarning
 
 from facetd.api import Event, InputError
 from facetd.cluster.crew import crew_of
+from facetd.cluster.dask_job import DaskJob
 from facetd.cluster.messages import Inbox, Link, Lost, Order, Solve
-from facetd.cluster.remote_job import RemoteJob
 from facetd.cluster.seating import Seating
 from facetd.engine.checkpoint_store import CheckpointStore
 from facetd.engine.parallel.crew import Crew
@@ -25,7 +24,6 @@ from facetd.registry import drop_in_files
 from facetd.run import Result
 from facetd.run.briefing import Briefing
 
-_CHECKPOINT_SECONDS = 30.0
 _LOSSES_EACH = 4
 
 
@@ -58,21 +56,21 @@ class Cluster:
         """The threads of fit workers, less those that other clients use. It does not wait."""
         return self._seating.capacity()
 
-    def helpers(self, most: float = math.inf) -> "ClusterHelpers":
-        return ClusterHelpers(self._seating, self._plugins(), most)
+    def helpers(self) -> "ClusterHelpers":
+        return ClusterHelpers(self._seating, self._plugins())
 
-    def crew(self, briefing: Briefing, most: float = math.inf) -> AbstractContextManager[Crew]:
-        """Helpers on the threads that are free, now or later, up to `most`."""
-        return crew_of([self.helpers(most)], self._warn, briefing)
+    def crew(self, briefing: Briefing) -> AbstractContextManager[Crew]:
+        """Helpers on the threads that are free, now or later."""
+        return crew_of([self.helpers()], self._warn, briefing)
 
     def run(
         self,
         order: Order,
+        checkpoints: CheckpointStore,
         *,
         on_event: Callable[[Event], None] = lambda event: None,
         on_progress: Callable[[Result], None] = lambda result: None,
         cancelled: Callable[[], bool] = lambda: False,
-        checkpoints: CheckpointStore | None = None,
     ) -> Result:
         """Solve a job on a worker, after waiting for a free one. Callbacks run in this thread.
 
@@ -81,10 +79,8 @@ class Cluster:
         is lost it goes on elsewhere, and fails after four losses with no checkpoint between them.
         Failures are results. Raises `ConnectionError` if the scheduler is lost or we are closed.
         """
-        saved = checkpoints.load() if checkpoints else None
-        interval = checkpoints.interval if checkpoints else _CHECKPOINT_SECONDS
-        task = Solve(order, self._plugins(), saved, interval)
-        return RemoteJob(self._seating, task, on_event, on_progress, cancelled, checkpoints).run()
+        task = Solve(order, self._plugins(), checkpoints.load(), checkpoints.interval)
+        return DaskJob(self._seating, task, on_event, on_progress, cancelled, checkpoints).run()
 
     def close(self) -> None:
         self._seating.close()
@@ -102,23 +98,18 @@ class Cluster:
 class ClusterHelpers:
     """The `Source` of one crew. A worker that keeps failing it is left out."""
 
-    def __init__(self, seating: Seating, plugins: dict[str, bytes], most: float) -> None:
-        self._seating, self._plugins, self._room = seating, plugins, most
+    def __init__(self, seating: Seating, plugins: dict[str, bytes]) -> None:
+        self._seating, self._plugins = seating, plugins
         self._losses: Counter[str] = Counter()
 
     def plugins(self) -> dict[str, bytes]:
         return self._plugins
 
     def take(self, inbox: Inbox) -> Link | None:
-        if self._room < 1:
-            return None
-        seat = self._seating.take(inbox, lambda address: self._losses[address] < _LOSSES_EACH)
-        self._room -= seat is not None
-        return seat
+        return self._seating.take(inbox, lambda address: self._losses[address] < _LOSSES_EACH)
 
     def discard(self, link: Any, loss: Lost | None = None) -> None:
         link.close()
-        self._room += 1
         if loss is not None:
             self._losses[link.worker.address] += _LOSSES_EACH if loss.refused else 1
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import queue
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
@@ -42,8 +42,8 @@ class Order:
     """The user's strategies, as name → YAML."""
     strategy: str | None = None
     """The default for the instance: its sidecar may choose another."""
-    overrides: Sequence[str] = ()
-    seed: int = 0
+    memory: int | None = None
+    """The limit if the strategy has none. By default, half of the worker's machine."""
 
 
 @dataclass(frozen=True)

@@ -3,40 +3,27 @@
 import contextlib
 import os
 import queue
-import signal
-import subprocess
 import sys
 import threading
-from multiprocessing import Pipe
 
+from facetd.cluster.machine import ONE_BLAS_THREAD
 from facetd.cluster.messages import Inbox, Lost
+from facetd.cluster.spawning import describe_exit, kill_group, spawn
 
-_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OPENBLAS", "MKL", "OMP")}
 _STDERR = 2
 
 
 class Process:
-    """A `Link`. It ends with the thread that made it, at the latest.
-
-    It is not started by `multiprocessing`, which would run the user's script again.
-    """
+    """A `Link`. It ends with the thread that made it, at the latest."""
 
     def __init__(self, inbox: Inbox, scratch: str = "") -> None:
         self.inbox = inbox
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
-        self._connection, theirs = Pipe()
-        command = [sys.executable, "-P", "-m", "facetd.cluster.child"]
         paths = os.pathsep.join(os.fspath(path) or os.curdir for path in sys.path)
-        with theirs:
-            # Its own session keeps Ctrl-C from it, and lets us end whatever it has started.
-            self._process = subprocess.Popen(
-                [*command, str(theirs.fileno()), scratch],
-                pass_fds=[theirs.fileno()],
-                stdin=subprocess.DEVNULL,
-                stdout=_STDERR,
-                env=_ONE_THREAD | dict(os.environ) | {"PYTHONPATH": paths},
-                start_new_session=True,
-            )
+        environment = ONE_BLAS_THREAD | dict(os.environ) | {"PYTHONPATH": paths}
+        self._process, self._connection = spawn(
+            "facetd.cluster.child", scratch, stdout=_STDERR, env=environment
+        )
         self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()
         threading.Thread(target=self._write, daemon=True).start()
@@ -46,9 +33,7 @@ class Process:
 
     def close(self) -> None:
         if self._process.returncode is None:
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)
-        self._process.wait()
+            kill_group(self._process)
         self._outbox.put(None)
 
     def _write(self) -> None:
@@ -63,6 +48,4 @@ class Process:
             while True:
                 message = self._connection.recv()
                 self.inbox.put((self, message))
-        code = self._process.wait()
-        how = f"was ended by signal {-code}" if code < 0 else f"exited with code {code}"
-        self.inbox.put((self, Lost(how)))
+        self.inbox.put((self, Lost(describe_exit(self._process.wait()))))

@@ -4,23 +4,21 @@ import importlib
 import shutil
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from facetd import startup
 from facetd.api import Event, InputError
+from facetd.cluster.best_so_far import REPORT_SECONDS, REPORTING_SHARE, BestSoFar
+from facetd.cluster.machine import default_memory
 from facetd.cluster.messages import Checkpoint, Join, Lost, Plugins, Ready, Solve
 from facetd.cluster.versions import differences
 from facetd.registry import Registry, describe_exception, load_registry
 from facetd.run import Result, warm_up
 from facetd.run.job import Job
-from facetd.run.reporting import show_solution
-from facetd.run.result import FIGURES, FIXED_AT_START
 from facetd.strategy import Library
 
 if TYPE_CHECKING:
     from facetd.cluster.child import Parent
-
-_REPORT_SECONDS = 1.0
 
 
 def serve(parent: "Parent", scratch: Path) -> None:
@@ -80,13 +78,13 @@ class _WholeJob:
             registry,
             Library(None, task.order.texts),
             strategy=task.order.strategy,
-            overrides=task.order.overrides,
-            seed=task.order.seed,
             on_event=self._on_event,
             cancelled=parent.stop.is_set,
             checkpoints=lambda strategy: self,
+            default_memory=task.order.memory or default_memory(),
         )
-        self._next_report = time.monotonic() + _REPORT_SECONDS
+        self._best = BestSoFar(self._job)
+        self._next_report = time.monotonic() + REPORT_SECONDS
 
     def run(self, folder: Path) -> Result:
         order = self._task.order
@@ -110,16 +108,8 @@ class _WholeJob:
 
     def _on_event(self, event: Event) -> None:
         self._send(event)
+        self._best.note(event)
         if event.kind == "progress" and (began := time.monotonic()) >= self._next_report:
-            self._send(self._best_so_far(dict(event.data)))
+            self._send(self._best.result())
             now = time.monotonic()
-            self._next_report = now + max(_REPORT_SECONDS, 50 * (now - began))
-
-    def _best_so_far(self, data: dict[str, Any]) -> Result:
-        known = self._job.result
-        figures = {key: data[key] for key in FIGURES}
-        result = Result(**known.model_dump(include=FIXED_AT_START), **figures, status="running")
-        result.seconds.read, result.seconds.solve = known.seconds.read, round(data["seconds"], 3)
-        if self._job.best_so_far is not None:
-            show_solution(result, *self._job.best_so_far)
-        return result
+            self._next_report = now + max(REPORT_SECONDS, (now - began) / REPORTING_SHARE)

@@ -20,7 +20,7 @@ _POLL_SECONDS = 0.005
 _RECONNECT_SECONDS = 10.0
 
 
-class Lender:
+class LazyCluster:
     """A worker's own connection. It is made in the background, when first needed."""
 
     def __init__(self, address: str, plugins: Path) -> None:
@@ -28,7 +28,7 @@ class Lender:
         self._cluster: Cluster | None = None
         self._connecting: threading.Thread | None = None
 
-    def cluster(self) -> "Cluster | None":
+    def if_connected(self) -> "Cluster | None":
         if self._cluster is not None and self._cluster.is_connected:
             return self._cluster
         if self._connecting is None or not self._connecting.is_alive():
@@ -46,8 +46,8 @@ class Lender:
 
 
 class BorrowingCrew:
-    def __init__(self, own: Crew, lender: Lender, briefing: Briefing, orders: Orders) -> None:
-        self._own, self._lender, self._briefing, self._orders = own, lender, briefing, orders
+    def __init__(self, own: Crew, cluster: LazyCluster, briefing: Briefing, orders: Orders) -> None:
+        self._own, self._cluster, self._briefing, self._orders = own, cluster, briefing, orders
         self._loan = contextlib.ExitStack()
         self._borrowed: Crew | None = None
         self._senders: dict[Hashable, Callable[[Hashable, Task], None]] = {}
@@ -63,7 +63,7 @@ class BorrowingCrew:
 
     def receive(self, timeout: float) -> list[tuple[Hashable, Reply | None]]:
         if self._borrowed is None:
-            if self._orders.may_borrow and (cluster := self._lender.cluster()):
+            if self._orders.may_borrow and (cluster := self._cluster.if_connected()):
                 self._borrowed = self._loan.enter_context(cluster.crew(self._briefing))
             return list(self._own.receive(timeout))
         replies = list(self._borrowed.receive(0.0))

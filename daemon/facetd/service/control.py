@@ -34,9 +34,9 @@ def request(workspace: Workspace, store: Store, action: Action, jobs: list[Job])
     while store.requests():
         with workspace.lock() as held:
             if held:
-                ledger = Jobs(workspace, store)
-                ledger.recover()
-                ledger.serve_requests()
+                all_jobs = Jobs(workspace, store)
+                all_jobs.recover()
+                all_jobs.serve_requests()
         if time.monotonic() > deadline:
             return False
         time.sleep(0.02)

@@ -50,16 +50,16 @@ class _Bell:
     """Wakes the daemon, from another thread or a signal handler."""
 
     def __init__(self) -> None:
-        self.ear, self._cord = socket.socketpair()
-        self._cord.setblocking(False)
+        self.receiver, self._sender = socket.socketpair()
+        self._sender.setblocking(False)
 
     def ring(self) -> None:
         with contextlib.suppress(OSError):
-            self._cord.send(b".")
+            self._sender.send(b".")
 
     def close(self) -> None:
-        self.ear.close()
-        self._cord.close()
+        self.receiver.close()
+        self._sender.close()
 
 
 def serve(
@@ -183,7 +183,7 @@ class Daemon:
                 self._scheduler.take_replies()
 
     def _state_inodes(self) -> list[int | None]:
-        stamps = map(files.stamp, (self._workspace.database, self._workspace.state / "lock"))
+        stamps = map(files.stamp, (self._workspace.database, self._workspace.lock_file))
         return [stamp.inode if stamp else None for stamp in stamps]
 
     def _check_state(self) -> None:
@@ -225,5 +225,5 @@ class Daemon:
         self._wait(max(0.0, until - now))
 
     def _wait(self, seconds: float) -> None:
-        if self._bell.ear in wait([self._bell.ear, *self._pool.connections()], seconds):
-            self._bell.ear.recv(4096)
+        if self._bell.receiver in wait([self._bell.receiver, *self._pool.connections()], seconds):
+            self._bell.receiver.recv(4096)

@@ -18,6 +18,7 @@ from facetd.service.workspace import Workspace
 
 _QUESTION = "question.json"
 _POLL_SECONDS = 0.025
+_COLLECTING_SECONDS = 1.0
 _VERDICT_SECONDS = 60.0
 """The first cut of a family may have to wait for the compiler."""
 
@@ -59,7 +60,7 @@ class FileDesk:
 
     def close(self) -> None:
         """A job can end within a moment of its last verdict, which must first be collected."""
-        deadline = time.monotonic() + 1
+        deadline = time.monotonic() + _COLLECTING_SECONDS
         while self._taken.with_suffix(".verdict").exists() and time.monotonic() < deadline:
             time.sleep(_POLL_SECONDS)
         shutil.rmtree(self._folder, ignore_errors=True)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from facetd.engine.parallel.crew import Task
 from facetd.registry import Registry, describe_exception
 from facetd.run.briefing import Briefing
-from facetd.service.heart import Heart
+from facetd.service.heartbeat import Heartbeat
 from facetd.service.links import LEAVING, READY, Link
 from facetd.service.messages import Help, Helped, Pulse
 from facetd.service.orders import Orders
@@ -18,19 +18,19 @@ _POLL_SECONDS = 0.05
 def assist(task: Help, registry: Registry, orders: Orders, send: Callable[[Pulse], None]) -> Helped:
     """Until the job ends or the daemon wants the worker back."""
     inbox: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
-    link, heart = Link(orders.lines.get(), inbox.put), Heart(task.settings, send)
+    link, heartbeat = Link(orders.lines.get(), inbox.put), Heartbeat(task.settings, send)
 
     def cancelled() -> bool:
-        heart.beat()
+        heartbeat.beat()
         return orders.stop.is_set() or link.ended.is_set()
 
-    with heart.beating(), contextlib.closing(link):
+    with heartbeat.beating(), contextlib.closing(link):
         strategy, versions = task.wanted.strategy, task.wanted.versions
         if any(versions.get(f"plugin {name}") != v for name, v in registry.plugins.items()):
             return Helped("its plugins are not those of the job")
         try:
             helper = Briefing(strategy, versions).helper(registry, cancelled)
-            heart.begin_search(None, strategy["limits"]["memory"])
+            heartbeat.begin_search(None, strategy["limits"]["memory"])
             link.send(READY)
             leaving = False
             while not link.ended.is_set():

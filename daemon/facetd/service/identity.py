@@ -15,7 +15,7 @@ def digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def _extension(path: Path) -> str:
+def extension(path: Path) -> str:
     """Of a compressed file, readers take the suffix before the last as their hint."""
     name = Path(path.name.lower())
     inner = Path(name.stem).suffix if name.suffix in mimetypes.encodings_map else ""
@@ -46,7 +46,7 @@ class Snapshot:
             if choice not in self._without_sidecar:
                 self._without_sidecar[choice] = self._resolve(*choice, None)
             strategy = self._without_sidecar[choice]
-        return digest(content, _extension(path), strategy)
+        return digest(content, extension(path), strategy)
 
     def search_identity(self, instance: str, problem: str | None) -> str:
         """Without the content, and without limits, which only say where a search stops."""
@@ -58,7 +58,7 @@ class Snapshot:
             except Exception as error:
                 data = {"error": str(error)}
             searches.append({key: data[key] for key in data.keys() - {"limits", "description"}})
-        return digest(_extension(path), searches)
+        return digest(extension(path), searches)
 
     def _resolve(self, name: str | None, problem: str | None, sidecar: Path | None) -> str:
         try:

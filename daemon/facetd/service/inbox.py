@@ -14,6 +14,7 @@ import structlog
 
 from facetd.service import files
 from facetd.service.workspace import SIDECAR_SUFFIX, is_ignored
+from facetd.strategy.library import SUFFIXES
 
 SETTLE_SECONDS = 0.25
 PATIENT_SECONDS = 3.0
@@ -76,8 +77,8 @@ class Inbox:
         elif signature != (before := earlier.signature if earlier else self._known.get(name)):
             quiet = max(_quiet_seconds(before, signature), earlier.quiet if earlier else 0.0)
             now = time.monotonic()
-            wait = max(quiet, self.youth(name)) if _is_whole_blocks(signature) else quiet
-            self._candidates[name] = _Candidate(signature, now, quiet, now + wait)
+            doubt = self.seconds_in_doubt(name) if _is_whole_blocks(signature) else 0.0
+            self._candidates[name] = _Candidate(signature, now, quiet, now + max(quiet, doubt))
 
     def revisit(self, name: str, seconds: float = 0.0) -> None:
         """Have a known file arrive again, no sooner than after `seconds`."""
@@ -90,7 +91,7 @@ class Inbox:
         """Whether the file was still as it arrived, at the last look."""
         return name in self._known and name not in self._candidates
 
-    def youth(self, name: str) -> float:
+    def seconds_in_doubt(self, name: str) -> float:
         """For how much longer a file's last write could be a pause in a copy."""
         stamp = files.stamp(self._folder / name)
         age = abs(time.time() - stamp.changed / 1e9) if stamp else PATIENT_SECONDS
@@ -154,7 +155,7 @@ class Inbox:
 
 
 def _is_yaml(name: str) -> bool:
-    return name.lower().endswith((".yaml", ".yml"))
+    return name.lower().endswith(SUFFIXES)
 
 
 def _is_text(name: str) -> bool:

@@ -65,7 +65,7 @@ class Jobs:
 
     def put_back(self, job: Job) -> None:
         job.state, job.run = "queued", None
-        job.show(Summary())
+        job.set_figures(Summary())
         self._store.save(job)
 
     def suspend(self, job: Job, turn: float, nodes: int) -> None:
@@ -96,7 +96,7 @@ class Jobs:
     def show(self, job: Job, run: Run, *, restored: bool = False) -> None:
         self.publish(self._workspace.history / run.id, job.instance)
         job.state, job.run, job.environment = "done", run.id, run.environment
-        job.show(run)
+        job.set_figures(run)
         self._store.save(job)
         write = log.error if run.error else log.info
         write("restored" if restored else "finished", instance=job.instance, **run.figures())

@@ -5,10 +5,13 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import structlog
 from structlog import processors
+
+if TYPE_CHECKING:
+    from facetd.api import Event
 
 LOG_FILE = "log.jsonl"
 
@@ -70,6 +73,11 @@ def job_log(folder: Path) -> Iterator[Any]:
     finally:
         if descriptor is not None:
             os.close(descriptor)
+
+
+def log_event(log: Any, event: "Event") -> None:
+    write = log.warning if event.kind == "warning" else log.info
+    write(event.kind, **event.data)
 
 
 def _drop_empty(_logger: Any, _method: str, entry: Any) -> Any:

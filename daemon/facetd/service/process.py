@@ -3,19 +3,17 @@
 import contextlib
 import math
 import os
-import signal
 import socket
 import subprocess
-import sys
 import time
 from collections.abc import Iterator
-from multiprocessing import Pipe
 from multiprocessing.reduction import send_handle
 from pathlib import Path
 
 import psutil
 
-from facetd.service.heart import PATIENT_SECONDS
+from facetd.cluster.spawning import describe_exit, kill_group, spawn
+from facetd.service.heartbeat import SLOW_STEP_SECONDS
 from facetd.service.messages import (
     Check,
     Died,
@@ -33,9 +31,13 @@ from facetd.service.messages import (
 )
 
 _PULSE_SLACK_SECONDS = 1.0
+_FIRST_HELP_PAUSE_SECONDS = 0.5
+_EXIT_SECONDS = 0.5
+"""For a worker that has closed its connection to end with a code of its own."""
+_LOW_PRIORITY = 10
 _MEMORY_FACTOR, _MEMORY_SLACK = 1.25, 200e6
 """Room above the limit, in which the engine can stop by itself and keep what it has."""
-_BLOAT = 1e9
+_MOST_GROWTH = 1e9
 """A worker that has grown by so much is replaced, or the next job would be charged for it."""
 
 
@@ -43,7 +45,7 @@ class Worker:
     """A spawned process that does one task at a time, and ends when the daemon does."""
 
     def __init__(self, plugins: Path, *, background: bool = False) -> None:
-        self.connection, theirs = Pipe()
+        self._process, self.connection = spawn("facetd.service.worker", str(plugins))
         self.task: Task | None = None
         self.warmed: set[str | None] = set()
         self.background = background
@@ -54,30 +56,22 @@ class Worker:
         self.started_at = 0.0
         self.worked = 0.0
         self.wanted: HelpWanted | None = None
-        self._help_pause, self._help_after = 0.5, 0.0
+        self._help_pause, self._help_after = _FIRST_HELP_PAUSE_SECONDS, 0.0
         self._deadline = self._pulse_due = self._memory = math.inf
         self._fault = ""
         self._may_borrow = False
         self._size_at_start = 0
-        command = [sys.executable, "-P", "-m", "facetd.service.worker"]
-        with theirs:
-            # Its own session keeps Ctrl-C from it, and lets us end whatever it has started.
-            self._process = subprocess.Popen(
-                [*command, str(theirs.fileno()), str(plugins)],
-                pass_fds=[theirs.fileno()],
-                stdin=subprocess.DEVNULL,
-                start_new_session=True,
-            )
 
     def start(self, task: Task, timeout: float = math.inf) -> None:
         self.task, self.stopping, self.worked = task, False, 0.0
         self.started_at, self._may_borrow = time.monotonic(), False
         self._deadline = self.started_at + timeout
-        self._help_pause, self._help_after = 0.5, 0.0
+        self._help_pause, self._help_after = _FIRST_HELP_PAUSE_SECONDS, 0.0
         self._size_at_start = self._size()
         if isinstance(task, Solve | Help):
-            patience = max(PATIENT_SECONDS, task.settings.hang_timeout)
-            self._on_pulse(Pulse(0.0, patience, "did not start in time", task.settings.memory))
+            patience = max(SLOW_STEP_SECONDS, task.settings.hang_timeout)
+            memory = task.settings.local_memory
+            self._on_pulse(Pulse(0.0, patience, "did not start in time", memory))
         self._send(task)
 
     def assist(self, other: "Worker", task: Help) -> None:
@@ -113,7 +107,7 @@ class Worker:
 
     def lower_priority(self) -> None:
         with contextlib.suppress(OSError):
-            os.setpriority(os.PRIO_PGRP, self._process.pid, 10)
+            os.setpriority(os.PRIO_PGRP, self._process.pid, _LOW_PRIORITY)
 
     def replies(self) -> Iterator[tuple[Task | None, Reply]]:
         """What it has sent, with the task concerned. All but interim ones end that task."""
@@ -123,7 +117,7 @@ class Worker:
                 self.task = self.wanted = None
                 self._deadline = self._pulse_due = self._memory = math.inf
                 if not isinstance(task, Check | Warm):
-                    self.outdated |= self._size() > self._size_at_start + _BLOAT
+                    self.outdated |= self._size() > self._size_at_start + _MOST_GROWTH
             yield task, reply
 
     @property
@@ -132,9 +126,7 @@ class Worker:
 
     def kill(self) -> None:
         if not self.connection.closed:
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)
-            self._process.wait()
+            kill_group(self._process)
             self.connection.close()
 
     def _send(self, message: Task | Stop | MayBorrow) -> None:
@@ -152,18 +144,18 @@ class Worker:
                 else:
                     return message
         except (EOFError, OSError):
-            return self._post_mortem()
-        if fault := self._offence():
+            return self._death()
+        if fault := self._broken_limit():
             self.kill()
             return Died(fault)
         # A child of its own may hold the connection open.
-        return None if self._process.poll() is None else self._post_mortem()
+        return None if self._process.poll() is None else self._death()
 
     def _on_pulse(self, pulse: Pulse) -> None:
         self.worked, self._fault, self._memory = pulse.worked, pulse.fault, pulse.memory
         self._pulse_due = time.monotonic() + pulse.seconds_left + _PULSE_SLACK_SECONDS
 
-    def _offence(self) -> str | None:
+    def _broken_limit(self) -> str | None:
         now = time.monotonic()
         if now > self._deadline:
             return "did not answer in time"
@@ -180,11 +172,8 @@ class Worker:
         except psutil.Error:
             return 0
 
-    def _post_mortem(self) -> Died:
+    def _death(self) -> Died:
         with contextlib.suppress(subprocess.TimeoutExpired):
-            self._process.wait(0.5)
+            self._process.wait(_EXIT_SECONDS)
         self.kill()
-        code = self._process.returncode
-        if code < 0:
-            return Died(f"was ended by signal {-code} ({signal.strsignal(-code)})")
-        return Died(f"exited with code {code}")
+        return Died(describe_exit(self._process.returncode))

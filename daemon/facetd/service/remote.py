@@ -1,7 +1,9 @@
 """Whole jobs on a Dask cluster. A thread of the daemon stands in for the worker of each."""
 
 import contextlib
+import hashlib
 import math
+import os
 import queue
 import threading
 import time
@@ -16,9 +18,9 @@ from facetd.registry import describe_exception
 from facetd.run import Result, write_result
 from facetd.service import checkpoints, files
 from facetd.service.ending import Ending, conclude, summary_of
-from facetd.service.heart import PATIENT_SECONDS
+from facetd.service.heartbeat import SLOW_STEP_SECONDS
 from facetd.service.identity import Snapshot
-from facetd.service.logs import job_log
+from facetd.service.logs import job_log, log_event
 from facetd.service.messages import Died, Disturbed, Identity, Interim, Progress, Reply, Solve
 from facetd.service.orders import Orders
 
@@ -40,10 +42,16 @@ class Remote:
         self.jobs: list[RemoteJob] = []
         threading.Thread(target=self._stay_connected, daemon=True).start()
 
-    def has_room_for(self, path: Path) -> bool:
-        stamp = files.stamp(path)
+    def has_room(self) -> bool:
+        return len(self.jobs) < self._cluster.capacity()
+
+    @staticmethod
+    def takes(path: Path) -> bool:
+        """What cannot be read is left to a worker here, which explains the error."""
+        stamp, sidecar = files.stamp(path), files.sidecar_path(path)
+        inputs = [path, sidecar] if files.stamp(sidecar) else [path]
         fits = stamp is not None and stamp.size <= _LARGEST_INSTANCE
-        return fits and len(self.jobs) < self._cluster.capacity()
+        return fits and all(os.access(file, os.R_OK) for file in inputs)
 
     def start(self, task: Solve, problems: list[str]) -> None:
         self.jobs.append(RemoteJob(task, problems, self._cluster.run, self._wake))
@@ -89,7 +97,7 @@ class RemoteJob:
         self._problems, self._run, self._wake = problems, run, wake
         self._path = task.workspace.instances / task.instance
         self._folder = task.workspace.scratch / task.run
-        self._patience = PATIENT_SECONDS
+        self._patience = SLOW_STEP_SECONDS
         self._deadline = math.inf
         self._abandoned = False
         self._replies: queue.SimpleQueue[Reply] = queue.SimpleQueue()
@@ -177,11 +185,15 @@ class RemoteJob:
                 self._files[problem] = checkpoints.file_of(task, snapshot, problem)
         strategy = snapshot.folder_strategy(task.instance)
         try:
-            extra = sidecar.read_bytes() if files.stamp(sidecar) else None
-            order = Order(task.instance, self._path.read_bytes(), extra, task.texts, strategy)
+            sidecar_data = sidecar.read_bytes() if files.stamp(sidecar) else None
+            data = self._path.read_bytes()
         except FileNotFoundError:
             return None
-        return order if files.signature(self._path) == task.signature else None
+        # A coarse clock can hide a change from the stamp, and results are filed under the hash.
+        is_same = hashlib.sha256(data).hexdigest() == task.content
+        if not is_same or files.signature(self._path) != task.signature:
+            return None
+        return Order(task.instance, data, sidecar_data, task.texts, strategy, task.settings.memory)
 
     def _identify(self, result: Result) -> Identity:
         self._file = self._files.get(result.problem, self._file)
@@ -193,9 +205,8 @@ class RemoteJob:
     def _on_event(self, event: Event) -> None:
         self.heard_at, self._patience = time.monotonic(), self.task.settings.hang_timeout
         if event.kind in ("compiling", "warning"):  # A lost worker's successor starts cold.
-            self._patience = max(self._patience, PATIENT_SECONDS)
-        write = self._log.warning if event.kind == "warning" else self._log.info
-        write(event.kind, **event.data)
+            self._patience = max(self._patience, SLOW_STEP_SECONDS)
+        log_event(self._log, event)
 
     def _on_progress(self, result: Result) -> None:
         with contextlib.suppress(OSError):

@@ -35,6 +35,15 @@ def write_unsolved(folder: Path, instance: str, status: str, error: str | None) 
         "warnings": known.get("warnings", []),
         "error": error,
         "error_kind": "internal" if error else None,
+        **dict.fromkeys(("reason", "root_bound", "tolerance", "duals", "proof")),
+        "seed": 0,
+        "input_sha256": known.get("input_sha256"),
+        "versions": {},
+        "resolved_strategy": None,
+        "components": [],
+        "counters": {},
+        "history": [],
+        "solution_files": [],
     }
     folder.mkdir(parents=True, exist_ok=True)
     (folder / REPORT_FILE).write_bytes(report_of(result, None).encode())

@@ -15,7 +15,7 @@ from facetd.service.sharing import Sharing, next_turn
 from facetd.service.store import NEW_WORK, REPEAT_WORK, Job, Run, Store, Summary
 from facetd.service.workspace import Workspace
 
-STOP_SECONDS = 5.0
+_STOP_SECONDS = 5.0
 
 log = structlog.get_logger()
 
@@ -117,7 +117,7 @@ class Scheduler:
             if self._pool.helping() and self._pool.busy() >= self._settings.workers:
                 self._sharing.recall_helper()
                 return
-            if worker := self._pool.take(extra=self._sharing.needs_trial_worker()):
+            if worker := self._pool.take(extra=self._sharing.is_full()):
                 worker.start(self._begin(job))
                 self._dispatch_to_cluster()
             else:
@@ -125,11 +125,15 @@ class Scheduler:
                 return
 
     def _dispatch_to_cluster(self) -> None:
-        while (remote := self._pool.remote) and (job := self._sharing.next_for_cluster()):
-            if self._is_ready(job):
-                if not remote.has_room_for(self._workspace.instances / job.instance):
-                    return
+        remote = self._pool.remote
+        left_here: list[str] = []
+        while remote and remote.has_room() and (job := self._sharing.next_for_cluster(left_here)):
+            if not self._is_ready(job):
+                continue
+            if remote.takes(self._workspace.instances / job.instance):
                 remote.start(self._begin(job, where="cluster"), self.configuration.problems)
+            else:
+                left_here.append(job.instance)
 
     def _is_ready(self, job: Job) -> bool:
         """A job whose file has changed is held back."""
@@ -159,7 +163,7 @@ class Scheduler:
     def _hold(self, job: Job, seconds: float = 0.0) -> None:
         """Let the job's file arrive again, and decide then."""
         job.state = "settling"
-        job.show(Summary())
+        job.set_figures(Summary())
         self._store.save(job)
         self.inbox.revisit(job.instance, seconds)
 
@@ -167,7 +171,7 @@ class Scheduler:
         for worker, task in self._pool.runs():
             job = self._job_of(task)
             if job is None or job.state == "cancelling":
-                worker.stop(STOP_SECONDS)
+                worker.stop(_STOP_SECONDS)
 
     def _job_of(self, task: Solve) -> Job | None:
         """The task's job, unless that has gone or moved on to another run."""
@@ -213,7 +217,7 @@ class Scheduler:
         self._note_problem(reply.identity, reply.summary)
         is_first = job.status is None
         job.identity = reply.identity.resolved
-        job.show(reply.summary)
+        job.set_figures(reply.summary)
         self._store.save(job)
         if self.inbox.is_settled(job.instance):
             self.jobs.publish(self._workspace.scratch / task.run, job.instance)
@@ -241,7 +245,7 @@ class Scheduler:
         job.identity = run.identity
         self.inbox.look(job.instance)
         # An error in a file that was written a moment ago may only mean that more is to come.
-        doubt = self.inbox.youth(job.instance) if run.error else 0.0
+        doubt = self.inbox.seconds_in_doubt(job.instance) if run.error else 0.0
         stands = (
             self.inbox.is_settled(job.instance)
             and self._identity(job) == run.identity

@@ -17,6 +17,8 @@ from facetd.service.waits import wait_of_run
 
 _TRIAL_SHARE = 1 / 6
 """Of a turn. A job that takes longer is a long one."""
+_LEAST_TURN_SHARE = 0.1
+"""Of the time that a job has just run: a large tree is slow to save and to load."""
 _COLD_HELP_SECONDS = 2.0
 """A helper that must first load its kernels would only hold up a younger job."""
 _RECALL_SECONDS = 3.0
@@ -24,7 +26,7 @@ _RECALL_SECONDS = 3.0
 
 def next_turn(job: Job, settings: Settings, worked: float, nodes: int) -> float:
     """A checkpoint loses the work on the current node, so a turn too short for one is doubled."""
-    turn = max(job.turn, settings.turn, worked / 10)
+    turn = max(job.turn, settings.turn, _LEAST_TURN_SHARE * worked)
     return turn if nodes > job.nodes + 1 or worked < job.turn else max(turn, 2 * worked)
 
 
@@ -36,21 +38,21 @@ class Sharing:
 
     def next_job(self) -> Job | None:
         """The job that may start as soon as the pool has a worker for it."""
-        solving = self._pool.solving()
         busy = self._busy_instances()
-        if len(solving) < self._settings.workers:
+        if not self.is_full():
             return self._store.next_queued(busy)
         active = self._active()
         if len(active) <= self._settings.workers and all(self._is_long(*pair) for pair in active):
             return self._store.newest_untried(busy)
         return None
 
-    def next_for_cluster(self) -> Job | None:
-        if self._pool.remote and len(self._pool.solving()) >= self._settings.workers:
-            return self._store.next_queued(self._busy_instances())
+    def next_for_cluster(self, excluded: list[str]) -> Job | None:
+        if self.is_full():
+            return self._store.next_queued([*self._busy_instances(), *excluded])
         return None
 
-    def needs_trial_worker(self) -> bool:
+    def is_full(self) -> bool:
+        """Whether every core here has a job."""
         return len(self._pool.solving()) >= self._settings.workers
 
     def recall_helper(self) -> None:

@@ -2,29 +2,24 @@
 
 import contextlib
 import threading
-import time
 from collections.abc import Callable, Iterator
-from typing import Any
 
-from facetd import startup
 from facetd.api import Event, InputError
-from facetd.engine.objective import relative_gap
+from facetd.cluster.best_so_far import REPORT_SECONDS, BestSoFar
 from facetd.engine.parallel.crew import Crew
 from facetd.registry import Registry
-from facetd.run import Result, write_result
+from facetd.run import write_result
 from facetd.run.briefing import Briefing
 from facetd.run.job import Job
-from facetd.run.reporting import show_solution
-from facetd.run.result import FIGURES, FIXED_AT_START
 from facetd.service import checkpoints, files
-from facetd.service.borrowing import BorrowingCrew, Lender
+from facetd.service.borrowing import BorrowingCrew, LazyCluster
 from facetd.service.desk import FileDesk
 from facetd.service.ending import Ending, conclude, summary_of
-from facetd.service.heart import Heart
+from facetd.service.heartbeat import Heartbeat
 from facetd.service.identity import Snapshot
 from facetd.service.inbox import UNHASHED
 from facetd.service.links import LinkedCrew
-from facetd.service.logs import job_log
+from facetd.service.logs import job_log, log_event
 from facetd.service.messages import (
     Compiling,
     Disturbed,
@@ -38,8 +33,6 @@ from facetd.service.messages import (
 from facetd.service.orders import Orders
 from facetd.strategy.builder import Strategy
 
-REPORT_SECONDS = 1.0
-
 
 class Attempt:
     def __init__(
@@ -48,13 +41,13 @@ class Attempt:
         registry: Registry,
         orders: Orders,
         send: Callable[[Interim | Pulse | HelpWanted], None],
-        lender: Lender | None,
+        cluster: LazyCluster | None,
     ) -> None:
         self._task = task
         self._send = send
         self._orders = orders
-        self._lender = lender
-        self._heart = Heart(task.settings, send)
+        self._cluster = cluster
+        self._heartbeat = Heartbeat(task.settings, send)
         self._checkpoint: str | None = None
         self._path = task.workspace.instances / task.instance
         self._folder = task.workspace.scratch / task.run
@@ -69,21 +62,16 @@ class Attempt:
             crew=self._crew,
             checkpoints=self._checkpoints,
             desk=self._desk if task.settings.has_page else None,
-            default_memory=task.settings.memory,
+            default_memory=task.settings.local_memory,
         )
         self._identity: Identity | None = None
         self._disturbed = False
         self._compiling = False
-        self._figures: dict[str, Any] = {}
-        self._warnings: tuple[str, ...] = ()
-        self._engine_clock = 0.0, _unwaited_seconds()
-        """The run's seconds at its last event, which count those before a resume, and when."""
-        self._described: Result | None = None
-        self._next_description = time.monotonic() + REPORT_SECONDS / 2
+        self._best = BestSoFar(self._job)
         self._done = threading.Event()
 
     def run(self) -> Ending:
-        with self._heart.beating():
+        with self._heartbeat.beating():
             return self._run()
 
     def _run(self) -> Ending:
@@ -94,7 +82,7 @@ class Attempt:
             reporter.start()
             with self._job.recording_errors():
                 self._job.run(self._path, self._task.instance)
-            self._heart.end_search()
+            self._heartbeat.end_search()
             self._done.set()
             self._desk.close()
             reporter.join()
@@ -103,27 +91,27 @@ class Attempt:
                 return Disturbed()
             place = self._folder, self._log
             return conclude(
-                result, identity, self._checkpoint, *place, self._orders, self._heart.beat
+                result, identity, self._checkpoint, *place, self._orders, self._heartbeat.beat
             )
 
     def _cancelled(self) -> bool:
-        self._heart.beat()
+        self._heartbeat.beat()
         return self._orders.stop.is_set() or self._disturbed
 
     @contextlib.contextmanager
     def _crew(self, briefing: Briefing) -> Iterator[Crew]:
         wanted = HelpWanted(self._job.result.problem, briefing.strategy, briefing.versions)
         with contextlib.closing(LinkedCrew(self._orders.lines, lambda: self._send(wanted))) as own:
-            if self._lender is None:
+            if self._cluster is None:
                 yield own
             else:
-                crew = BorrowingCrew(own, self._lender, briefing, self._orders)
+                crew = BorrowingCrew(own, self._cluster, briefing, self._orders)
                 with contextlib.closing(crew):
                     yield crew
 
     def _checkpoints(self, strategy: Strategy) -> checkpoints.CheckpointFile:
         task, result, limits = self._task, self._job.result, strategy.pipeline.limits
-        self._heart.begin_search(limits.time, limits.memory)
+        self._heartbeat.begin_search(limits.time, limits.memory)
         file = checkpoints.file_of(task, self._snapshot, result.problem)
         self._identify()
         # The tree of one instance must never be taken for that of another.
@@ -148,29 +136,12 @@ class Attempt:
         return self._identity
 
     def _on_event(self, event: Event) -> None:
-        self._heart.beat()
+        self._heartbeat.beat()
         if self._job.result.sense is not None:
             self._identify()
         self._compiling |= event.kind == "compiling"
-        self._figures = self._figures | {k: event.data[k] for k in FIGURES if k in event.data}
-        if "seconds" in event.data:
-            self._engine_clock = event.data["seconds"], _unwaited_seconds()
-        write = self._log.warning if event.kind == "warning" else self._log.info
-        write(event.kind, **event.data)
-        if event.kind == "warning":  # A best-so-far's bound may rest on an unchecked cut.
-            self._warnings += (event.data["message"],)
-        if event.kind == "progress":
-            self._describe_best()
-
-    def _describe_best(self) -> None:
-        """In the solving thread, as a model need not be thread-safe, and in 2% of its time."""
-        began, best = time.monotonic(), self._job.best_so_far
-        is_shown = self._described and self._described.objective == self._figures["objective"]
-        if best is not None and not is_shown and began >= self._next_description:
-            described = Result(status="running")
-            show_solution(described, *best)
-            self._described = described
-            self._next_description = began + min(50 * (time.monotonic() - began), 30)
+        log_event(self._log, event)
+        self._best.note(event)
 
     def _report(self) -> None:
         """A thread of its own, since the last improvement may be followed by a long silence."""
@@ -182,31 +153,8 @@ class Attempt:
             if self._job.result.sense is None:
                 continue
             identity = self._identify()
-            known = self._job.result
-            result = Result(
-                **known.model_dump(include=FIXED_AT_START), **self._figures, status="running"
-            )
-            result.warnings = list(dict.fromkeys([*result.warnings, *self._warnings]))
-            if (described := self._described) is not None:
-                result.solution, result.files = described.solution, dict(described.files)
-                result.objective = described.objective
-                result.gap = _gap(result)
-            result.seconds.read = known.seconds.read
-            seconds, noted_at = self._engine_clock
-            result.seconds.solve = round(seconds + _unwaited_seconds() - noted_at, 3)
+            result = self._best.result()
             with contextlib.suppress(OSError):
                 if not self._disturbed:
                     write_result(result, self._folder)
                     self._send(Progress(identity, summary_of(result)))
-
-
-def _unwaited_seconds() -> float:
-    return time.monotonic() - startup.waited_seconds()
-
-
-def _gap(result: Result) -> float | None:
-    """Of the solution that is shown, which may be older than the engine's best."""
-    if result.objective is None or result.bound is None:
-        return None
-    sign = 1 if result.sense == "min" else -1
-    return relative_gap(sign * result.objective, sign * result.bound)

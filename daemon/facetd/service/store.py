@@ -36,12 +36,17 @@ MIGRATIONS = [
     );
     CREATE INDEX runs_by_identity ON runs (identity);
     CREATE INDEX runs_by_instance ON runs (instance);
+    CREATE INDEX runs_by_content ON runs (content);
     CREATE TABLE detections (draft TEXT PRIMARY KEY, problem TEXT NOT NULL);
     CREATE TABLE requests (id INTEGER PRIMARY KEY, action TEXT NOT NULL, instance TEXT NOT NULL);
     CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)
     """,
 ]
-"""Step n takes a store from version n to n + 1. Append to the list; never edit a step."""
+"""Step n takes a store from version n to n + 1. Append to the list; never edit a step.
+
+`objective` and `bound` have no type, so that whole numbers come back as integers. Runs are ordered
+by rowid, as the clock can be put back.
+"""
 
 
 class StoreError(Exception):
@@ -64,7 +69,7 @@ class Summary:
     def figures(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in Summary.__dataclass_fields__}
 
-    def show(self, other: "Summary") -> None:
+    def set_figures(self, other: "Summary") -> None:
         vars(self).update(other.figures())
 
 

@@ -1,7 +1,6 @@
 """The worker process: `python -m facetd.service.worker DESCRIPTOR PLUGIN_FOLDER`."""
 
 import contextlib
-import ctypes
 import importlib
 import os
 import queue
@@ -13,10 +12,12 @@ from multiprocessing.connection import Connection
 from multiprocessing.reduction import recv_handle
 from pathlib import Path
 
+from facetd.cluster.spawning import end_with_parent
 from facetd.service.messages import Check, Help, Line, MayBorrow, Solve, Stop, Task, Warmed
 from facetd.service.orders import Orders
 
-_PR_SET_PDEATHSIG = 1
+_OOM_SCORE_ADJUSTMENT = 500
+"""When memory runs out, Linux is to end us and not the daemon."""
 
 Tasks = queue.SimpleQueue[tuple[Task, Orders]]
 
@@ -29,7 +30,7 @@ def main(connection: Connection, plugins: Path) -> None:
     # The imports are slow: the listener must already be there to notice the daemon's end.
     from facetd.registry import load_registry
     from facetd.run import warm_up
-    from facetd.service.borrowing import Lender
+    from facetd.service.borrowing import LazyCluster
     from facetd.service.helping import assist
     from facetd.service.solving import Attempt
     from facetd.service.validation import check
@@ -42,13 +43,13 @@ def main(connection: Connection, plugins: Path) -> None:
             connection.send(message)
 
     registry = load_registry(plugins)
-    lender = None
+    cluster = None
     while True:
         task, orders = tasks.get()
         if isinstance(task, Solve):
-            if task.settings.cluster and lender is None:
-                lender = Lender(task.settings.cluster, plugins)
-            send(Attempt(task, registry, orders, send, lender).run())
+            if task.settings.cluster and cluster is None:
+                cluster = LazyCluster(task.settings.cluster, plugins)
+            send(Attempt(task, registry, orders, send, cluster).run())
         elif isinstance(task, Help):
             send(assist(task, registry, orders, send))
         elif isinstance(task, Check):
@@ -65,10 +66,9 @@ def _bind_to_daemon() -> None:
     # A service manager signals every process; the daemon decides what becomes of our job.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: None)
-    if sys.platform == "linux":  # This works even while a plugin holds the GIL.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        with contextlib.suppress(OSError):  # When memory runs out, we go and the daemon stays.
-            Path("/proc/self/oom_score_adj").write_text("500")
+    end_with_parent()
+    with contextlib.suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text(str(_OOM_SCORE_ADJUSTMENT))
 
 
 def _listen(connection: Connection, tasks: Tasks) -> None:

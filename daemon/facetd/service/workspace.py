@@ -56,6 +56,10 @@ class Workspace:
         return self.state / "jobs.sqlite"
 
     @property
+    def lock_file(self) -> Path:
+        return self.state / "lock"
+
+    @property
     def schema(self) -> Path:
         return self.state / "strategy.schema.json"
 
@@ -81,7 +85,7 @@ class Workspace:
         """Whether we hold the workspace within the block. The lock dies with its process."""
         self.state.mkdir(parents=True, exist_ok=True)
         deadline = time.monotonic() + patience
-        with (self.state / "lock").open("a") as file:
+        with self.lock_file.open("a") as file:
             while not (held := _try_lock(file.fileno(), fcntl.LOCK_EX)):
                 if time.monotonic() >= deadline:
                     break
@@ -94,7 +98,7 @@ class Workspace:
 
     def daemon_pid(self) -> int | None:
         """The process that holds the lock."""
-        with contextlib.suppress(OSError, ValueError), (self.state / "lock").open() as file:
+        with contextlib.suppress(OSError, ValueError), self.lock_file.open() as file:
             if not _try_lock(file.fileno(), fcntl.LOCK_SH):
                 return int(file.read())
         return None

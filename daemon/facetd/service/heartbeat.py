@@ -9,18 +9,18 @@ from facetd import startup
 from facetd.service.messages import Pulse
 from facetd.service.settings import Settings
 
-PULSE_SECONDS = 0.25
-PATIENT_SECONDS = 1800.0
+_PULSE_SECONDS = 0.25
+SLOW_STEP_SECONDS = 1800.0
 """The least that is allowed for starting, for reading a file and for compiling one kernel."""
 _OVERTIME_FACTOR, _OVERTIME_SECONDS = 2.0, 60.0
 
 
-class Heart:
+class Heartbeat:
     """The working thread calls `beat`. Another reports, unless a plugin keeps the GIL from it."""
 
     def __init__(self, settings: Settings, send: Callable[[Pulse], None]) -> None:
         self._patience = settings.hang_timeout
-        self._memory = settings.memory
+        self._memory = settings.local_memory
         self._send = send
         self._began = self._last_beat = startup.work_clock()
         self._worked = 0.0
@@ -50,7 +50,7 @@ class Heart:
         done = threading.Event()
 
         def report() -> None:
-            while not done.wait(PULSE_SECONDS):
+            while not done.wait(_PULSE_SECONDS):
                 self._report()
 
         reporter = threading.Thread(target=report, daemon=True)
@@ -74,7 +74,7 @@ class Heart:
                 self._worked = now - self._began
             patience = self._patience
             if compiling or self._reading:
-                patience = max(patience, PATIENT_SECONDS)
+                patience = max(patience, SLOW_STEP_SECONDS)
             end, fault = self._last_beat + patience, f"gave no sign of life for {patience:g} s"
             if self._overtime < end and not compiling:
                 end, fault = self._overtime, "ran far past its time limit"

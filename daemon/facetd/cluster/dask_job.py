@@ -21,13 +21,13 @@ _ATTEMPTS = 4
 
 
 @dataclasses.dataclass
-class RemoteJob:
+class DaskJob:
     seating: Seating
     task: Solve
     on_event: Callable[[Event], None]
     on_progress: Callable[[Result], None]
     cancelled: Callable[[], bool]
-    checkpoints: CheckpointStore | None
+    checkpoints: CheckpointStore
 
     def __post_init__(self) -> None:
         self._latest = Result(status="running", instance=self.task.order.name)
@@ -41,12 +41,13 @@ class RemoteJob:
             if (seat := self.seating.take(inbox)) is None:
                 time.sleep(_POLL_SECONDS)
                 continue
-            with contextlib.ExitStack() as unless_done:
-                unless_done.callback(seat.close)
+            with contextlib.ExitStack() as unless_kept:
+                unless_kept.callback(seat.close)
                 end = self._attempt(seat, inbox)
                 if isinstance(end, Result):
-                    unless_done.pop_all()
-                    self.seating.keep_warm(seat)
+                    if end.status != "memory_limit":  # The next job would be charged for it.
+                        unless_kept.pop_all()
+                        self.seating.keep_warm(seat)
                     return end
             if self.cancelled():
                 break
@@ -62,7 +63,7 @@ class RemoteJob:
         deadline = math.inf
         while time.monotonic() < deadline:
             if deadline == math.inf and self.cancelled():
-                deadline = time.monotonic() + _GRACE_SECONDS * seat.has_started
+                deadline = time.monotonic() + (_GRACE_SECONDS if seat.has_started else 0.0)
                 seat.send(Stop())
             try:
                 _, message = inbox.get(timeout=_POLL_SECONDS)
@@ -81,11 +82,11 @@ class RemoteJob:
 
     def _keep(self, data: bytes | None) -> None:
         self.task = dataclasses.replace(self.task, checkpoint=data)
-        self._losses *= data is None
         try:
-            if self.checkpoints is not None and data is None:
+            if data is None:
                 self.checkpoints.set_aside()
-            elif self.checkpoints is not None and data is not None:
+            else:
+                self._losses = 0
                 self.checkpoints.save(data)
         except OSError as error:
             self._warn(f"a checkpoint could not be written: {error.strerror}")
