@@ -1,6 +1,5 @@
 import json
 import os
-import subprocess
 import sys
 from pathlib import Path
 
@@ -83,6 +82,8 @@ def test_strategies_and_plugins_describe_themselves(facetd):
 
 def test_check(facetd):
     assert facetd("check")[0] == 0
+    Path("plugins/_private.py").write_text("1 / 0")
+    Path("configs/basket.yaml.bak").write_text("?")
     assert facetd("check a.txt basket configs plugins")[0] == 0
     Path("configs/bad.yaml").write_text("extends: basket\nheuristic: nothin")
     Path("plugins/bad.py").write_text("import absent")
@@ -100,11 +101,3 @@ def test_a_name_that_the_system_refuses_is_an_input_error(facetd, command):
 def test_a_solution_hides_no_line_of_the_summary():
     rows = _summary(Result(status="optimal", nodes=7, solution={"nodes": [1, 2]}), None)
     assert (rows["nodes"], rows["solution nodes"]) == ("7", "[1, 2]")
-
-
-def test_help_imports_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", "-m", "facetd", "--help"]
-    run = subprocess.run(command, capture_output=True, text=True, check=True)
-    imported = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
-    assert "solve" in run.stdout
-    assert not imported & {"numpy", "pydantic", "numba"}

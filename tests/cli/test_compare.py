@@ -1,4 +1,6 @@
 import csv
+import gzip
+import json
 import shutil
 from pathlib import Path
 
@@ -86,6 +88,14 @@ def test_runs_are_recalled_until_what_decides_them_changes(compare):
         assert recalled() == [False, False]
 
 
+def test_compressed_copies_differ_by_their_inner_extension(compare):
+    Path("set/a.txt").unlink()
+    data = gzip.compress(Path("a.txt").read_bytes())
+    for name in ("a.csv.gz", "a.txt.gz", "b.txt.gz"):
+        Path("set", name).write_bytes(data)
+    assert column(compare()[2], "recalled")[::2] == ["False", "False", "True"]
+
+
 def test_the_daemons_runs_are_recalled(compare, facetd):  # noqa: F811
     from facetd.service.files import content_hash
     from facetd.service.store import Run, Store
@@ -97,12 +107,11 @@ def test_the_daemons_runs_are_recalled(compare, facetd):  # noqa: F811
         store.save(Run(id=name, instance="a.txt", content=content, status="optimal", **blank))
     store.close()
     path = Path(".facetd/history/first/result.json")
-    text = path.read_text()
-    # The daemon coordinates every search, whether or not any helper joins it.
-    for part, recalled in (("coordination", "True"), ("helpers busy", "False")):
-        entry = f'"components": [{{"kind": "engine", "name": "{part}"}}, '
-        path.write_text(text.replace('"components": [', entry))
-        assert column(compare()[2], "recalled")[0] == recalled
+    result = json.loads(path.read_text())
+    for counter in ("lp_iterations", "subtrees", "heuristic_tasks", "resumed"):
+        path.write_text(json.dumps(result | {"counters": {counter: 1}}))
+        shutil.rmtree(".facetd-compare", ignore_errors=True)
+        assert column(compare()[2], "recalled")[0] == str(counter == "lp_iterations")
 
 
 def test_an_invalid_cut_is_flagged(compare):

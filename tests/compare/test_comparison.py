@@ -33,7 +33,7 @@ def optimal(value, **more):
 def test_disagreement(other, disagrees):
     comparison = Comparison(["a", "b"], {"x": {"a": optimal(10), "b": other}})
     assert bool(comparison.all_disagreements()) == disagrees
-    assert ("DISAGREE" in comparison.as_text()) == disagrees
+    assert ("DISAGREE" in comparison.by_instance()[1]) == disagrees
 
 
 def test_huge_optima_disagree_by_one():

@@ -8,6 +8,7 @@ import typer
 
 import facetd
 from facetd.cli import catalogue, checking, compare, daemon, new_plugin, solving, verifying
+from facetd.cluster.machine import ONE_BLAS_THREAD
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -50,9 +51,8 @@ def _options(
 
 
 def main() -> None:
-    # Our matrices are small: threads in BLAS only take cores from other jobs.
-    for library in ("OPENBLAS", "MKL", "OMP"):
-        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    for name, value in ONE_BLAS_THREAD.items():
+        os.environ.setdefault(name, value)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")

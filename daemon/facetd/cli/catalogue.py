@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import contextlib
 import inspect
 import json
-import sys
 import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from facetd.cli.output import print_warning, refusing, table
 from facetd.cli.solving import SetOption
-from facetd.cli.workspace import WorkspaceOption, open_workspace, refusing
+from facetd.cli.workspace import WorkspaceOption, open_workspace
 from facetd.spelling import suggest
 
 if TYPE_CHECKING:
@@ -41,10 +40,9 @@ def strategies(
     if schema:
         from facetd.strategy.schema import strategy_schema
 
-        with contextlib.redirect_stdout(sys.stderr):  # What plugins print is not JSON.
-            registry, library = open_workspace(workspace)
+        registry, library = open_workspace(workspace)
         for failure in registry.failures:
-            typer.echo(f"warning: {failure}", err=True)
+            print_warning(failure)
         typer.echo(json.dumps(strategy_schema(registry, library), indent=1))
         return
     if name is None:
@@ -69,9 +67,7 @@ def _list_strategies(library: Library) -> None:
             problem, about = "?", f"error: {error}"
         origin = "shipped" if library.is_shipped(name) else "workspace"
         rows.append((name, problem, origin, " ".join(str(about).split())))
-    widths = [max(len(row[column]) for row in rows) for column in range(3)]
-    for *cells, about in rows:
-        typer.echo("  ".join([*map(str.ljust, cells, widths), about]).rstrip())
+    typer.echo(table(rows))
 
 
 def plugins(
@@ -96,7 +92,7 @@ def plugins(
         return
     registry, _ = open_workspace(workspace)
     for failure in registry.failures:
-        typer.echo(f"warning: {failure}", err=True)
+        print_warning(failure)
     chosen = [entry for entry in registry.entries() if name in (None, entry.name, entry.plugin)]
     with refusing():
         if name is not None and not chosen and name not in registry.plugins:

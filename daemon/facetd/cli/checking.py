@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
+from facetd.cli.output import EXIT_CODES, print_error, print_warning, refusing
 from facetd.cli.solving import SetOption, StrategyOption
-from facetd.cli.workspace import EXIT_CODES, WorkspaceOption, open_workspace, refusing
+from facetd.cli.workspace import WorkspaceOption, open_workspace
 from facetd.interruption import interruptible
 
 if TYPE_CHECKING:
@@ -60,12 +61,13 @@ def _report(findings: Iterator[_Finding]) -> bool:
 
 
 def _expanded(targets: list[str]) -> Iterator[str]:
+    """A folder stands for the files in it that the daemon would read or run."""
+    from facetd.service import files
+
     for target in targets:
         if os.path.isdir(target):  # noqa: PTH112 - `Path.is_dir` raises where it cannot look.
-            folder = Path(target)
-            for path in sorted(folder.rglob("*")):
-                hidden = (part.startswith((".", "__")) for part in path.relative_to(folder).parts)
-                if path.is_file() and not any(hidden):
+            for path in (Path(target, name) for name in files.walk(Path(target))):
+                if files.stamp(path) and not path.match("_*.py"):
                     yield str(path)
         else:
             yield target
@@ -155,9 +157,9 @@ def warmup(
     ):
         failures = warm_up(registry, library, problems or None, interrupted)
     for failure in registry.failures:
-        typer.echo(f"warning: {failure}", err=True)
+        print_warning(failure)
     for failure in failures:
-        typer.echo(f"error: {failure}", err=True)
+        print_error(failure)
     if failures or interrupted():
-        raise typer.Exit(EXIT_CODES["internal"])
+        raise typer.Exit(EXIT_CODES["internal" if failures else "interrupted"])
     typer.echo(f"Kernels are ready, after {time.perf_counter() - began:.1f} s.")

@@ -12,15 +12,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
+from facetd.cli.output import EXIT_CODES, print_error, print_warning, refusing, table
 from facetd.cli.solving import SetOption, prepare_folder
-from facetd.cli.workspace import WorkspaceOption, open_workspace, refusing
+from facetd.cli.workspace import WorkspaceOption, open_workspace
 from facetd.interruption import interruptible
 
 if TYPE_CHECKING:
     from facetd.compare.comparison import Comparison
     from facetd.compare.running import Runner
-
-_INTERRUPTED = 130
 
 
 def compare(
@@ -31,7 +30,7 @@ def compare(
         list[str], Option("--strategy", metavar="NAME|PATH", help="Give this once for each.")
     ],
     time_limit: Annotated[
-        str | None, Option(metavar="SECONDS", help="For each run, such as 90 or 10m.")
+        str | None, Option(metavar="TIME", help="For each run, such as 90 or 10m.")
     ] = None,
     seed: Annotated[int, Option(metavar="N", min=0, help="The seed of random choices.")] = 0,
     overrides: SetOption = None,
@@ -43,7 +42,7 @@ def compare(
 ) -> None:
     """Run or recall several strategies on every file of a folder."""
     from facetd.compare.comparison import Comparison
-    from facetd.compare.memory import Memory
+    from facetd.compare.earlier_runs import EarlierRuns
     from facetd.compare.running import Runner, instances_in
     from facetd.run.calls import limit_override
     from facetd.service.workspace import Workspace
@@ -56,34 +55,30 @@ def compare(
     ):
         runner = Runner(
             *open_workspace(workspace),
-            memory=Memory(Workspace(workspace or Path())),
+            earlier=EarlierRuns(Workspace(workspace or Path())),
             overrides=[*(overrides or ()), *limit_override("time", time_limit, "--time-limit")],
             seed=seed,
             recalls=not fresh,
             cancelled=interrupted,
-            warn=_warn,
+            warn=print_warning,
         )
         for failure in runner.registry.failures:
-            _warn(failure)
+            print_warning(failure)
         for strategy in comparison.strategies:
             runner.check(strategy)
         names = instances_in(folder, out)
         prepare_folder(out)
         with contextlib.suppress(KeyboardInterrupt):
             _fill(comparison, runner, folder, names)
-    typer.echo(comparison.as_text())
+    typer.echo(f"{table(comparison.by_instance())}\n\n{table(comparison.by_strategy())}")
     disagreements = comparison.all_disagreements()
     for line in disagreements:
-        typer.echo(f"error: strategies disagree on {line}", err=True)
+        print_error(f"strategies disagree on {line}")
     if not _write(comparison, folder, out) or disagreements:
-        raise typer.Exit(1)
+        raise typer.Exit(EXIT_CODES["internal"])
     if interrupted():
         typer.echo("Stopped. The same command goes on from here, if it has no --fresh.", err=True)
-        raise typer.Exit(_INTERRUPTED)
-
-
-def _warn(message: str) -> None:
-    typer.echo(f"warning: {message}", err=True)
+        raise typer.Exit(EXIT_CODES["interrupted"])
 
 
 def _fill(comparison: Comparison, runner: Runner, folder: Path, names: list[str]) -> None:
@@ -109,9 +104,7 @@ def _write(comparison: Comparison, folder: Path, out: Path) -> bool:
         for path, content in contents.items():
             replace_file(path, content)
     except OSError as error:
-        typer.echo(
-            f"error: the comparison could not be written to {out}: {error.strerror}", err=True
-        )
+        print_error(f"the comparison could not be written to {out}: {error.strerror}")
         return False
     typer.echo(f"\nfiles: {', '.join(map(str, contents))}")
     return True

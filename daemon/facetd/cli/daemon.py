@@ -7,14 +7,16 @@ import json
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from facetd.cli.workspace import EXIT_CODES, WorkspaceOption
+import facetd
+from facetd.cli.output import number, percentage, refusing, table
+from facetd.cli.workspace import WorkspaceOption
 
 if TYPE_CHECKING:
-    from facetd.service.store import Action, Job, Store, Summary
+    from facetd.service.store import Action, Job, Run, Store, Summary
     from facetd.service.workspace import Workspace
 
 Names = Annotated[
@@ -79,42 +81,40 @@ def serve(
     no_web: Annotated[bool, typer.Option("--no-web", help="Host no dashboard.")] = False,
 ) -> None:
     """Watch WORKSPACE/instances, and write each result to WORKSPACE/results."""
-    from facetd.api import InputError
     from facetd.service import daemon, logs
     from facetd.service.settings import Settings
     from facetd.service.workspace import Workspace
     from facetd.web.settings import WebSettings
 
-    given: dict[str, Any] = {"workers": workers, "attempts": attempts, "cluster": cluster}
-    given |= _amounts("memory", memory=memory, checkpoint_space=checkpoint_space)
-    given |= _amounts("time", hang_timeout=hang_timeout, stop_timeout=stop_timeout, turn=turn)
-    given |= _amounts("time", checkpoint_interval=checkpoint_interval)
-    settings = Settings(**{name: value for name, value in given.items() if value is not None})
-    given = {"port": port, "host": host, "token": token} | _amounts("memory", max_upload=max_upload)
     logs.configure()
-    with _explaining():
-        try:
-            web = WebSettings(**{name: value for name, value in given.items() if value is not None})
-            place = Workspace(workspace.resolve())
-            daemon.serve(place, settings, once=once, web=None if once or no_web else web)
-        except InputError as error:
-            _refuse(str(error), "input")
+    with refusing():
+        given = _given(workers=workers, attempts=attempts, cluster=cluster)
+        given |= _amounts("memory", memory=memory, checkpoint_space=checkpoint_space)
+        given |= _amounts("time", hang_timeout=hang_timeout, stop_timeout=stop_timeout, turn=turn)
+        given |= _amounts("time", checkpoint_interval=checkpoint_interval)
+        for_web = _given(port=port, host=host, token=token)
+        for_web |= _amounts("memory", max_upload=max_upload)
+        web = WebSettings(**for_web)
+        place = Workspace(workspace.resolve())
+        daemon.serve(place, Settings(**given), once=once, web=None if once or no_web else web)
+
+
+def _given(**options: Any) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
 
 
 def _amounts(kind: str, **texts: str | None) -> dict[str, float]:
-    from facetd.api import InputError
     from facetd.strategy.limits import amount
 
     amounts = {}
-    for name, text in texts.items():
-        if text is not None:
-            option = f"--{name.replace('_', '-')}"
-            try:
-                amounts[name] = amount(kind, text, option)
-            except InputError as error:
-                _refuse(f"{option} cannot be '{text}'. {error.remedy}", "input")
-            if not amounts[name]:
-                _refuse(f"{option} must be more than 0", "input")
+    for name, text in _given(**texts).items():
+        option = f"--{name.replace('_', '-')}"
+        try:
+            amounts[name] = amount(kind, text, option)
+        except facetd.InputError as error:
+            raise facetd.InputError(f"{option} cannot be '{text}'", error.remedy) from None
+        if not amounts[name]:
+            raise facetd.InputError(f"{option} must be more than 0")
     return amounts
 
 
@@ -140,32 +140,28 @@ def status(
     for job in jobs:
         if job.state == "running" and pid is None:
             job.state = "queued"
-    waits = {job.instance: wait_of(place, job) is not None for job in jobs}
+    waiting = {job.instance for job in jobs if wait_of(place, job)}
     if as_json:
-        entries: list[dict[str, Any]] = [
-            {"instance": j.instance, "state": j.state, "waits_for_cut": waits[j.instance]}
-            | j.figures()
-            for j in jobs
+        entries = [
+            _entry(place, job, job.instance in waiting, runs.get(job.instance)) for job in jobs
         ]
-        for entry in entries if history else ():
-            entry["history"] = [
-                {"folder": str(place.history / run.id), **run.figures()}
-                for run in runs[str(entry["instance"])]
-            ]
         daemon = {"running": pid is not None, "pid": pid}
         typer.echo(json.dumps({"daemon": daemon, "notices": notices, "jobs": entries}))
         return
-    rows = []
+    rows = [["instance", "status", "strategy", "objective", "bound", "gap", "seconds"]]
     for job in jobs:
-        rows.append(
-            _row(job.instance, "waits for a cut" if waits[job.instance] else _label(job), job)
-        )
+        label = "waits for a cut" if job.instance in waiting else _label(job)
+        rows.append(_row(job.instance, label, job))
         rows += [_row(f"  {run.id}", str(run.status), run) for run in runs.get(job.instance, ())]
     counts = ", ".join(f"{n} {label}" for label, n in sorted(Counter(map(_label, jobs)).items()))
     daemon_line = f"The daemon is running (pid {pid})." if pid else "No daemon is running."
-    errors = [_with_name(job.instance, job.error) for job in jobs if job.error]
-    parts = [[f"{daemon_line} Jobs: {counts or 'none'}."], _table(rows), errors, notices]
-    typer.echo("\n\n".join("\n".join(part) for part in parts if part))
+    parts = [
+        f"{daemon_line} Jobs: {counts or 'none'}.",
+        table(rows, figures=4) if jobs else "",
+        "\n".join(_with_name(job.instance, job.error) for job in jobs if job.error),
+        "\n".join(notices),
+    ]
+    typer.echo("\n\n".join(filter(None, parts)))
 
 
 def cancel(
@@ -174,9 +170,9 @@ def cancel(
     everything: Annotated[bool, typer.Option("--all", help="Cancel all unfinished jobs.")] = False,
 ) -> None:
     """Stop jobs. One that is running leaves its best solution and bound."""
-    if bool(names) == everything:
-        _refuse("name the instances to cancel, or give --all", "input")
     with _opened(workspace) as (place, store):
+        if bool(names) == everything:
+            raise facetd.InputError("name the instances to cancel, or give --all")
         jobs = _select(place, store, names) if names else store.jobs()
         _request(place, store, "cancel", [job for job in jobs if job.state != "done"])
 
@@ -215,7 +211,7 @@ def _opened(folder: Path | None) -> Iterator[tuple[Workspace, Store]]:
 
     place = Workspace(folder or Path())
     file = place.database if place.database.exists() else Path(":memory:")
-    with _explaining(), contextlib.closing(Store(file)) as store:
+    with refusing(), contextlib.closing(Store(file)) as store:
         yield place, store
 
 
@@ -229,9 +225,16 @@ def _select(place: Workspace, store: Store, names: list[str]) -> list[Job]:
         if not (found := matching(place, jobs, name)):
             elsewhere = "Is this the workspace? See --workspace."
             remedy = suggest(name, [job.instance for job in jobs]) if jobs else elsewhere
-            _refuse(f"there is no job '{name}'. {remedy}", "input")
+            raise facetd.InputError(f"there is no job '{name}'", remedy)
         chosen |= {job.instance: job for job in found}
     return list(chosen.values())
+
+
+def _entry(place: Workspace, job: Job, waits: bool, runs: list[Run] | None) -> dict[str, Any]:
+    entry = {"instance": job.instance, "state": job.state, "waits_for_cut": waits, **job.figures()}
+    if runs is not None:
+        entry["history"] = [{"folder": str(place.history / r.id), **r.figures()} for r in runs]
+    return entry
 
 
 def _label(job: Job) -> str:
@@ -243,35 +246,11 @@ def _with_name(instance: str, error: str) -> str:
 
 
 def _row(name: str, label: str, summary: Summary) -> list[str]:
-    figures = (summary.objective, summary.bound, summary.gap, summary.seconds)
-    forms = (".15g", ".15g", ".2%", ".2f")
-    numbers = ("" if x is None else format(x, form) for x, form in zip(figures, forms, strict=True))
-    return [name, label, summary.strategy or "", *numbers]
-
-
-def _table(rows: list[list[str]]) -> list[str]:
-    if not rows:
-        return []
-    rows = [["instance", "status", "strategy", "objective", "bound", "gap", "seconds"], *rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip("<<<>>>>", widths, strict=True))
-    return [layout.format(*row).rstrip() for row in rows]
-
-
-@contextlib.contextmanager
-def _explaining() -> Iterator[None]:
-    import sqlite3
-
-    from facetd.service.store import StoreError
-
-    try:
-        yield
-    except (StoreError, OSError) as error:
-        _refuse(str(error))
-    except sqlite3.Error as error:
-        _refuse(f"the job store failed: {error}")
-
-
-def _refuse(message: str, kind: str = "internal") -> NoReturn:
-    typer.echo(f"error: {message}", err=True)
-    raise typer.Exit(EXIT_CODES[kind])
+    forms = (
+        (summary.objective, number),
+        (summary.bound, number),
+        (summary.gap, percentage),
+        (summary.seconds, "{:.2f}".format),
+    )
+    figures = ("" if value is None else form(value) for value, form in forms)
+    return [name, label, summary.strategy or "", *figures]

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from facetd.cli.workspace import refusing
+from facetd.cli.output import refusing
 
 if TYPE_CHECKING:
     from facetd.registry import Registry

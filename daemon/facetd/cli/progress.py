@@ -6,18 +6,9 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from facetd.api import Event
+from facetd.cli.output import number, percentage
 
 _LOG_INTERVAL = 10.0
-
-
-def number(value: float | None) -> str:
-    if value is None:
-        return "none"
-    return f"{value:.0f}" if value == round(value, 0) and abs(value) < 1e16 else f"{value:.10g}"
-
-
-def percentage(share: float | None) -> str:
-    return "none" if share is None else f"{100 * share:.3g}%"
 
 
 @contextlib.contextmanager
@@ -37,11 +28,11 @@ class _Progress:
     def __init__(self, show_live: Callable[[str], None] | None) -> None:
         self._show_live = show_live
         self._next_log = _LOG_INTERVAL
-        self._announced = False
+        self._kernels = 0
 
     def __call__(self, event: Event) -> None:
         if event.kind == "compiling":
-            self._compiling(event.data["kernel"])
+            self._compiling()
         elif event.kind in ("incumbent", "bound", "progress"):
             if self._show_live:
                 self._show_live(_line(event.data))
@@ -49,12 +40,12 @@ class _Progress:
                 self._next_log = event.data["seconds"] + _LOG_INTERVAL
                 print(_line(event.data), file=sys.stderr)
 
-    def _compiling(self, kernel: str) -> None:
-        if not self._announced:
-            self._announced = True
+    def _compiling(self) -> None:
+        self._kernels += 1
+        if self._kernels == 1:
             print("Compiling kernels. They are kept, so later runs start at once.", file=sys.stderr)
         if self._show_live:
-            self._show_live(f"compiling {kernel}")
+            self._show_live(f"compiling kernels: {self._kernels} so far")
 
 
 def _line(data: Mapping[str, Any]) -> str:

@@ -15,7 +15,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from facetd.cli.workspace import EXIT_CODES, WorkspaceOption, open_workspace
+from facetd.cli.output import (
+    EXIT_CODES,
+    number,
+    percentage,
+    print_error,
+    print_fields,
+    print_warning,
+)
+from facetd.cli.workspace import WorkspaceOption, open_workspace
 from facetd.file_names import REPORT_FILE, RESULT_FILE
 from facetd.interruption import interruptible
 
@@ -23,6 +31,7 @@ if TYPE_CHECKING:
     from facetd.run import Result
 
 _SOLUTION_WIDTH = 400
+_EXCERPT_WIDTH = 60
 
 StrategyOption = Annotated[
     str | None,
@@ -38,7 +47,7 @@ def solve(
     file: Annotated[Path, typer.Argument(metavar="FILE", readable=False, help="The instance.")],
     strategy: StrategyOption = None,
     time_limit: Annotated[
-        str | None, Option(metavar="SECONDS", help="Stop after this long, such as 90 or 10m.")
+        str | None, Option(metavar="TIME", help="Stop after this long, such as 90 or 10m.")
     ] = None,
     gap: Annotated[
         str | None, Option(metavar="G", help="Stop at this gap, such as 0.005 or 0.5%.")
@@ -142,29 +151,23 @@ def _write(result: Result, out: Path, instance: Path) -> bool:
     try:
         write_result(result, out, spare=instance)
     except OSError as error:
-        typer.echo(f"error: the result could not be written to {out}: {error.strerror}", err=True)
+        print_error(f"the result could not be written to {out}: {error.strerror}")
         return False
     return True
 
 
 def _print(result: Result, as_json: bool, out: Path | None) -> None:
     for warning in result.warnings:
-        typer.echo(f"warning: {warning}", err=True)
-    if result.traceback and os.environ.get("FACETD_TRACEBACK"):
-        typer.echo(result.traceback, err=True)
+        print_warning(warning)
     if result.error:
-        typer.echo(f"error: {result.error}", err=True)
+        print_error(result.error, result.traceback)
     if as_json:
         typer.echo(result.to_json(), nl=False)
     elif not result.error:
-        for label, text in _summary(result, out).items():
-            if text:
-                typer.echo(f"{label:<10} {text}")
+        print_fields(_summary(result, out))
 
 
 def _summary(result: Result, out: Path | None) -> dict[str, str | None]:
-    from facetd.cli.progress import number, percentage
-
     seconds = result.seconds
     rows = {
         "instance": f"{result.instance} ({result.problem}, strategy {result.strategy})",
@@ -182,7 +185,8 @@ def _summary(result: Result, out: Path | None) -> dict[str, str | None]:
     for key, value in (result.solution or {}).items():
         text = json.dumps(value, ensure_ascii=False)
         if len(text) > _SOLUTION_WIDTH:
-            text = f"{text[:60]}... ({'see the files' if out else 'for all, use --out or --json'})"
+            rest = "see the files" if out else "for all, use --out or --json"
+            text = f"{text[:_EXCERPT_WIDTH]}... ({rest})"
         rows[f"solution {key}" if key in rows else key] = text
     if result.proof:
         rows["proof"] = None if out else "not kept: use --out DIR"

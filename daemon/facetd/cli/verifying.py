@@ -5,13 +5,15 @@ from __future__ import annotations
 import contextlib
 import json
 import sys
+import traceback
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from facetd.cli.workspace import EXIT_CODES, WorkspaceOption, open_workspace
+from facetd.cli.output import EXIT_CODES, number, print_error, print_fields
+from facetd.cli.workspace import WorkspaceOption, open_workspace
 
 if TYPE_CHECKING:
     from facetd.run.verifying import Verification
@@ -36,15 +38,14 @@ def verify(
             found = verify_with(open_workspace(workspace)[0], file, folder)
     except InputError as fault:
         error, code = str(fault), EXIT_CODES["input"]
+        print_error(error)
     except Exception as fault:
         error = f"the check broke off: {describe_exception(fault)}"
-    if error:
-        typer.echo(f"error: {error}", err=True)
+        print_error(error, traceback.format_exc())
     if as_json:
         typer.echo(json.dumps(vars(found) | {"error": error}, default=str, indent=2))
     elif not error:
-        for label, text in _summary(found).items():
-            typer.echo(f"{label:<10} {text}")
+        print_fields(_summary(found))
     raise typer.Exit(0 if found.holds else code)
 
 
@@ -54,7 +55,7 @@ def _summary(found: Verification) -> dict[str, str]:
     rows = {"proof": "holds", "status": str(found.status)}
     if found.status != "infeasible":
         figures = {"objective": found.objective, "bound": found.bound, "gap": found.gap}
-        rows |= {label: _number(value) for label, value in figures.items()}
+        rows |= {label: _exact_number(value) for label, value in figures.items()}
     return rows | {
         "checked": f"nodes: {found.nodes}, cuts: {found.cuts}",
         "read as": "; ".join(f"{key}: {_options(v)}" for key, v in found.reading.items() if v),
@@ -62,10 +63,10 @@ def _summary(found: Verification) -> dict[str, str]:
     }
 
 
-def _number(value: Fraction | None) -> str:
+def _exact_number(value: Fraction | None) -> str:
     if value is None:
         return "none"
-    return str(value) if value.denominator == 1 else f"{float(value):.12g} (exactly {value})"
+    return str(value) if value.denominator == 1 else f"{number(float(value))} (exactly {value})"
 
 
 def _options(section: Any) -> str:

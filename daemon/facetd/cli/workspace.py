@@ -1,9 +1,9 @@
-"""What the commands share: the workspace option, and how they refuse."""
+"""The option `--workspace`, and the plugins and strategies that it stands for."""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,8 +12,6 @@ import typer
 if TYPE_CHECKING:
     from facetd.registry import Registry
     from facetd.strategy import Library
-
-EXIT_CODES = {None: 0, "internal": 1, "input": 2}
 
 WorkspaceOption = Annotated[
     Path | None,
@@ -33,7 +31,8 @@ def open_workspace(folder: Path | None) -> tuple[Registry, Library]:
 
     root = folder or Path()
     wanted = folder is not None or _has_our_plugins(root)
-    return load_registry(root / "plugins" if wanted else None), Library(root / "configs")
+    with contextlib.redirect_stdout(sys.stderr):  # What plugins print is not the command's output.
+        return load_registry(root / "plugins" if wanted else None), Library(root / "configs")
 
 
 def _has_our_plugins(root: Path) -> bool:
@@ -45,16 +44,3 @@ def _has_our_plugins(root: Path) -> bool:
             if b"facetd" in path.read_bytes():
                 return True
     return (root / ".facetd").is_dir()
-
-
-@contextlib.contextmanager
-def refusing() -> Iterator[None]:
-    """End the command with a message in place of a traceback."""
-    from facetd import ComponentError, InputError
-
-    try:
-        yield
-    except (InputError, ComponentError) as error:
-        typer.echo(f"error: {error}", err=True)
-        kind = "input" if isinstance(error, InputError) else "internal"
-        raise typer.Exit(EXIT_CODES[kind]) from None

@@ -1,4 +1,4 @@
-"""The trials side by side: as text, as CSV and as a page with a performance profile."""
+"""The trials side by side: as tables, as CSV and as a page with a performance profile."""
 
 import csv
 import io
@@ -14,6 +14,7 @@ from facetd.report.plot import Axis, Plot, steps
 _SHORTEST = 0.001
 """Times below this many seconds count as equal."""
 _SHIFT = 1.0
+"""Seconds added for the geometric mean, so that the shortest runs do not decide it."""
 _COLOURS = (markup.BLUE, markup.ORANGE, "#1d8a5b", "#9350b5", "#b8930a", markup.INK, "#c93a68")
 _DASHES = ("none", "7 5", "1 5")
 _COLUMNS = ("status", "objective", "bound", "gap", "nodes", "seconds", "recalled", "error")
@@ -46,13 +47,6 @@ class Comparison:
                 own.append(times[strategy] / min(times.values()) if strategy in times else math.inf)
         return ratios
 
-    def as_text(self) -> str:
-        blocks = []
-        for rows in (self._by_instance(), self._by_strategy()):
-            widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-            blocks.append("\n".join("  ".join(map(str.ljust, r, widths)).rstrip() for r in rows))
-        return "\n\n".join(blocks)
-
     def as_csv(self) -> str:
         content = io.StringIO()
         writer = csv.writer(content)
@@ -67,7 +61,7 @@ class Comparison:
     def as_page(self, title: str) -> str:
         totals, details = (
             markup.table(header, ([text(cell) for cell in row] for row in rows))
-            for header, *rows in (self._by_strategy(), self._by_instance())
+            for header, *rows in (self.by_strategy(), self.by_instance())
         )
         errors = (trial.error for row in self.trials.values() for trial in row.values())
         parts = [
@@ -89,7 +83,7 @@ class Comparison:
             and any(trial.status != "error" for trial in row.values())
         ]
 
-    def _by_instance(self) -> list[list[str]]:
+    def by_instance(self) -> list[list[str]]:
         rows = [["instance", "best", *self.strategies]]
         for instance, row in self.trials.items():
             found = [trial for trial in row.values() if trial.objective is not None]
@@ -104,7 +98,7 @@ class Comparison:
             rows.append([instance, best, *(_cell(row.get(name)) for name in self.strategies)])
         return rows
 
-    def _by_strategy(self) -> list[list[str]]:
+    def by_strategy(self) -> list[list[str]]:
         rows = [["strategy", "solved", "fastest", "mean time"]]
         counted = self._counted()
         common = [row for row in counted if all(trial.is_solved for trial in row.values())]

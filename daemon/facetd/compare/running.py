@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from facetd.api import InputError
-from facetd.compare.memory import Memory
+from facetd.compare.earlier_runs import EarlierRuns
 from facetd.compare.trial import Trial
 from facetd.registry import Registry
 from facetd.run import warm_up
@@ -34,7 +34,7 @@ def instances_in(folder: Path, out: Path) -> list[str]:
 class Runner:
     registry: Registry
     library: Library
-    memory: Memory
+    earlier: EarlierRuns
     overrides: Sequence[str]
     seed: int
     recalls: bool
@@ -54,14 +54,14 @@ class Runner:
             reading.read(path, name)
         planned = reading.result
         if not planned.error:
-            if self.recalls and (trial := self.memory.recall(planned)):
+            if self.recalls and (trial := self.earlier.recall(planned)):
                 return trial
             self._warm_up(planned.problem or "")
         job = self._job(strategy)
         with job.recording_errors():
             job.run(path, name)
         try:
-            self.memory.keep(job.result)
+            self.earlier.keep(job.result)
         except OSError as error:
             self.warn(f"this run cannot be kept for next time: {error.strerror}")
         return Trial.of(job.result)

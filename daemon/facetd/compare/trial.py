@@ -1,13 +1,12 @@
 """One strategy on one instance."""
 
-import hashlib
-import json
-from pathlib import PurePath
+from pathlib import Path
 from typing import Literal
 
 from pydantic import BaseModel
 
 from facetd.run.result import PROVEN, Number, Result
+from facetd.service.identity import digest, extension
 
 _DEFINING = ("problem", "input", "read")
 
@@ -38,7 +37,7 @@ class Trial(BaseModel):
             **result.model_dump(include=Trial.model_fields.keys() - {"seconds", "format"}),
             seconds=result.seconds.solve,
             time_limit=time_limit_of(result),
-            question=_digest([strategy.get(key) for key in _DEFINING]),
+            question=digest([strategy.get(key) for key in _DEFINING]),
         )
 
     @property
@@ -81,9 +80,5 @@ def key_of(result: Result) -> str:
     """All that decides a run, but for its time limit. Readers take the extension as a hint."""
     strategy = result.resolved_strategy or {}
     untimed = strategy | {"limits": strategy.get("limits", {}) | {"time": None}}
-    suffix = PurePath(result.instance).suffix.lower()
-    return _digest([result.input_sha256, suffix, untimed, result.seed, result.versions])
-
-
-def _digest(data: object) -> str:
-    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
+    suffix = extension(Path(result.instance))
+    return digest(result.input_sha256, suffix, untimed, result.seed, result.versions)

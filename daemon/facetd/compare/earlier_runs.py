@@ -2,16 +2,19 @@
 
 import contextlib
 import sqlite3
-import uuid
 from collections.abc import Iterator
 
 from facetd.compare.trial import Trial, key_of, time_limit_of
-from facetd.run.result import RESULT_FILE, Result
+from facetd.file_names import RESULT_FILE
+from facetd.run.result import Result, replace_file
 from facetd.service.store import Store, StoreError
 from facetd.service.workspace import Workspace
 
+_SHARED_OR_RESUMED = ("subtrees", "heuristic_tasks", "resumed")
+"""The counters of a search whose time compares with no other."""
 
-class Memory:
+
+class EarlierRuns:
     """What is damaged, or of another format, is passed over."""
 
     def __init__(self, workspace: Workspace) -> None:
@@ -32,10 +35,8 @@ class Memory:
         """Raises `OSError`."""
         if (trial := Trial.of(result)).is_repeatable:
             self._folder.mkdir(exist_ok=True)
-            partial = self._folder / f"{uuid.uuid4().hex}.partial"
-            partial.write_text(trial.model_dump_json(), encoding="utf-8")
             ending = trial.time_limit if trial.status == "time_limit" else "ended"
-            partial.replace(self._folder / f"{key_of(result)}-{ending}.json")
+            replace_file(self._folder / f"{key_of(result)}-{ending}.json", trial.model_dump_json())
 
     def _own(self, key: str) -> Iterator[Trial]:
         for path in sorted(self._folder.glob(f"{key}-*.json")):
@@ -52,7 +53,5 @@ class Memory:
             with contextlib.suppress(OSError, ValueError):
                 path = self._workspace.history / run.id / RESULT_FILE
                 result = Result.model_validate_json(path.read_bytes())
-                # The time of a search that several processes shared compares with no other.
-                is_shared = any(entry.name == "helpers busy" for entry in result.components)
-                if key_of(result) == key and not is_shared:
+                if key_of(result) == key and not any(map(result.counters.get, _SHARED_OR_RESUMED)):
                     yield Trial.of(result)
