@@ -15,9 +15,10 @@ from facetd_plugins.mip.model import FEASIBILITY, ROUNDING, MipModel
 def sum_error(model: MipModel, terms: Floats, limits: Floats) -> Floats:
     """By row, a bound on the rounding error of its limit less the sum of its `terms`."""
     limits = np.where(np.isfinite(limits), limits, 0.0)
-    sizes, counts = model.row_sums(np.abs(terms)) + np.abs(limits), model.row_sums(terms != 0)
+    sizes, counts = model.row_sums(np.abs(terms)), model.row_sums(terms != 0)
     whole = (model.row_sums(terms != np.rint(terms)) == 0) & (limits == np.rint(limits))
-    return np.where((whole & (sizes < 2.0**53)) | (counts == 0), 0, (counts + 4) * 2.0**-52 * sizes)
+    exact = whole & (sizes < 2.0**53) & (np.abs(limits - model.row_sums(terms)) < 2.0**53)
+    return np.where(exact | (counts == 0), 0, (counts + 4) * 2.0**-52 * (sizes + np.abs(limits)))
 
 
 def round_limits(model: MipModel) -> Program:
