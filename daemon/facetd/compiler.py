@@ -18,6 +18,7 @@ from types import CodeType, ModuleType
 from typing import Any
 
 import numba
+from llvmlite import binding
 from numba.core import compiler, serialize
 from numba.core.caching import NullCache
 from numba.core.dispatcher import Dispatcher
@@ -64,12 +65,14 @@ class SourceKeyedCache(NullCache):
         self._source_digest = _file_digest(function.__code__.co_filename)
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        target_context.refresh()
         path = self._path(signature, target_context.codegen())
         if path is not None and path.exists():
             rtsys.initialize(target_context)
             with contextlib.suppress(Exception):  # A damaged file is compiled again.
-                stored = pickle.loads(path.read_bytes())
+                symbols, stored = pickle.loads(path.read_bytes())
+                # Refreshing imports the whole compiler, which few stored kernels need.
+                if not all(map(binding.address_of_symbol, symbols)):
+                    target_context.refresh()
                 return compiler.CompileResult._rebuild(target_context, *stored)
         startup.announce_compiling(self._stem)
         return None
@@ -80,7 +83,7 @@ class SourceKeyedCache(NullCache):
             return
         partial = path.with_suffix(f".{os.getpid()}")
         with contextlib.suppress(OSError):
-            partial.write_bytes(serialize.dumps(result._reduce()))
+            partial.write_bytes(serialize.dumps((_outside_symbols(result), result._reduce())))
             partial.replace(path)
             self._drop_old_versions(path)
         with contextlib.suppress(OSError):
@@ -118,6 +121,14 @@ class SourceKeyedCache(NullCache):
         versions = path.parent.glob(f"{path.name.rpartition('-')[0]}-*.kernel")
         for old in sorted(versions, key=lambda file: file.stat().st_mtime)[:-VERSIONS_KEPT]:
             old.unlink()
+
+
+def _outside_symbols(result: Any) -> list[str]:
+    """The functions and variables that the process must have before it can link a kernel."""
+    module = result.library._final_module
+    names = [each.name for each in module.functions if each.is_declaration]
+    names += [each.name for each in module.global_variables if each.is_declaration]
+    return [name for name in names if not name.startswith("llvm.")]
 
 
 def _referenced(function: Callable[..., Any]) -> Iterator[tuple[str, Any]]:

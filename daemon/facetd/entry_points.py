@@ -1,10 +1,13 @@
-"""The installed plugins' entry points."""
+"""What is installed: the plugins' entry points, and versions."""
 
 import contextlib
 import functools
 import os
+import platform
 import sys
 from importlib import metadata
+
+LIBRARIES = ("highspy", "numba", "numpy")
 
 
 def installed_plugins() -> tuple[metadata.EntryPoint, ...]:
@@ -24,3 +27,20 @@ def _search(state_of_folders: object) -> tuple[metadata.EntryPoint, ...]:
 @functools.cache
 def version_of(distribution: metadata.Distribution | None) -> str:
     return distribution.version if distribution else ""
+
+
+def is_built_in(module: str) -> bool:
+    return module.startswith("facetd_plugins.")
+
+
+@functools.cache
+def host_versions() -> dict[str, str]:
+    """Of facetd, its numerical libraries and Python."""
+    packages = {name: metadata.version(name) for name in ("facetd", *LIBRARIES)}
+    return packages | {"python": platform.python_version()}
+
+
+def installed_versions() -> dict[str, str]:
+    """With those of the installed plugins, none of which is loaded for it."""
+    plugins = {f"plugin {point.name}": version_of(point.dist) for point in installed_plugins()}
+    return host_versions() | plugins

@@ -137,7 +137,9 @@ class Registry:
                 found += [(check, hook.plugin_name) for check in hook.function()]
             except (Exception, SystemExit) as error:
                 culprit = f"{_PROOF_HOOK} of the plugin {hook.plugin_name}"
-                self.failures.append(f"{culprit} raised {describe_exception(error)}")
+                failure = f"{culprit} raised {describe_exception(error)}"
+                if failure not in self.failures:
+                    self.failures.append(failure)
         return sorted(found, key=lambda pair: pair[1])
 
     def _collect(self, name: str, plugin: object) -> list[Entry]:

@@ -27,9 +27,7 @@ from facetd.api.source import Source
 class Component(BaseModel):
     """A named part with typed options."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     name: ClassVar[str]
     """What a strategy calls it."""

@@ -127,15 +127,16 @@ def _show_component(entry: Entry, *, in_full: bool) -> None:
 
 def _show_options(model: type[BaseModel], *, in_full: bool) -> None:
     from facetd.strategy.builder import describe
+    from facetd.strategy.option_help import option_help
 
-    settings = []
+    settings, about = [], option_help(model) if in_full else {}
     for key, field in model.model_fields.items():
         default = None if field.is_required() else field.get_default(call_default_factory=True)
         shown = "required" if field.is_required() else json.dumps(describe(default))
         settings.append(f"{key}: {shown}")
         if in_full:
             _indented(settings[-1], 6)
-            _indented(field.description or "", 10)
+            _indented(about[key], 10)
     if not in_full:
         _indented(", ".join(settings), 6)
 

@@ -23,7 +23,7 @@ class Limits:
 class LoopSettings(BaseModel):
     """The `loop` section of a strategy."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(extra="forbid", frozen=True)
 
     min_cuts: PositiveInt = 1
     """The next tier of separators runs when those above it have found fewer cuts than this."""

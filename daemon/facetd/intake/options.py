@@ -8,9 +8,7 @@ from pydantic import BaseModel, ByteSize, ConfigDict, PositiveInt, field_validat
 class IntakeOptions(BaseModel):
     """How to read a file where it does not say so itself, and how large it may be."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     encoding: str | None = None
     """The encoding of files that are not marked as Unicode, such as `cp1250`."""

@@ -1,5 +1,6 @@
 """`facetd.solve`, `facetd.verify` and `facetd.model`."""
 
+import functools
 import json
 import os
 import signal
@@ -11,8 +12,9 @@ from typing import Any
 
 from facetd.api import Event, InputError, Model, Problem
 from facetd.cluster.team import Team
+from facetd.entry_points import installed_plugins
 from facetd.interruption import interruptible
-from facetd.registry import load_registry
+from facetd.registry import Registry, load_registry
 from facetd.run.job import Job
 from facetd.run.result import Result
 from facetd.run.verifying import Verification, verify_with
@@ -60,7 +62,7 @@ def solve(
         raise InputError(cause, "Of a Dask cluster object, pass its scheduler_address.")
     limits = limit_override("time", time_limit, "time_limit") + limit_override("gap", gap, "gap")
     job = Job(
-        load_registry(_subfolder(workspace, "plugins")),
+        _registry(workspace),
         Library(_subfolder(workspace, "configs")),
         strategy=strategy,
         force_strategy=True,
@@ -86,12 +88,12 @@ def verify(
     Raises `InputError` for bad input, such as a malformed certificate.
     """
     instance = path_or_model if isinstance(path_or_model, Model) else Path(path_or_model)
-    return verify_with(load_registry(_subfolder(workspace, "plugins")), instance, result)
+    return verify_with(_registry(workspace), instance, result)
 
 
 def model(problem: str, /, *args: Any, workspace: Place | None = None, **kwargs: Any) -> Model:
     """A model of `problem` from arrays. `facetd plugins` shows what each problem takes."""
-    entry = load_registry(_subfolder(workspace, "plugins")).find(Problem, problem)
+    entry = _registry(workspace).find(Problem, problem)
     return entry.component().build(*args, **kwargs)
 
 
@@ -108,6 +110,18 @@ def _as_texts(overrides: Sequence[str] | Mapping[str, Any]) -> Sequence[str]:
         entries = Node.wrap(overrides, "overrides").plain().items()
         return [f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in entries]
     return [overrides] if isinstance(overrides, str) else overrides
+
+
+def _registry(workspace: Place | None) -> Registry:
+    if workspace is None:
+        return _installed_registry(installed_plugins())
+    return load_registry(_subfolder(workspace, "plugins"))
+
+
+@functools.lru_cache(maxsize=1)
+def _installed_registry(entry_points: object) -> Registry:
+    """Kept until those change, as loading it takes longer than a small solve."""
+    return load_registry()
 
 
 def _subfolder(workspace: Place | None, name: str) -> Path | None:

@@ -12,6 +12,7 @@ from facetd import api
 from facetd.api import Component, InputError, Reader
 from facetd.engine.outcome import ComponentError
 from facetd.engine.pipeline import LoopSettings, Pipeline
+from facetd.entry_points import is_built_in
 from facetd.intake import IntakeOptions
 from facetd.proof.checks import Checks
 from facetd.registry import KINDS, Entry, Registry, describe_exception
@@ -82,7 +83,7 @@ def build(document: Document, registry: Registry) -> Strategy:
 def proof_checks(registry: Registry, problem: str) -> Checks:
     """Ours go first, so that no other plugin can take their place."""
     classes = [check for check, _ in registry.proof_checks()]
-    classes.sort(key=lambda check: not check.__module__.startswith("facetd_plugins."))
+    classes.sort(key=lambda check: not is_built_in(check.__module__))
     return Checks.choose(classes, problem)
 
 

@@ -19,6 +19,7 @@ from facetd.registry import KINDS, Entry, Registry
 from facetd.strategy.builder import component_type
 from facetd.strategy.document import INHERITED
 from facetd.strategy.library import Library
+from facetd.strategy.option_help import option_help
 
 Schema = dict[str, Any]
 
@@ -127,7 +128,7 @@ class _Tolerant(GenerateJsonSchema):
 class _Writer:
     def __init__(self, registry: Registry) -> None:
         self._registry = registry
-        self._fields: dict[type[BaseModel], Schema] = {}
+        self._fields: dict[type[BaseModel], tuple[Schema, dict[str, str]]] = {}
         self.definitions: Schema = {}
 
     def components(self, problem: str) -> Schema:
@@ -152,16 +153,16 @@ class _Writer:
 
     def options(self, model: type[BaseModel], name: str, problem: str) -> Schema:
         if model not in self._fields:
-            self._fields[model] = self._plain_options(model, name)
-        options = dict(self._fields[model])
+            self._fields[model] = self._plain_options(model, name), option_help(model)
+        plain, about = self._fields[model]
+        options = dict(plain)
         for key, field in model.model_fields.items():
             kind, many = component_type(field.annotation)
             if kind is not None:
-                value = (
+                options[key] = (
                     _inheriting(self._named(kind, problem)) if many else self.slot(kind, problem)
                 )
-                options[key] = value | {"description": field.description or ""}
-        return options
+        return {key: option | {"description": about[key]} for key, option in options.items()}
 
     def _plain_options(self, model: type[BaseModel], name: str) -> Schema:
         try:
