@@ -8,6 +8,7 @@ import pytest
 from facetd.engine.node import OpenNodes
 from facetd.engine.pipeline import Limits, Pipeline
 from facetd.engine.search import solve
+from tests.engine.test_faulty_components import Knows
 from tests.engine.test_search import random_pipeline
 from tests.engine.toy import hard_knapsack
 
@@ -70,6 +71,18 @@ def test_a_damaged_checkpoint_is_set_aside(harm):
     assert outcome.objective == toy.verify(toy.best_solution())
     assert store.aside is not None
     assert "set aside" in outcome.warnings[0]
+
+
+def test_the_solution_of_a_checkpoint_outlasts_a_change_in_the_reducers(monkeypatch):
+    toy, store = hard_knapsack(12), Memory()
+    earlier = solve(
+        toy, Pipeline(limits=Limits(nodes=40), heuristics=(Knows(),)), checkpoints=store
+    )
+    assert (earlier.status, earlier.solution is not None) == ("node_limit", True)
+    monkeypatch.setattr("facetd.engine.checkpoint._fingerprint", lambda catalogue: "another")
+    outcome = solve(toy, Pipeline(limits=Limits(nodes=0)), checkpoints=store)
+    assert "set aside" in outcome.warnings[0]
+    assert outcome.objective == earlier.objective
 
 
 @pytest.mark.parametrize("pushes", range(1, 8))

@@ -21,7 +21,7 @@ from facetd.api import (
 from facetd.engine.outcome import ComponentError
 from facetd.engine.pipeline import Pipeline
 from facetd.engine.search import solve
-from tests.engine.toy import hard_knapsack
+from tests.engine.toy import Toy, hard_knapsack
 
 TOY = hard_knapsack(12)
 BEST = TOY.best_solution()
@@ -158,3 +158,16 @@ def test_a_branchers_claim_of_infeasibility_closes_only_its_node():
     objective = solve(TOY, Pipeline(brancher=Closes())).objective
     assert closed
     assert objective == OPTIMUM
+
+
+def test_a_reduced_model_whose_solutions_are_refused_proves_nothing():
+    original = Toy([-1, -1], [[1, 1]], [0], [1])
+
+    class Loosens(Reducer):
+        name = "loosens"
+
+        def reduce(self, context):
+            return Reduction(Toy([-1, -1], [[1, 1]], [2], [2]), lambda solution: solution)
+
+    with pytest.raises(ComponentError, match="a solution that the original refuses"):
+        solve(original, Pipeline(reducers=(Loosens(),)))

@@ -6,27 +6,20 @@ from facetd.engine.selection import select_cuts
 from facetd.engine.sparsify import sparsest_multiples
 
 
-def dense(matrix, width):
-    result = np.zeros((matrix.lines, width))
-    result[np.repeat(np.arange(matrix.lines), np.diff(matrix.starts)), matrix.indices] = (
-        matrix.values
-    )
-    return result
-
-
 def test_operations_agree_with_numpy():
     rng = np.random.default_rng(0)
     a, b, c = (rng.integers(-1, 2, shape).astype(float) for shape in [(5, 7), (5, 4), (4, 7)])
     sa, sb, sc = map(Sparse.from_dense, (a, b, c))
-    assert (dense(matrices.transpose(sa, 7), 5) == a.T).all()
-    assert (dense(matrices.take_lines(sa, np.array([4, 0, 4])), 7) == a[[4, 0, 4]]).all()
-    assert (dense(matrices.join_lines(sa, sb, 7), 11) == np.hstack([a, b])).all()
+    assert (Sparse.to_dense(matrices.transpose(sa, 7), 5) == a.T).all()
+    assert (Sparse.to_dense(matrices.take_lines(sa, np.array([4, 0, 4])), 7) == a[[4, 0, 4]]).all()
+    assert (Sparse.to_dense(matrices.join_lines(sa, sb, 7), 11) == np.hstack([a, b])).all()
     assert (
-        dense(matrices.renumber(sb, np.array([1, -1, -1, 0], np.int32)), 2) == b[:, [3, 0]]
+        Sparse.to_dense(matrices.renumber(sb, np.array([1, -1, -1, 0], np.int32)), 2)
+        == b[:, [3, 0]]
     ).all()
     assert (matrices.line_products(sa, np.arange(7.0)) == a @ np.arange(7)).all()
     total = matrices.add_product(sa, sb, sc, 7)
-    assert (dense(total, 7) == a + b @ c).all()
+    assert (Sparse.to_dense(total, 7) == a + b @ c).all()
     assert total.values.all()
 
 

@@ -82,3 +82,10 @@ def test_the_sample_is_detected_and_solved():
 def test_published_optima(shared_instances, name, optimum):
     result = facetd.solve(shared_instances / "mip" / f"{name}.mps")
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
+
+
+def test_entries_beyond_the_default_range_of_highs():
+    matrix = [[2e15 + 1, 3e15, 7], [1, 2, 3]]
+    limits = {"row_lower": [1e15, 1], "row_upper": [7e15, 7], "upper": 3}
+    result = facetd.solve(facetd.model("mip", [-1, -1, -1], matrix, **limits))
+    assert (result.status, result.objective) == ("optimal", -4)

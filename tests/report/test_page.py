@@ -48,7 +48,7 @@ def test_what_a_user_wrote_stays_text(key):
 
 
 @pytest.mark.parametrize(
-    "history",
+    "timeline",
     [
         [(0, 0, 0)],
         [(0, None, -5), (9000, None, 1e-12)],
@@ -56,8 +56,8 @@ def test_what_a_user_wrote_stays_text(key):
         [(0, 0.1 + 0.2, 0.3)],
     ],
 )
-def test_any_history_is_plotted(history):
-    entries = Result(status="time_limit", history=history).model_dump()
+def test_any_timeline_is_plotted(timeline):
+    entries = Result(status="time_limit", timeline=timeline).model_dump()
     assert "Bounds over time" in words_of(report_of(entries, None))
 
 

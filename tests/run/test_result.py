@@ -6,12 +6,19 @@ from facetd.run import Result, write_result
 
 
 def test_numbers_are_plain_json():
-    history = [(0.5, math.inf, 3.0)]
-    result = Result(status="time_limit", objective=7.0, bound=-math.inf, gap=0.25, history=history)
+    timeline = [(0.5, math.inf, 3.0)]
+    result = Result(
+        status="time_limit", objective=7.0, bound=-math.inf, gap=0.25, timeline=timeline
+    )
     text = result.to_json()
     for line in ['"objective": 7,', '"bound": null', '"gap": 0.25', "[[0.5, null, 3]]"]:
         assert line in text
-    assert Result.model_validate_json(text) == result
+    assert Result.model_validate_json(text).to_json() == text
+
+
+def test_names_are_text_even_before_they_are_known():
+    entries = json.loads(Result(status="error").to_json())
+    assert [entries[key] for key in ("problem", "strategy", "sense")] == ["", "", "min"]
 
 
 def test_a_new_result_removes_only_the_old_solution(tmp_path):

@@ -79,7 +79,7 @@ def test_a_running_job_has_its_bounds_so_far(client, workspace, mixed, events):
 
 
 def test_a_queued_job_does_not_show_its_earlier_result(client, workspace, mixed):
-    write(workspace.results / "late/result.json", '{"nodes": 5, "history": [[0, 1, 1]]}')
+    write(workspace.results / "late/result.json", '{"nodes": 5, "timeline": [[0, 1, 1]]}')
     job = client.get("/api/v1/jobs/late").json()
     assert (job["nodes"], job["bounds"], job["files"]) == (None, [], [])
 

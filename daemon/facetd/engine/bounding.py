@@ -14,7 +14,7 @@ from facetd.engine.lp import Lp
 from facetd.engine.lp_solver import LpStatus
 from facetd.engine.node import Node
 from facetd.engine.node_lp import NodeLp
-from facetd.engine.outcome import UnboundedLpError
+from facetd.engine.outcome import RefusedLiftError, UnboundedLpError
 from facetd.engine.pool import Pool
 from facetd.engine.pricing import Pricer, Prices
 from facetd.engine.run import Run
@@ -57,6 +57,8 @@ class Bounding:
         """Those of the current point, and the cutoff that they were last used with."""
         self.point: Point | None = None
         """The node's last LP solution; None if the solver could not give one."""
+        self.refused_lift: RefusedLiftError | None = None
+        """Why that solution counts for nothing, although the reduced model accepts it."""
 
     def process(self, node: Node, lowest_other: float, pause_above: float) -> Verdict:
         """`lowest_other` is the lowest bound of all other nodes, and infinite if there are none."""
@@ -149,7 +151,7 @@ class Bounding:
     def _solve_lp(self) -> bool:
         """Solve until there is an optimal point, or none can be had, or the node is fathomed."""
         use_cutoff, afresh = True, False
-        self.point = None
+        self.point = self.refused_lift = None
         while not self._fathomable():
             self._run.check_budget()
             self._drop_idle_columns()
@@ -305,9 +307,10 @@ class Bounding:
                 solution = model.decode(point.keys[values != 0], values[values != 0])
                 entry.found += 1
                 entry.used += self._run.accept(solution)
-            except InvalidSolutionError:
+            except InvalidSolutionError as error:
                 # Rounding has broken a row. Branching goes on until the point is exact.
                 self._run.count("refused_points")
+                self.refused_lift = error if isinstance(error, RefusedLiftError) else None
 
     def warm_start(self) -> WarmStart:
         """The LP as the node leaves it, for its children or for itself after a pause."""

@@ -4,6 +4,7 @@ A reduced model is not stored. The checkpoint holds what the reducers were given
 and a fingerprint shows whether they have made the same model.
 """
 
+import contextlib
 import dataclasses
 import hashlib
 from typing import Any
@@ -24,6 +25,7 @@ from facetd.engine.warm_start import WarmStart
 
 FORMAT = 1
 _MOST_TIME_SHARE = 0.03
+_MALFORMED = KeyError, IndexError, TypeError, ValueError, InvalidSolutionError
 
 
 class Checkpointer:
@@ -57,7 +59,7 @@ def _packed(run: Run) -> bytes:
         "root_bound": run.root_bound,
         "doubtful_bound": run.doubtful_bound,
         "unit": run.objective.unit,
-        "history": run.history,
+        "timeline": run.timeline,
         "counters": ledger.counters,
         "warnings": ledger.warnings,
         "components": [dataclasses.astuple(entry) for entry in ledger.components],
@@ -117,8 +119,16 @@ def resume(run: Run, data: bytes) -> None:
         _resume_figures(run, unpacker, saved)
         if saved["tree"] is not None:
             run.tree = _resumed_tree(run, unpacker, saved["tree"])
-    except (KeyError, IndexError, TypeError, ValueError, InvalidSolutionError) as error:
+    except _MALFORMED as error:
         raise DamagedError(f"{type(error).__name__}: {error}") from error
+
+
+def salvage(run: Run, data: bytes) -> None:
+    """Give a new run the best solution of a checkpoint that `resume` has refused, if it has one."""
+    with contextlib.suppress(DamagedError, *_MALFORMED):
+        unpacker = Unpacker(data)
+        if (best := _solution(run.original, unpacker, unpacker.content["best"])) is not None:
+            run.accept(best)
 
 
 def _solution(model: Model, unpacker: Unpacker, packed: list[int] | None) -> Solution | None:
@@ -147,7 +157,7 @@ def _resume_figures(run: Run, unpacker: Unpacker, saved: dict[str, Any]) -> None
         run.set_incumbent(_solution(run.model, unpacker, saved["tree"]["incumbent"]))
     run.nodes, run.bound, run.root_bound = saved["nodes"], saved["bound"], saved["root_bound"]
     run.objective.unit, run.doubtful_bound = saved["unit"], saved["doubtful_bound"]
-    run.history = [tuple(entry) for entry in saved["history"]]
+    run.timeline = [tuple(entry) for entry in saved["timeline"]]
     run.budget.add_earlier(saved["seconds"])
     components = [ComponentStatistics(*entry) for entry in saved["components"]]
     run.ledger.counters.clear()

@@ -47,6 +47,7 @@ class Highs:
             output_flag=False,
             threads=1,
             presolve="off",
+            large_matrix_value=math.inf,
             simplex_dual_edge_weight_strategy=_DEVEX,
         )
 

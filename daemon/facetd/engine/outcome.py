@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from facetd.api import Solution
+from facetd.api import InvalidSolutionError, Solution
 from facetd.proof.certificate import Certificate
 
 Status = Literal[
@@ -20,6 +20,10 @@ Status = Literal[
 
 class ComponentError(Exception):
     """A component raised, or broke its contract. The message names it."""
+
+
+class RefusedLiftError(InvalidSolutionError):
+    """A reduced model accepts a solution that the original does not."""
 
 
 class UnboundedLpError(Exception):
@@ -61,7 +65,7 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     components: list[ComponentStatistics] = field(default_factory=list)
     counters: dict[str, int] = field(default_factory=dict)
-    history: list[tuple[float, float | None, float | None]] = field(default_factory=list)
+    timeline: list[tuple[float, float | None, float | None]] = field(default_factory=list)
     """Seconds, objective and bound."""
     proof: Certificate | None = None
     left_out: list[str] = field(default_factory=list)

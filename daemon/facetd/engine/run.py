@@ -25,7 +25,7 @@ from facetd.engine.budget import Budget, StoppedError
 from facetd.engine.debug import KnownOptimum
 from facetd.engine.ledger import Ledger
 from facetd.engine.objective import Objective, relative_gap
-from facetd.engine.outcome import ComponentError
+from facetd.engine.outcome import ComponentError, RefusedLiftError
 from facetd.engine.parallel.crew import Crew
 from facetd.engine.pipeline import Pipeline
 from facetd.engine.recording.recorder import Recorder
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _PROGRESS_SECONDS = 0.25
-_HISTORY_LENGTH = 2000
+_TIMELINE_LENGTH = 2000
 
 
 class Run:
@@ -74,7 +74,7 @@ class Run:
         self.root_bound = -math.inf
         self.nodes = 0
         self.open_nodes = 0
-        self.history: list[tuple[float, float | None, float | None]] = []
+        self.timeline: list[tuple[float, float | None, float | None]] = []
 
         self.seeks_any_solution = False
         """Set once the LP is known to be unbounded: any solution then shows that the model is."""
@@ -168,6 +168,11 @@ class Run:
     def warn(self, message: str) -> None:
         self.ledger.warn(message)
 
+    def warn_of_refused_lift(self, refusal: RefusedLiftError) -> None:
+        opening = "the reducers have made a model with a solution that the original refuses"
+        if not any(warning.startswith(opening) for warning in self.ledger.warnings):
+            self.warn(f"{opening} ({refusal}); with `reduce: []` they do not run")
+
     def count(self, name: str, amount: int = 1) -> None:
         self.ledger.counters[name] += int(amount)
 
@@ -182,12 +187,7 @@ class Run:
 
     def accept(self, solution: Solution, *, from_heuristic: bool = False) -> bool:
         """Verify a solution on the original data, and keep it if it is the best so far."""
-        lifted = solution
-        if self._lifts:
-            self.model.verify(solution)
-            for lift in reversed(self._lifts):
-                lifted = lift(lifted)
-        value = self.objective.sign * float(self.original.verify(lifted))
+        lifted, value = self._verified(solution)
         self.ledger.counters["solutions"] += 1
         if self.seeks_any_solution:
             self.budget.stop("unbounded")
@@ -202,6 +202,18 @@ class Run:
             self.on_solution(self.best)
         self._record("incumbent", source=self.ledger.running)
         return True
+
+    def _verified(self, solution: Solution) -> tuple[Solution, float]:
+        """As a solution of the original model, with its value."""
+        value = self.model.verify(solution)
+        if self._lifts:
+            try:
+                for lift in reversed(self._lifts):
+                    solution = lift(solution)
+                value = self.original.verify(solution)
+            except InvalidSolutionError as error:
+                raise RefusedLiftError(str(error)) from error
+        return solution, self.objective.sign * float(value)
 
     def set_incumbent(self, solution: Solution | None) -> None:
         self.incumbent, self.incumbent_point = solution, None
@@ -242,10 +254,10 @@ class Run:
             self.follow(solution)
 
     def _record(self, kind: str, **extra: object) -> None:
-        if len(self.history) >= _HISTORY_LENGTH:
-            del self.history[1:-1:2]
+        if len(self.timeline) >= _TIMELINE_LENGTH:
+            del self.timeline[1:-1:2]
         shown = self.objective.shown
-        self.history.append(
+        self.timeline.append(
             (self.budget.elapsed(), shown(self.value), shown(self.reported_bound()))
         )
         self._announce(kind, **extra)

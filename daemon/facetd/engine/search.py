@@ -16,7 +16,7 @@ from facetd.api import (
 from facetd.engine.asking.asker import Asker
 from facetd.engine.asking.messages import Desk
 from facetd.engine.budget import StoppedError
-from facetd.engine.checkpoint import Checkpointer, resume
+from facetd.engine.checkpoint import Checkpointer, resume, salvage
 from facetd.engine.checkpoint_store import CheckpointStore
 from facetd.engine.heuristics import Heuristics
 from facetd.engine.node import Node
@@ -62,6 +62,7 @@ def solve(
                 checkpoints.set_aside()
                 run = new_run()
                 run.warn(f"the checkpoint was set aside and the search started again: {error}")
+                salvage(run, saved)
         run.checkpointer = Checkpointer(run, checkpoints)
     if known_solution is not None:
         try:
@@ -212,7 +213,8 @@ def _status(run: Run) -> Status:
     if run.budget.stopped is not None:
         return run.budget.stopped
     if run.best is None:
-        raise ComponentError("rounding errors in the LP have kept the search from any answer")
+        cause = "rounding errors in the LP have kept the search from any answer"
+        raise ComponentError("; ".join([cause, *run.ledger.warnings]))
     run.warn("rounding errors in the LP keep the last part of the gap from being closed")
     return "gap_reached"
 
@@ -241,5 +243,5 @@ def _outcome(run: Run, reason: str | None) -> Outcome:
         warnings=run.ledger.warnings,
         components=run.ledger.components,
         counters=dict(run.ledger.counters),
-        history=run.history,
+        timeline=run.timeline,
     )

@@ -136,7 +136,10 @@ class Tree:
                 known.check_fathoming("the brancher")
             return []
         if branching is None:
-            if not self._is_single_point():
+            # The reducers may have dropped good solutions in favour of the refused one.
+            if (refusal := self.bounding.refused_lift) is not None:
+                self._run.warn_of_refused_lift(refusal)
+            if refusal is not None or not self._is_single_point():
                 self.unresolved = min(self.unresolved, node.bound)
             return []
         return self._children(node, branching)

@@ -3,7 +3,7 @@
 Only `pictures` and what it imports need NumPy, so the daemon's own process can write pages too.
 """
 
-from facetd.file_names import REPORT_FILE
 from facetd.report.page import picture_in, report_of
+from facetd.result_files import REPORT_FILE
 
 __all__ = ["REPORT_FILE", "picture_in", "report_of"]

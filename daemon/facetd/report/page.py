@@ -24,6 +24,7 @@ Entries = Mapping[str, Any]
 
 _OPEN, _CLOSE = '<figure id="solution">', "</figure>"
 _MOST_TIMES = 12
+_SENSES = {"min": "minimise", "max": "maximise"}
 _STATUSES = {
     "optimal": ("Optimal", "good"),
     "gap_reached": ("Within the gap", "good"),
@@ -54,7 +55,7 @@ def _headline(result: Entries) -> str:
     words, kind = _STATUSES.get(result["status"], (result["status"].capitalize(), ""))
     about = [
         result.get("problem"),
-        {"min": "minimise", "max": "maximise"}.get(result.get("sense") or ""),
+        None if result.get("bound") is None else _SENSES.get(result.get("sense") or ""),
         result.get("strategy") and f"strategy {result['strategy']}",
     ]
     line = (
@@ -97,9 +98,9 @@ def _solution(result: Entries) -> str:
 
 
 def _bounds(result: Entries) -> str:
-    history = result.get("history") or []
+    timeline = result.get("timeline") or []
     best, bound = (
-        [(row[0], row[column]) for row in history if row[column] is not None] for column in (1, 2)
+        [(row[0], row[column]) for row in timeline if row[column] is not None] for column in (1, 2)
     )
     if not best and not bound:
         return ""
@@ -108,7 +109,7 @@ def _bounds(result: Entries) -> str:
     reach = 8 * statistics.median([abs(v - last) for v in values if v != last] or [0])
     near = [value for value in values if abs(value - last) <= reach]
     near += [series[-1][1] for series in (best, bound) if series]
-    end = max(history[-1][0], result["seconds"]["solve"], 1e-4)
+    end = max(timeline[-1][0], result["seconds"]["solve"], 1e-4)
     scale, unit = (1000, "milliseconds") if end < 1 else (1, "seconds")
     plot = Plot(Axis.spanning(0, end * scale * 1.01), Axis.spanning(min(near), max(near), 0.08))
     lines = [

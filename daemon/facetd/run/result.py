@@ -12,8 +12,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from facetd.engine.outcome import ComponentStatistics, Status
-from facetd.file_names import RESULT_FILE
 from facetd.report import REPORT_FILE, report_of
+from facetd.result_files import RESULT_FILE, result_text
 
 PROVEN = ("optimal", "infeasible", "unbounded")
 FIXED_AT_START = {"instance", "problem", "strategy", "sense", "warnings", "input_sha256"}
@@ -69,7 +69,7 @@ class Result(BaseModel):
     resolved_strategy: dict[str, Any] | None = Field(default=None, repr=False)
     components: list[ComponentStatistics] = Field(default=[], repr=False)
     counters: dict[str, int] = Field(default={}, repr=False)
-    history: list[tuple[float, Number, Number]] = Field(default=[], repr=False)
+    timeline: list[tuple[float, Number, Number]] = Field(default=[], repr=False)
     solution_files: list[str] = Field(default=[], repr=False)
     files: dict[str, str | bytes] = Field(default={}, exclude=True, repr=False)
     """The solution in its field's formats, as file name → text, and a proof as bytes."""
@@ -79,10 +79,7 @@ class Result(BaseModel):
     """Of an internal error, for logs."""
 
     def to_json(self) -> str:
-        """One key to a line, so that the head of the file is readable however long the tour."""
-        entries = self.model_dump(mode="json").items()
-        lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in entries)
-        return "{\n" + ",\n".join(lines) + "\n}\n"
+        return result_text(self.model_dump(mode="json"))
 
 
 def write_result(result: Result, folder: Path, *, spare: Path | None = None) -> None:

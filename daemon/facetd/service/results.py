@@ -7,8 +7,8 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from facetd.file_names import RESULT_FILE
 from facetd.report import REPORT_FILE, picture_in, report_of
+from facetd.result_files import RESULT_FILE, result_text
 from facetd.service.files import write_durably
 from facetd.service.logs import LOG_FILE
 
@@ -42,12 +42,12 @@ def write_unsolved(folder: Path, instance: str, status: str, error: str | None) 
         "resolved_strategy": None,
         "components": [],
         "counters": {},
-        "history": [],
+        "timeline": [],
         "solution_files": [],
     }
     folder.mkdir(parents=True, exist_ok=True)
     (folder / REPORT_FILE).write_bytes(report_of(result, None).encode())
-    (folder / RESULT_FILE).write_text(_as_text(result))
+    (folder / RESULT_FILE).write_text(result_text(result))
     return result
 
 
@@ -61,7 +61,7 @@ def write_cancelled(folder: Path, shown: Path) -> dict[str, Any]:
         if path.name in (LOG_FILE, *result["solution_files"]):
             shutil.copy(path, folder)
     (folder / REPORT_FILE).write_bytes(_report_again(shown, result))
-    (folder / RESULT_FILE).write_text(_as_text(result))
+    (folder / RESULT_FILE).write_text(result_text(result))
     return result
 
 
@@ -72,7 +72,7 @@ def publish(source: Path, target: Path, instance: str) -> None:
     contents = {}
     if result["instance"] != instance:  # The run was of a copy of this file.
         result["instance"] = instance
-        text, contents[REPORT_FILE] = _as_text(result), _report_again(source, result)
+        text, contents[REPORT_FILE] = result_text(result), _report_again(source, result)
     contents[RESULT_FILE] = text.encode()
     target.parent.mkdir(parents=True, exist_ok=True)
     is_new = not target.is_dir()
@@ -116,8 +116,3 @@ def _report_again(folder: Path, result: dict[str, Any]) -> bytes:
     with contextlib.suppress(OSError, ValueError):
         picture = picture_in((folder / REPORT_FILE).read_text(encoding="utf-8"))
     return report_of(result, picture).encode()
-
-
-def _as_text(result: dict[str, Any]) -> str:
-    lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in result.items())
-    return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -4,7 +4,7 @@ import time
 
 from facetd import startup
 from facetd.api import Cut, Point, Sketch
-from facetd.engine.asking.judge import Judge
+from facetd.engine.asking.judge import ProposalJudge
 from facetd.engine.asking.messages import Desk, Verdict
 from facetd.engine.asking.view import View
 from facetd.engine.budget import StoppedError
@@ -32,12 +32,12 @@ class Asker:
         run.count("questions")
         try:
             with self._desk.showing(view.question(run, self._by_hand)):
-                return self._wait(Judge(run, sketch, view), timeout)
+                return self._wait(ProposalJudge(run, sketch, view), timeout)
         except OSError as error:
             run.warn(f"{run.ledger.running} could not show its question: {error.strerror}")
             return []
 
-    def _wait(self, judge: Judge, timeout: float) -> list[Cut]:
+    def _wait(self, judge: ProposalJudge, timeout: float) -> list[Cut]:
         run, desk = self._run, self._desk
         deadline = self._extended(timeout)
         while time.monotonic() < deadline:

@@ -14,7 +14,7 @@ from facetd.engine.run import Run
 _LEAST_VIOLATION = 1e-6
 
 
-class Judge:
+class ProposalJudge:
     def __init__(self, run: Run, sketch: Sketch, view: View) -> None:
         self._run, self._sketch, self._view = run, sketch, view
 
