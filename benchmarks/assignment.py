@@ -5,7 +5,6 @@ python -m benchmarks.assignment peers|dorhout [--size N] [--rows M] [--columns M
 
 import argparse
 import math
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -14,6 +13,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 import facetd
+from benchmarks.measuring import timed
 from facetd.api import Floats
 
 METHODS = ("hungarian", "tabourier", "tomizawa", "revised-tomizawa", "simplex")
@@ -50,12 +50,6 @@ CLASSES: dict[str, Callable[[np.random.Generator, int], Any]] = {
     "forbidden": _mostly_forbidden,
 }
 PAPER_CLASSES = list(CLASSES)[:6]
-
-
-def timed(function: Callable[..., Any], *args: Any) -> tuple[float, Any]:
-    began = time.process_time()
-    result = function(*args)
-    return time.process_time() - began, result
 
 
 def ours(costs: Floats, strategy: str, optimum: float) -> float:

@@ -34,9 +34,9 @@ def test_selection_by_fractional_variables():
 
 def test_each_candidate_has_its_count():
     candidates = CloseToOne(), MostExpensive()
-    assert choice({3: (11, 12)}, candidates=candidates, counts=(1, 0)).variable[0] == 3
+    assert choice({3: (11, 12)}, candidates=candidates, quotas=(1, 0)).variable[0] == 3
     with pytest.raises(ValueError, match="one number for each"):
-        Strong(counts=(1, 2))
+        Strong(quotas=(1, 2))
 
 
 @pytest.mark.parametrize(("cutoff", "estimates"), [(20.0, (11, 15)), (math.inf, (15, 11))])

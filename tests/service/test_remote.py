@@ -52,7 +52,7 @@ def test_only_the_content_that_was_hashed_goes_to_the_cluster(site, is_same):
         instance="a.txt",
         signature=files.signature(path),  # As if the change had left the stamp as it was.
         content=content,
-        versions="",
+        added_plugins="",
         turn=0.0,
         afresh=False,
     )

@@ -173,23 +173,20 @@ def cancel(
     with _opened(workspace) as (place, store):
         if bool(names) == everything:
             raise facetd.InputError("name the instances to cancel, or give --all")
-        jobs = _select(place, store, names) if names else store.jobs()
-        _request(place, store, "cancel", [job for job in jobs if job.state != "done"])
+        _request(place, store, "cancel", names)
 
 
 def retry(names: Names = None, workspace: WorkspaceOption = None) -> None:
     """Solve instances again; by default, all that failed or were cancelled."""
-    from facetd.service.store import UNSOLVED
-
     with _opened(workspace) as (place, store):
-        jobs = _select(place, store, names) if names else store.jobs()
-        ended = [job for job in jobs if job.state in ("done", "cancelling")]
-        _request(place, store, "retry", [j for j in ended if names or j.status in UNSOLVED])
+        _request(place, store, "retry", names)
 
 
-def _request(place: Workspace, store: Store, action: Action, jobs: list[Job]) -> None:
+def _request(place: Workspace, store: Store, action: Action, names: list[str] | None) -> None:
     from facetd.service import control, logs
 
+    chosen = _select(place, store, names) if names else store.jobs()
+    jobs = [job for job in chosen if control.applies(action, job, named=bool(names))]
     if not jobs:
         typer.echo(f"Nothing to {action}.")
         return

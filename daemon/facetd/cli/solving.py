@@ -24,8 +24,8 @@ from facetd.cli.output import (
     print_warning,
 )
 from facetd.cli.workspace import WorkspaceOption, open_workspace
-from facetd.file_names import REPORT_FILE, RESULT_FILE
 from facetd.interruption import interruptible
+from facetd.result_files import REPORT_FILE, RESULT_FILE
 
 if TYPE_CHECKING:
     from facetd.run import Result

@@ -11,7 +11,8 @@ from distributed import Client
 
 from facetd.cluster.messages import Inbox, Lost
 from facetd.cluster.seat import Seat, Worker
-from facetd.cluster.versions import differences, installed_versions
+from facetd.cluster.versions import differences
+from facetd.entry_points import installed_versions
 
 _SURVEY_SECONDS = 0.5
 _IDLE_SECONDS = 30.0

@@ -5,7 +5,7 @@ import sqlite3
 from collections.abc import Iterator
 
 from facetd.compare.trial import Trial, key_of, time_limit_of
-from facetd.file_names import RESULT_FILE
+from facetd.result_files import RESULT_FILE
 from facetd.run.result import Result, replace_file
 from facetd.service.store import Store, StoreError
 from facetd.service.workspace import Workspace

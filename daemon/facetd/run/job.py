@@ -2,13 +2,10 @@
 
 import contextlib
 import dataclasses
-import functools
-import platform
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +22,7 @@ from facetd.engine.asking.messages import Desk
 from facetd.engine.checkpoint_store import CheckpointStore
 from facetd.engine.outcome import ComponentError
 from facetd.engine.parallel.crew import Crew
+from facetd.entry_points import host_versions
 from facetd.intake import FileSource, IntakeOptions, open_source
 from facetd.registry import Registry, describe_exception, where_raised
 from facetd.run.blame import blaming
@@ -72,7 +70,7 @@ class Job:
     _reader: Reader | None = field(init=False, default=None)
 
     def __post_init__(self) -> None:
-        versions = _versions() | {f"plugin {k}": v for k, v in self.registry.plugins.items()}
+        versions = host_versions() | {f"plugin {k}": v for k, v in self.registry.plugins.items()}
         self.result = Result(
             status="running", seed=self.seed, versions=versions, warnings=self.registry.failures
         )
@@ -241,9 +239,3 @@ def _explained(error: BaseException) -> str:
         return describe_exception(error)
     place = where_raised(error.__cause__) if error.__cause__ else ""
     return str(error).removesuffix(place) + place
-
-
-@functools.cache
-def _versions() -> dict[str, str]:
-    packages = {name: metadata.version(name) for name in ("facetd", "highspy", "numba", "numpy")}
-    return packages | {"python": platform.python_version()}

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from facetd.api import InfeasibleError, InputError, Model, ProofError
+from facetd.entry_points import is_built_in
 from facetd.intake import open_source
 from facetd.proof.certificate import FILE_NAME, MAX_BYTES, Certificate, malformed
 from facetd.proof.checks import Judge
@@ -78,7 +79,7 @@ def verify_with(
     found.third_party = [
         f"{code.__name__} of the plugin {plugins[code]}"
         for code in trusted
-        if not code.__module__.startswith("facetd_plugins.")
+        if not is_built_in(code.__module__)
     ]
     return found
 

@@ -48,7 +48,7 @@ class CheckpointFile:
 
 def file_of(task: Solve, snapshot: Snapshot, problem: str | None) -> CheckpointFile:
     """Valid only if the instance and its sidecar still have the task's signature afterwards."""
-    key = digest(snapshot.search_identity(task.instance, problem), task.versions)[:32]
+    key = digest(snapshot.search_identity(task.instance, problem), task.added_plugins)[:32]
     path = task.workspace.checkpoints / f"{task.content}-{key}{_SUFFIX}"
     return CheckpointFile(path, task.settings)
 

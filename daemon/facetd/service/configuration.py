@@ -35,7 +35,7 @@ class Configuration:
         self._workspace = workspace
         self._store = store
         self.snapshot = Snapshot(workspace, store.setting("strategies", {}))
-        self.environment = self.versions = ""
+        self.environment = self.added_plugins = ""
         self.problems: list[str] = []
         self.plugins = ""
         """The digest of the drop-in files, when a check last began."""
@@ -78,7 +78,7 @@ class Configuration:
                 log.error(notice)
         self.snapshot = Snapshot(self._workspace, reply.texts)
         self.environment, self._notices = reply.environment, reply.notices
-        self.problems, self.versions = reply.problems, reply.versions
+        self.problems, self.added_plugins = reply.problems, reply.added_plugins
         self._store.set_setting("strategies", reply.texts)
         self._store.set_setting("notices", reply.notices)
 

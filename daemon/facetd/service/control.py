@@ -3,7 +3,7 @@
 import time
 from pathlib import Path
 
-from facetd.service.store import Action, Job, Store
+from facetd.service.store import UNSOLVED, Action, Job, Store
 from facetd.service.workspace import Workspace
 
 ANSWER_SECONDS = 5.0
@@ -21,6 +21,13 @@ def matching(workspace: Workspace, jobs: list[Job], name: str) -> list[Job]:
         if found := [job for job in jobs if Path(job.instance).is_relative_to(wanted)]:
             return found
     return []
+
+
+def applies(action: Action, job: Job, *, named: bool) -> bool:
+    """A job that has been solved is solved again only if it is asked for by name."""
+    if action == "cancel":
+        return job.state != "done"
+    return job.state in ("done", "cancelling") and (named or job.status in UNSOLVED)
 
 
 def request(workspace: Workspace, store: Store, action: Action, jobs: list[Job]) -> bool:

@@ -23,8 +23,8 @@ class Solve:
     instance: str
     signature: str
     content: str
-    versions: str
-    """The digest of the versions of facetd, its libraries and its plugins."""
+    added_plugins: str
+    """The digest of the versions of the plugins that are not part of facetd."""
     turn: float
     afresh: bool
 
@@ -145,7 +145,7 @@ class Disturbed:
 class Checked:
     texts: Texts
     environment: str
-    versions: str
+    added_plugins: str
     problems: list[str]
     notices: list[str]
 

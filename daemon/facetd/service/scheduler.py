@@ -155,7 +155,7 @@ class Scheduler:
             instance=job.instance,
             signature=job.signature,
             content=job.content,
-            versions=configuration.versions,
+            added_plugins=configuration.added_plugins,
             turn=job.turn,
             afresh=afresh,
         )

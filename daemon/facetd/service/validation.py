@@ -7,8 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from facetd.api import InputError, Problem
+from facetd.entry_points import installed_plugins, installed_versions, is_built_in
 from facetd.registry import Registry, describe_exception
-from facetd.run.job import Job
 from facetd.run.result import replace_file
 from facetd.service.configuration import strategy_files
 from facetd.service.identity import digest
@@ -53,14 +53,20 @@ def check(task: Check, registry: Registry) -> Checked:
     library = Library(folder, texts)
     meanings = {name: faults.get(name) or library.resolve(name).digest for name in library.names()}
     environment = digest(meanings, registry.plugins, registry.failures)
-    versions = digest(Job(registry, library).result.versions)
     with contextlib.suppress(OSError):
-        _refresh_schema(task.workspace.schema, registry, library, versions)
-    return Checked(texts, environment, versions, problems, notices)
+        _refresh_schema(task.workspace.schema, registry, library)
+    return Checked(texts, environment, _added_plugins(registry), problems, notices)
 
 
-def _refresh_schema(path: Path, registry: Registry, library: Library, versions: str) -> None:
+def _added_plugins(registry: Registry) -> str:
+    """Our own are left out, so that checkpoints outlast an upgrade."""
+    own = {point.name for point in installed_plugins() if is_built_in(point.module)}
+    return digest({name: version for name, version in registry.plugins.items() if name not in own})
+
+
+def _refresh_schema(path: Path, registry: Registry, library: Library) -> None:
     """Jobs wait for this, and most edits leave the schema as it is."""
+    versions = installed_versions(), registry.plugins
     source = digest(versions, library.names(), strategies_by_problem(registry, library))
     if not (path.exists() and source.encode() in path.read_bytes()):
         replace_file(path, json.dumps(strategy_schema(registry, library) | {"$comment": source}))

@@ -7,7 +7,7 @@ from pathlib import Path
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import FileResponse
 
-from facetd.file_names import REPORT_FILE
+from facetd.result_files import REPORT_FILE
 from facetd.web.site import CurrentSite
 
 # The sandbox runs no script, and gives the file an origin that cannot use the API.

@@ -1,13 +1,13 @@
 """Routes that show jobs, cancel them and retry them."""
 
-from collections.abc import Callable
 from importlib import metadata
 from typing import Annotated, get_args
 
 from fastapi import APIRouter, HTTPException, Query
 
 from facetd.service import results, waits
-from facetd.service.store import UNSOLVED, Action, Job, State
+from facetd.service.control import applies
+from facetd.service.store import Action, Job, State
 from facetd.service.workspace import Workspace
 from facetd.web import bounds, history
 from facetd.web.downloads import files_in
@@ -61,7 +61,7 @@ def get_job(site: CurrentSite, instance: str) -> JobDetail:
     entry = _entry(site.workspace, job)
     # A job without a status has no result yet: what is in the folder is of an earlier run.
     result = results.read(site.workspace.results / instance) if job.status else {}
-    entry.bounds = entry.bounds or bounds.thinned(result.get("history", []))
+    entry.bounds = entry.bounds or bounds.thinned(result.get("timeline", []))
     return JobDetail(
         **vars(entry),
         nodes=result.get("nodes"),
@@ -73,26 +73,20 @@ def get_job(site: CurrentSite, instance: str) -> JobDetail:
 @router.post("/cancel", status_code=202)
 def cancel(site: CurrentSite, selection: Selection) -> Accepted:
     """Stop unfinished jobs. One that is running leaves its best solution and bound."""
-    return _request(site, "cancel", selection, lambda job: job.state != "done")
+    return _request(site, "cancel", selection)
 
 
 @router.post("/retry", status_code=202)
 def retry(site: CurrentSite, selection: Selection) -> Accepted:
     """Solve finished jobs again. `all` means those that failed or were cancelled."""
-
-    def applies(job: Job) -> bool:
-        has_ended = job.state in ("done", "cancelling")
-        return has_ended and (not selection.all or job.status in UNSOLVED)
-
-    return _request(site, "retry", selection, applies)
+    return _request(site, "retry", selection)
 
 
-def _request(
-    site: Site, action: Action, selection: Selection, applies: Callable[[Job], bool]
-) -> Accepted:
+def _request(site: Site, action: Action, selection: Selection) -> Accepted:
     with site.store() as store, store.transaction():
         named = [find_job(store, name) for name in dict.fromkeys(selection.instances)]
-        instances = [job.instance for job in named or store.jobs() if applies(job)]
+        jobs = named or store.jobs()
+        instances = [job.instance for job in jobs if applies(action, job, named=bool(named))]
         for instance in instances:
             store.request(action, instance)
     site.wake()

@@ -52,7 +52,7 @@ class Strong(Brancher):
     """The branchers that propose, in turn."""
     count: PositiveInt = 10
     """How many proposals to probe."""
-    counts: tuple[NonNegativeInt, ...] | None = None
+    quotas: tuple[NonNegativeInt, ...] | None = None
     """The most proposals from each of the candidates; `count` still limits their total."""
     pivots: PositiveInt = 100
     """The most pivots for one child."""
@@ -68,8 +68,8 @@ class Strong(Brancher):
 
     @model_validator(mode="after")
     def _check_options(self) -> Self:
-        if self.counts is not None and len(self.counts) != len(self.candidates):
-            raise ValueError("`counts` needs one number for each of the `candidates`")
+        if self.quotas is not None and len(self.quotas) != len(self.candidates):
+            raise ValueError("`quotas` needs one number for each of the `candidates`")
         if self.measure == "fractionals" and self.score in ("product", "weakest"):
             raise ValueError("`measure: fractionals` needs a `score` such as `lowest_low`")
         return self
@@ -104,10 +104,10 @@ class Strong(Brancher):
         return (len(values) - len(alive), _extreme_score(alive, self.score)), values
 
     def _proposals(self, point: Point, context: Context) -> list[Branching]:
-        counts = self.counts or [self.count] * len(self.candidates)
+        quotas = self.quotas or [self.count] * len(self.candidates)
         lists = [
             brancher.propose(point, context, count)
-            for brancher, count in zip(self.candidates, counts, strict=True)
+            for brancher, count in zip(self.candidates, quotas, strict=True)
             if count
         ]
         in_turn = [branching for turn in zip_longest(*lists) for branching in turn if branching]

@@ -38,8 +38,6 @@ _CACHE_BITS = 16
 _CACHE_STRIDE = 40503
 """2^16 over the golden ratio, which spreads the points' runs of slots evenly."""
 
-wide = widen
-
 
 class Metric(NamedTuple):
     """Symmetric distances between the points 0 to `size` − 1, in a form that kernels accept."""
