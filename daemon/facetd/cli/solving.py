@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import json
 import os
 import signal
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -82,12 +84,15 @@ def solve(
         contextlib.redirect_stdout(sys.stderr),  # What plugins print is not the result.
         Team(workers, cluster) as team,
     ):
-        from facetd.cli.progress import showing_progress
-        from facetd.run.calls import limit_override
-        from facetd.run.job import Job
+        with _loading_modules():
+            from facetd.cli.progress import showing_progress
+            from facetd.run.calls import limit_override
+            from facetd.run.job import Job
 
+            registry, library = open_workspace(workspace)
         job = Job(
-            *open_workspace(workspace),
+            registry,
+            library,
             strategy=strategy,
             force_strategy=True,
             seed=seed,
@@ -118,6 +123,17 @@ def solve(
             written = out is None or _write(result, out, file)
     _print(result, as_json, out)
     raise typer.Exit(EXIT_CODES[result.error_kind] if written else EXIT_CODES["internal"])
+
+
+@contextlib.contextmanager
+def _loading_modules() -> Iterator[None]:
+    """Modules make many objects that last, so the garbage collector need never look at them."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def print_usage_error(message: str) -> None:
