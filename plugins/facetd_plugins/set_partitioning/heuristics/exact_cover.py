@@ -5,7 +5,9 @@ It branches on the row with the fewest of them. In a dense matrix the lists shri
 node costs about a microsecond.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -102,7 +104,7 @@ class ExactCover(OncePerRoot):
         size, total = 4 * model.row_count + 1, 0
         while size <= _LARGEST_CORE:
             core = ranking.best(size, context.cutoff)
-            spent = _enumerate(context, core, self.work - total, self.work_with_incumbent - total)
+            spent = _enumerate(context, core, partial(self._budget, context, ranking, size, total))
             if spent is None:
                 break
             if len(core.columns) < size:
@@ -110,12 +112,18 @@ class ExactCover(OncePerRoot):
             size, total = 2 * size, total + spent
         return False
 
+    def _budget(self, context: Context, ranking: Ranking, size: int, spent: int) -> int:
+        """The work grows at least with the square of a core's size, so a small core that needs
+        more than its share of the budget shows that the whole would not fit."""
+        if context.cutoff == np.inf:
+            return self.work - spent
+        useful = np.count_nonzero(ranking.penalties <= context.cutoff - ranking.bound)
+        share = (size / max(size, useful)) ** 2
+        return max(self.work, int(share * self.work_with_incumbent)) - spent
 
-def _enumerate(context: Context, ranking: Ranking, blind: int, guided: int) -> int | None:
-    """Submit ever better partitions. Returns the work that it took, or None if it is unfinished.
 
-    The work may reach `blind` without an incumbent, and `guided` with one.
-    """
+def _enumerate(context: Context, ranking: Ranking, budget: Callable[[], int]) -> int | None:
+    """Submit ever better partitions. Returns the work that it took, or None if it is unfinished."""
     model, keys = context.model, ranking.columns
     columns = take(model.by_column, keys)
     core = _Core(
@@ -129,7 +137,7 @@ def _enumerate(context: Context, ranking: Ranking, blind: int, guided: int) -> i
     path = _root(len(keys), model.row_count)
     offset = minimised_offset(model)
     while not context.should_stop():
-        work = blind if context.cutoff == np.inf else guided
+        work = budget()
         if path.counters[_WORK] >= work:
             break
         end = min(work, int(path.counters[_WORK]) + _SLICE)
