@@ -207,5 +207,4 @@ def test_costs_in_the_last_row_of_a_long_matrix_are_seen(write):
     body = "".join(f"r{row},{row % 2},{1 - row % 2},1\n" for row in range(500))
     path = write(f",A,B,C\n{body}cost,2,3,7\n")
     assert facetd.solve(path, "set-partitioning").solution == {"columns": ["A", "B"]}
-    with pytest.raises(InputError, match="could be assignment or set-partitioning"):
-        facetd.solve(path)
+    assert facetd.solve(path).problem == "set-partitioning"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Bools, Floats, Indices, InputError, Keys
-from facetd.intake.numerals import is_number, parse_number, parse_spans, refusal
+from facetd.intake.numerals import CURRENCIES, is_number, parse_number, parse_spans, refusal
 from facetd.intake.options import IntakeOptions, advice
 from facetd.intake.unpacking import check_expanded_size
 
@@ -24,6 +24,7 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _CELLS_AT_ONCE = 1 << 18
+_SAMPLED_CELLS = 1000
 
 
 class Rows(NamedTuple):
@@ -45,6 +46,7 @@ class CellTable:
         self.delimiter = delimiter
         self._options = options
         self._warn = warn
+        self._known_mark: str | None = None
         texts = _tidied(rows.cells)
         sizes = _integers(map(len, texts))
         written = _integers(map(str.count, texts, repeat(CELL_END))) + 1
@@ -59,6 +61,11 @@ class CellTable:
         if len(body) > 2 and _has_units(*(texts[at][margin:].split(CELL_END) for at in body[:3])):
             warn(f"Line {rows.lines[body[1]]} was taken as a row of units, and skipped.")
             body = np.delete(body, 1)
+        if len(body) > 2 and _numbers_the_columns(texts[body[0]], texts[body[1]], len(body)):
+            warn(
+                f"Line {rows.lines[body[0]]} counts up from 0, and was read as data. If it is the "
+                "header that pandas writes, remove it or name the columns."
+            )
         self._data = CELL_END.join(["", *texts, ""]).encode()
         if b"\0# " in self._data and (row := _row_like_a_comment(texts, body)) is not None:
             warn(
@@ -119,7 +126,47 @@ class CellTable:
         mark = self._options.decimal or self._decimal_mark([down[band] for band in bands], across)
         for band in bands:
             values[band] = self._convert(down[band], across, mark, empty, infinite)
+        self._refuse_mixed_currencies([down[band] for band in bands], across)
+        if mark == "." and not self._options.decimal:
+            self._warn_of_grouping_points(down[bands[0]], across)
         return values
+
+    def _refuse_mixed_currencies(self, bands: list[Keys], columns: Keys) -> None:
+        signs = [sign for sign in CURRENCIES if sign.encode() in self._data]
+        if len(signs) < 2:
+            return
+        first = None
+        for rows in bands:
+            spans = zip(*self._spans(rows, columns), strict=True)
+            for cell, (start, end) in enumerate(spans):
+                word = self._data[start:end].decode()
+                sign = next((sign for sign in signs if sign in word), first)
+                if first and sign != first:
+                    line = int(self.lines[rows[cell // len(columns)]])
+                    cause = f"{word!r} is in another currency than the amounts in {first}"
+                    raise InputError(cause, "Convert them to one.", line=line)
+                first = sign
+
+    def _warn_of_grouping_points(self, rows: Keys, columns: Keys) -> None:
+        """A program that writes 950 without decimals would write one and a fifth as 1.2."""
+        starts, ends = self._spans(rows, columns)
+        data, sizes = np.frombuffer(self._data, np.uint8), ends - starts
+        is_grouped = (sizes > 4) & (data[np.maximum(ends - 4, 0)] == ord("."))
+        is_padded = is_grouped & (data[ends - 1] == ord("0"))
+        if not is_padded.any() or not ((sizes > 1) & ~is_grouped).any():
+            return
+        spans = zip(starts[:_SAMPLED_CELLS].tolist(), ends[:_SAMPLED_CELLS].tolist(), strict=True)
+        words = [self._data[start:end].decode() for start, end in spans]
+        if all(parse_number(word, ",") is not None for word in words if "." in word) and any(
+            re.search(r"\d\d", word) for word in words if "." not in word
+        ):
+            option = advice("decimal", '","')
+            cell = int(is_padded.argmax())
+            word = self._data[starts[cell] : ends[cell]].decode()
+            self._warn(
+                f"Line {self.lines[rows[cell // len(columns)]]}: the point in {word!r} was read as "
+                f"the decimal mark. If it separates thousands, {option}."
+            )
 
     def _spans(self, rows: Keys, columns: Keys) -> tuple[Keys, Keys]:
         """Where the cells of a block start and end, row by row. Missing ones are empty."""
@@ -172,11 +219,13 @@ class CellTable:
                 word = self._data[starts[cell] : ends[cell]].decode()
                 readings = [mark for mark in ".," if parse_number(word, mark) is not None]
                 if len(readings) == 1:
+                    self._known_mark = readings[0]
                     return readings[0]
                 if readings:
                     line = int(self.lines[rows[cell // len(columns)]])
                     doubtful.setdefault("," if "," in word else ".", (word, line))
-        return self._settle(doubtful, has_whole_numbers)
+        # An earlier block tells too, as the items do for a capacity.
+        return self._known_mark or self._settle(doubtful, has_whole_numbers)
 
     def _settle(self, doubtful: dict[str, tuple[str, int]], has_whole_numbers: bool) -> str:
         """The mark when all that there is to go by are cells like 1,234 and 1.234."""
@@ -233,6 +282,14 @@ def _row_like_a_comment(texts: list[str], body: Keys) -> int | None:
         ):
             return index
     return None
+
+
+def _numbers_the_columns(first: str, second: str, height: int) -> bool:
+    """`0,1` is a likely edge or point, and `0,1,2` may open a square of distances."""
+    width = first.count(CELL_END) + 1
+    if width < 2 or first != CELL_END.join(map(str, range(width))):
+        return False
+    return "." in second or (width > 2 and width != height)
 
 
 def _has_units(header: list[str], units: list[str], below: list[str]) -> bool:

@@ -11,7 +11,7 @@ from facetd.intake.numerals import is_number
 # In order of rarity within cells: a file with semicolons often has decimal commas too.
 _DELIMITERS = "\t;|,"
 _DECLARATION = re.compile(r'"?sep=([^"\n])"?[;,\t ]*\n', re.IGNORECASE)
-_COMMENT_SIGN = re.compile(r"\s*#(\s|$)")
+_COMMENT_SIGN = re.compile(r"\s*[#%](\s|$)")
 _QUOTED = re.compile(r'"[^"]*"')
 _SAMPLE_LINES = 60
 _SAMPLE_CHARACTERS = 1 << 22
@@ -46,7 +46,7 @@ def split_rows(text: str, delimiter: str) -> Rows:
     lines = text.split("\n")
     if _DECLARATION.match(text):
         lines[0] = ""
-    if delimiter == " " and "#" in text:
+    if delimiter == " " and ("#" in text or "%" in text):
         lines = _without_comments(lines)
     if '"' in text:
         return _split_quoted_rows(lines, delimiter)
@@ -60,7 +60,8 @@ def split_rows(text: str, delimiter: str) -> Rows:
 def _without_comments(lines: list[str]) -> list[str]:
     """NumPy writes a header as a comment, so those above the numbers lose only their sign.
 
-    One that has its numbers where most rows have them is a row that was commented out.
+    One that has its numbers where most rows have them is a row that was commented out. One that
+    is wider than the rows is a remark if it holds a number or a header follows.
     """
     signs = list(map(_COMMENT_SIGN.match, lines))
     kept = ["" if sign else line for line, sign in zip(lines, signs, strict=True)]
@@ -69,11 +70,14 @@ def _without_comments(lines: list[str]) -> list[str]:
     if not later or not (usual := statistics.mode(map(_number_positions, reversed(later)))):
         return kept
     first = next(index for index, line in enumerate(kept) if _number_positions(line) == usual)
-    for index, sign in enumerate(signs[:first]):
-        if sign:
+    width, has_header = len(kept[first].split()), False
+    for index in reversed(range(first)):
+        if (sign := signs[index]) and "#" in sign[0]:
             comment = lines[index][sign.end() :]
-            if _number_positions(comment) != usual:
+            numbers, words = _number_positions(comment), len(comment.split())
+            if numbers != usual and not (words > width and (has_header or numbers)):
                 kept[index] = comment
+                has_header |= words == width
     return kept
 
 

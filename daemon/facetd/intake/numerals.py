@@ -14,6 +14,8 @@ EXACT_LIMIT = 2**53
 # Below this size, loading the kernel takes longer than converting in Python.
 KERNEL_FROM = 30_000
 
+CURRENCIES = "€$£¥₹"
+_MONEY = re.compile(rf"([-+−]?)[{CURRENCIES}]\s?(.+)|(.+?)\s?[{CURRENCIES}]")
 _INFINITY = re.compile(r"[+-]?(inf|infinity|∞)", re.IGNORECASE)
 _PLAIN = {
     mark: re.compile(rf"[+-]?(\d+(\{mark}\d*)?|\{mark}\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -29,11 +31,14 @@ _GROUPED = {
 
 
 def parse_number(word: str, mark: str, *, grouped: bool = True) -> float | None:
-    """The value of a word with the decimal `mark`, and thousands separators if `grouped`.
+    """The value of a word with the decimal `mark`, as in a table's cell if `grouped`.
 
+    A cell may have thousands separators and a currency sign.
     None if it is no number, and NaN if it is one that a float cannot hold.
     """
     if not _PLAIN[mark].fullmatch(word):
+        if grouped and (money := _MONEY.fullmatch(word)):
+            word = "".join(money.groups(""))
         word = word.replace("−", "-")
         if _INFINITY.fullmatch(word):
             return -math.inf if word[0] == "-" else math.inf

@@ -48,7 +48,7 @@ class FileSource:
             self._array = load_array(data, options)
         elif data.startswith(ZIP_MAGIC):
             self._table = self._checked(
-                CellTable(workbook_rows(data, options), "", options, self.warn)
+                CellTable(workbook_rows(data, options, self.warn), "", options, self.warn)
             )
         elif data.startswith(OLD_WORKBOOK_MAGIC):
             raise InputError(

@@ -1,23 +1,27 @@
 """The rows of an xlsx workbook."""
 
 import io
+import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 from unicodedata import normalize
 
 from facetd.api import InputError
 from facetd.intake.cells import CELL_END, Rows
+from facetd.intake.numerals import is_number
 from facetd.intake.options import IntakeOptions, advice
 from facetd.intake.unpacking import check_expanded_size
 
 ZIP_MAGIC = b"PK\x03\x04"
 OLD_WORKBOOK_MAGIC = b"\xd0\xcf\x11\xe0"
 _MOST_ROWS = 1_048_576
+_HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) [^>]*?\bhidden="(?:1|true)"')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+):([A-Z]+\d+)"')
 
 
-def workbook_rows(data: bytes, options: IntakeOptions) -> Rows:
+def workbook_rows(data: bytes, options: IntakeOptions, warn: Callable[[str], None]) -> Rows:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_expanded_size(sum(member.file_size for member in archive.infolist()), options)
@@ -28,7 +32,7 @@ def workbook_rows(data: bytes, options: IntakeOptions) -> Rows:
                 )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They are about styles and extensions.
-            return _read(data, options)
+            return _read(data, options, warn)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise.
@@ -37,7 +41,7 @@ def workbook_rows(data: bytes, options: IntakeOptions) -> Rows:
         ) from None
 
 
-def _read(data: bytes, options: IntakeOptions) -> Rows:
+def _read(data: bytes, options: IntakeOptions, warn: Callable[[str], None]) -> Rows:
     from openpyxl import load_workbook
     from openpyxl.cell.read_only import EMPTY_CELL
 
@@ -55,7 +59,30 @@ def _read(data: bytes, options: IntakeOptions) -> Rows:
     if valueless:
         formulas = load_workbook(io.BytesIO(data), read_only=True)[sheet.title]
         _refuse_uncalculated(formulas, valueless, options)
+    # In read-only mode, openpyxl tells nothing of hidden or merged cells.
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        markup = archive.read(sheet._worksheet_path)
+    if b"hidden=" in markup and (hidden := _HIDDEN.search(markup)):
+        what = "rows" if hidden[1] == b"row" else "columns"
+        warn(f"The sheet has hidden {what}, which were read too. To leave them out, delete them.")
+    _refuse_merged_numbers(markup, rows)
     return Rows(range(1, len(rows) + 1), rows)
+
+
+def _refuse_merged_numbers(markup: bytes, rows: list[str]) -> None:
+    """Such a number seems to stand in several cells, and all but the first are empty."""
+    from openpyxl.utils import coordinate_to_tuple
+
+    for first, last in _MERGED.findall(markup, max(markup.find(b"mergeCells"), 0)):
+        line, column = coordinate_to_tuple(first.decode())
+        cells = rows[line - 1].split(CELL_END) if line <= len(rows) else []
+        # A number by itself is a title, such as a year.
+        if is_number("".join(cells[column - 1 : column])) and sum(map(bool, cells)) > 1:
+            raise InputError(
+                f"the cells {first.decode()}:{last.decode()} are merged and hold one number",
+                "Unmerge them, and fill in each.",
+                line=line,
+            )
 
 
 def _cells(sheet: Any, options: IntakeOptions) -> Iterator[Any]:

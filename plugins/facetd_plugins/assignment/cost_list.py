@@ -10,14 +10,14 @@ import numpy as np
 from facetd.api import Indices, InputError, Source, Table
 from facetd_plugins.assignment.costs import Pairs
 from facetd_plugins.assignment.model import Labels
-from facetd_plugins.generic.spelling import is_summary, warn_of_similar_names
-from facetd_plugins.graphs.cost_table import AMOUNT, is_cost
+from facetd_plugins.generic.spelling import is_grand_total, is_summary, warn_of_similar_names
+from facetd_plugins.graphs.cost_table import AMOUNT
 from facetd_plugins.graphs.edge_table import edge_layout, header_rows
-from facetd_plugins.graphs.labels import table_labels
+from facetd_plugins.graphs.label_column import SIDE, is_cost
+from facetd_plugins.graphs.labels import merge_whole_numbers, table_labels
 
-_SIDE = re.compile(
-    r"(?:worker|agent|person|employee|staff|driver|student|machine|vehicle|resource|row"
-    r"|job|task|project|shift|col|column)s?(?:[ _]?(?:id|name))?",
+_MEASURE = re.compile(
+    r"(?:time|duration|hours|minutes|seconds|distance|km|miles|score|rating)(?:[ _]?[(\[_].*)?",
     re.IGNORECASE,
 )
 _GAIN = re.compile(r"profit|value|score|benefit|revenue|gain|utility|pref|rating|weight", re.I)
@@ -40,6 +40,10 @@ def is_cost_list(table: Table) -> bool:
     """Whether the header, or names in the second column, rule out a matrix of costs."""
     if _named_layout(table):
         return True
+    sides = [at for at, cell in enumerate(table.row(0)) if SIDE.fullmatch(cell)]
+    if table.shape[1] > 3 and len(sides) == 2 and sides[1] == sides[0] + 1:
+        names = table.column(sides[0], slice(1, _SAMPLED_ROWS))
+        return len(set(names)) < len(names)
     if table.shape[1] != 3 or table.lengths[0] != 3:
         return False
     body = slice(int(_has_header(table)), _SAMPLED_ROWS)
@@ -54,10 +58,11 @@ def is_cost_list(table: Table) -> bool:
 
 
 def may_be_cost_list(table: Table) -> bool:
-    """Whether three columns without a header look like numbered pairs as much as like costs."""
-    if table.shape[1] != 3 or table.shape[0] < 4 or _has_header(table):
+    """Whether three columns look like numbered pairs as much as like costs."""
+    first = int(_has_header(table))
+    if table.shape[1] != 3 or table.shape[0] < 4 + first:
         return False
-    rows, columns = (table.column(side, slice(_SAMPLED_ROWS)) for side in (0, 1))
+    rows, columns = (table.column(side, slice(first, _SAMPLED_ROWS)) for side in (0, 1))
     is_named = all(map(str.isdecimal, rows)) or not any(map(table.is_number, rows))
     return (
         is_named
@@ -84,6 +89,9 @@ def read_cost_list(source: Source) -> CostList:
     """Rows and columns are numbered as they appear, each side by itself."""
     table = source.table()
     named = _named_layout(table)
+    if not named and len(table.row(0)) > 3 and _has_header(table):
+        cause = "the header does not single out two sides and a cost"
+        raise InputError(cause, "Call them worker, job and cost.", line=int(table.lines[0]))
     first, sides, cost = named or _Layout(int(_has_header(table)), [0, 1], 2)
     body = slice(first, None)
     lines = table.lines[body]
@@ -99,6 +107,9 @@ def read_cost_list(source: Source) -> CostList:
     (rows, row_labels), (columns, column_labels) = (
         _read_side(source, body, *side) for side in zip(sides, ("rows", "columns"), strict=True)
     )
+    if is_grand_total(str(row_labels[rows[-1]]), str(column_labels[columns[-1]])):
+        cause = "'All' looks like a summary of the costs"
+        raise InputError(cause, "Remove the row.", line=int(lines[-1]))
     costs = table.numbers(body, [cost], empty=np.inf, infinite=True).ravel()
     keys = np.sort(rows.astype(np.int64) << 32 | columns)
     if repeats := np.count_nonzero(np.diff(keys) == 0):
@@ -110,22 +121,24 @@ def _read_side(source: Source, body: slice, side: int, what: str) -> tuple[Indic
     table = source.table()
     numbers: defaultdict[str, int] = defaultdict(itertools.count().__next__)
     members = np.fromiter(map(numbers.__getitem__, table.column(side, body)), np.int32)
+    names, members = merge_whole_numbers(list(numbers), members)
     lines = table.lines[body][np.unique(members, return_index=True)[1]]
-    for name, line in zip(numbers, lines.tolist(), strict=True):
+    for name, line in zip(names, lines.tolist(), strict=True):
         if not name or is_summary(name):
             cause = f"{name!r} looks like a summary of the costs" if name else "a name is missing"
             raise InputError(cause, "Give each row two names and a cost.", line=line)
-    warn_of_similar_names(source, numbers, what)
-    return members, table_labels(source, list(numbers), lines)
+    warn_of_similar_names(source, names, what)
+    return members, table_labels(source, names, lines)
 
 
 def _named_layout(table: Table) -> _Layout | None:
     """By a header that names two sides and one amount, in any order and among other columns."""
     for first, header in header_rows(table):
-        sides, costs = (
+        sides, amounts, measures = (
             [at for at, cell in enumerate(header) if role.fullmatch(cell)]
-            for role in (_SIDE, AMOUNT)
+            for role in (SIDE, AMOUNT, _MEASURE)
         )
+        costs = amounts or measures
         # With the cost between them, as in `column,cost,rows`, it is a list of sets.
         if len(sides) == 2 and len(costs) == 1 and not sides[0] < costs[0] < sides[1]:
             return _Layout(first, sides, costs[0])
@@ -137,7 +150,7 @@ def _has_header(table: Table) -> bool:
 
 
 def _names_sides(table: Table) -> bool:
-    return all(map(_SIDE.fullmatch, table.row(0)[:2]))
+    return all(map(SIDE.fullmatch, table.row(0)[:2]))
 
 
 def _names_ends(table: Table) -> bool:

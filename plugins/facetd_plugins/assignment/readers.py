@@ -1,7 +1,5 @@
 """OR-Library and DIMACS assignment files, and tables of costs."""
 
-import re
-
 import numpy as np
 
 from facetd.api import InputError, Reader, Source, Table
@@ -18,19 +16,25 @@ from facetd_plugins.generic.plain_text import after_comments, warn_if_unterminat
 from facetd_plugins.graphs.cost_table import (
     frame_of,
     is_cost_table,
+    is_mostly_marks,
     margins,
     read_cost_table,
     singles_out_costs,
     starts_with_size,
 )
-from facetd_plugins.graphs.dimacs import is_dimacs_graph, node_indices, tagged_records
+from facetd_plugins.graphs.dimacs import (
+    Dialect,
+    dimacs_kind,
+    node_indices,
+    stated_counts,
+    tagged_records,
+)
 from facetd_plugins.graphs.edge_table import edge_layout
-from facetd_plugins.graphs.label_column import labels_first
+from facetd_plugins.graphs.label_column import SIDE, labels_and_costs, labels_first
 from facetd_plugins.graphs.point_table import has_point_header
 from facetd_plugins.graphs.tsplib_layout import is_tsplib
 
-_PROBLEM_LINE = re.compile(r"(?:\s*+[c%#].*+)*+\s*+(p[ \t]+asn\b)(.*)", re.IGNORECASE)
-_STRAY_LINE = re.compile(r"\n[^\S\n]*+(?![an][^\S\n]+\S|[c%#])(\S.*)", re.IGNORECASE)
+_DIMACS = Dialect("p asn NODES ARCS", "arc", "`a i j cost`, `n i`")
 _MOST_COORDINATES = 3
 
 
@@ -73,22 +77,10 @@ class DimacsReader(_AssignmentReader):
     name = "dimacs"
 
     def recognises(self, source: Source) -> bool:
-        return _PROBLEM_LINE.match(source.text) is not None
+        return dimacs_kind(source) == "asn"
 
     def read(self, source: Source, problem: str) -> AssignmentModel:
-        header = _PROBLEM_LINE.match(source.text)
-        line = source.line_at(header.start(1)) if header else 1
-        counts = header and re.fullmatch(r"\s+(\d{1,18})\s+(\d{1,18})\s*", header[2])
-        if not header or not counts:
-            raise InputError("the problem line is not `p asn NODES ARCS`", "Correct it.", line=line)
-        size, stated = int(counts[1]), int(counts[2])
-        source.check_dimension(size, "the number of nodes", line)
-        if stray := _STRAY_LINE.search(source.text, header.end()):
-            raise InputError(
-                f"{stray[1][:40]!r} is not an arc, a node or a comment",
-                "Write `a i j cost`, `n i` or `c text`.",
-                line=source.line_at(stray.start(1)),
-            )
+        size, stated = stated_counts(source, _DIMACS)
         nodes, node_lines = tagged_records(source, "n", 1)
         arcs, lines = tagged_records(source, "a", 3)
         if len(arcs) != stated:
@@ -116,14 +108,22 @@ class CostTableReader(_AssignmentReader):
 
     def recognises(self, source: Source) -> bool:
         table = _preview(source)
-        if table is None or is_cost_list(table) or singles_out_costs(table):
+        if table is None or is_cost_list(table):
+            return False
+        table = labels_and_costs(table)[0]
+        if singles_out_costs(table):
             return False
         lengths = table.lengths[frame_of(table).top :][:2]
-        return bool(lengths.min(initial=table.shape[1]) == table.shape[1]) and is_cost_table(table)
+        if lengths.min(initial=table.shape[1]) < table.shape[1] or not is_cost_table(table):
+            return False
+        # The costs of a set table may come far below the preview.
+        return not (is_mostly_marks(table) and singles_out_costs(source.table()))
 
     def suggests(self, source: Source) -> tuple[str, ...]:
         """A narrow table may be a list of points, edges or items, and a square one distances."""
-        table = labels_first(source.table())
+        table = labels_and_costs(labels_first(source.table()))[0]
+        if is_mostly_marks(table):
+            return ()  # Sets, or the edges of a graph.
         top, left = frame_of(table)
         if np.median(table.lengths[top:]) < table.shape[1]:
             return ()  # One long line, far down, is what made the table wide.
@@ -135,6 +135,9 @@ class CostTableReader(_AssignmentReader):
             return ()  # A comment above bare numbers passes for a header.
         if rows and columns:
             is_list = (layout := edge_layout(table)) is not None and layout.has_header
+            if width <= _MOST_COORDINATES and height > width:
+                corner = table.row(top - 1)[0]
+                is_list |= not SIDE.fullmatch(corner)
             return () if is_list or 2 * len(rows & columns) > len(rows) else self.problems
         is_list = width <= _MOST_COORDINATES and height >= width
         return () if is_list or height == width else self.problems
@@ -142,7 +145,19 @@ class CostTableReader(_AssignmentReader):
     def read(self, source: Source, problem: str) -> AssignmentModel:
         if (array := source.array()) is not None:
             return matrix_model(array)
-        return matrix_model(*read_cost_table(source))
+        table, remarks = labels_and_costs(labels_first(source.table()))
+        for name in remarks:
+            source.warn(f"The column {name!r} holds words, not costs, and was passed over.")
+        costs, rows, columns = read_cost_table(source, table)
+        top = frame_of(table).top
+        for row in (top + np.flatnonzero(np.isinf(costs).all(axis=1))).tolist():
+            if rows and len(table.row(row)) == 1:
+                source.warn(
+                    f"Line {table.lines[row]} has a label and no costs, so it forbids every pair. "
+                    "If it is a note or a part of the header, remove it."
+                )
+                break
+        return matrix_model(costs, rows, columns)
 
 
 class CostListReader(_AssignmentReader):
@@ -164,7 +179,6 @@ class CostListReader(_AssignmentReader):
 
 
 def _preview(source: Source) -> Table | None:
-    if starts_with_size(source) or DimacsReader().recognises(source):
-        return None
-    table = None if is_tsplib(source) or is_dimacs_graph(source) else source.preview()
+    is_other = starts_with_size(source) or dimacs_kind(source) or is_tsplib(source)
+    table = None if is_other else source.preview()
     return None if table is None or has_point_header(table) else labels_first(table, preview=True)

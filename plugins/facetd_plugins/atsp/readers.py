@@ -63,6 +63,11 @@ class DistanceTableReader(Reader):
                 "only one triangle of the table has distances, so no tour can return",
                 "Fill in the other, or use the strategy tsp if the distances are symmetric.",
             )
+        if len(costs) > 2 and np.triu(costs, 1).any() != np.tril(costs, -1).any():
+            source.warn(
+                "One triangle of the table is all zeros, so those arcs are free. If the distances "
+                "are symmetric, empty it and use the strategy tsp."
+            )
         return model
 
 

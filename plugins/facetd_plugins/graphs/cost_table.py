@@ -1,5 +1,6 @@
 """Tables of costs, with labels above them, beside them, both or neither."""
 
+import itertools
 import re
 from typing import NamedTuple
 
@@ -7,15 +8,22 @@ import numpy as np
 
 from facetd.api import Floats, InputError, Source, Table
 from facetd_plugins.generic.plain_text import after_comments
-from facetd_plugins.generic.spelling import is_summary
-from facetd_plugins.graphs.label_column import is_name, labels_first, stands_above_header
+from facetd_plugins.graphs.label_column import (
+    heads_labels,
+    is_cost,
+    is_name,
+    stands_above_header,
+)
 from facetd_plugins.graphs.labels import Labels, are_consecutive, table_labels
+from facetd_plugins.graphs.stray_rows import check_for_summaries
 
 AMOUNT = re.compile(
     r"(?P<owner>\w+[ _])?(?:costs?|price|weight|value|profit)(?:[ _]?[(\[_].*)?", re.IGNORECASE
 )
 
 _SIZE_THEN_NUMBERS = re.compile(r"\s*(\d{1,9})[^\S\n]*\n(?:[-+.\de\s]|inf)+", re.IGNORECASE)
+_QUANTITY = re.compile(r"(?:supply|demand|capacity|quantity|qty)(?: ?[(\[].*)?", re.IGNORECASE)
+_MARK = re.compile(r"[01](?:[.,]0*)?(?:[eE][-+]?0+)?")
 _SAMPLE = 30
 
 
@@ -40,13 +48,20 @@ def frame_of(table: Table) -> Frame:
     corner, *above = table.row(top)
     beside = table.column(0, slice(top + 1, None))
     named_columns, named_rows = _are_names(table, above), _are_names(table, beside)
+    # In `van,truck,bike`, the corner is a label like the others.
+    is_marked = heads_labels(corner) and not any(map(heads_labels, above[:_SAMPLE]))
     if named_columns:
-        return Frame(top + 1, int(named_rows or not corner or _are_counted(beside)))
+        has_ids = _are_counted(beside) or (is_marked and _are_ids(beside))
+        return Frame(top + 1, int(named_rows or not corner or has_ids))
     if named_rows:
-        return Frame(top + (not corner or _are_counted(above)), 1)
+        has_ids = is_marked and _are_ids(above) and not any(map(heads_labels, beside))
+        return Frame(top + (not corner or _are_counted(above) or has_ids), 1)
     if is_name(table, corner):
         return Frame(top + 1, 1) if beside and above else Frame(top, 1)
     if not corner and _are_counted(above) and _are_counted(beside):
+        return Frame(top + 1, 1)
+    # A symmetric matrix with an empty diagonal repeats its first row in its first column too.
+    if not corner and len(above) > 1 and above == beside and any(table.row(top + 1)[1:2]):
         return Frame(top + 1, 1)
     return Frame(top, 0)
 
@@ -56,6 +71,25 @@ def is_cost_table(table: Table) -> bool:
     rows = range(top, min(table.shape[0], top + _SAMPLE))
     cells = [cell for row in rows for cell in table.row(row)[left : left + _SAMPLE]]
     return bool(cells) and 4 * sum(is_cost(table, cell) for cell in cells) >= 3 * len(cells)
+
+
+def is_mark(cell: str) -> bool:
+    """Whether a cell is 0 or 1, in any of the formats of numbers."""
+    return _MARK.fullmatch(cell) is not None
+
+
+def is_mostly_marks(table: Table) -> bool:
+    """Whether the numbers are 0 and 1, but for one row or one column."""
+    top, left = frame_of(table)
+    rows = [table.row(row)[left:][:_SAMPLE] for row in range(top, table.shape[0])[:_SAMPLE]]
+    others = [
+        (down, across)
+        for down, row in enumerate(rows)
+        for across, cell in enumerate(row)
+        if cell and not is_mark(cell)
+    ]
+    lines = min(len({place[axis] for place in others}) for axis in (0, 1))
+    return lines <= 1 and 2 * len(others) < sum(map(bool, itertools.chain(*rows)))
 
 
 def singles_out_costs(table: Table) -> bool:
@@ -81,8 +115,8 @@ def margins(table: Table) -> tuple[list[str], list[str]]:
     )
 
 
-def read_cost_table(source: Source) -> tuple[Floats, Labels | None, Labels | None]:
-    table = labels_first(source.table())
+def read_cost_table(source: Source, table: Table) -> tuple[Floats, Labels | None, Labels | None]:
+    """`table` is that of the source, with any labels in front."""
     top, left = frame_of(table)
     rows, columns = margins(table)
     lines, width = table.lines[top:], table.shape[1] - left
@@ -107,6 +141,10 @@ def read_cost_table(source: Source) -> tuple[Floats, Labels | None, Labels | Non
             "The first row was read as costs. If it holds labels, give the rows labels that are "
             "words and leave the corner empty."
         )
+    if rows and columns:
+        _check_corner(source, table, top, rows, columns)
+    elif columns and _may_be_labels(table.column(0, slice(top, None)), columns):
+        source.warn(f"The column {columns[0]!r} was read as costs. If it holds labels, call it id.")
     costs = table.numbers(slice(top, None), range(left, left + width), empty=np.inf, infinite=True)
     if top and len(lines) and not table.row(top)[0] and np.isinf(costs[0]).all():
         raise InputError(
@@ -115,10 +153,15 @@ def read_cost_table(source: Source) -> tuple[Floats, Labels | None, Labels | Non
             line=int(lines[0]),
         )
     header_lines = np.full(width, table.lines[top - 1], np.int32)
-    for side, places in ((rows, lines), (columns, header_lines)):
-        if side and is_summary(side[-1]):
-            cause = f"{side[-1]!r} looks like a summary of the costs"
-            raise InputError(cause, "Remove it, or give it another name.", line=int(places[-1]))
+    for side, values, places, what in (
+        (rows, costs, lines, "row"),
+        (columns, costs.T, header_lines, "column"),
+    ):
+        check_for_summaries(source, side, values, places, what)
+        for label, line in zip(side, places.tolist(), strict=False):
+            if _QUANTITY.fullmatch(label):
+                cause = f"the {what} {label!r} holds quantities, not costs"
+                raise InputError(cause, "Remove it: each row is paired once.", line=line)
     return (
         costs,
         table_labels(source, rows, lines) if rows else None,
@@ -126,8 +169,35 @@ def read_cost_table(source: Source) -> tuple[Floats, Labels | None, Labels | Non
     )
 
 
-def is_cost(table: Table, cell: str) -> bool:
-    return not is_name(table, cell)
+def _check_corner(
+    source: Source, table: Table, top: int, rows: list[str], columns: list[str]
+) -> None:
+    """A corner such as `van` may head the labels or be one, and the same goes for a row's label."""
+    corner = table.row(top - 1)[0]
+    if not heads_labels(corner):
+        if not corner and heads_labels(rows[0]) and _are_counted(table.row(top)[1:]):
+            cause = f"{rows[0]!r} looks like a second row of the header"
+            raise InputError(cause, "Keep one row of labels.", line=int(table.lines[top]))
+        return
+    if corner in rows:
+        line = int(table.lines[top + rows.index(corner)])
+        raise InputError(f"{corner!r} heads a second table", "Keep only one.", line=line)
+    for side, where in ((rows, "below"), (columns, "beside")):
+        if _are_ids(side) and not _are_counted(side) and not corner.lower().endswith("id"):
+            source.warn(f"The numbers {where} {corner!r} were read as labels, not as costs.")
+
+
+def _are_ids(cells: list[str]) -> bool:
+    return all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
+
+
+def _may_be_labels(cells: list[str], columns: list[str]) -> bool:
+    """Whether a first column is whole numbers like ids, under a header unlike the next one."""
+    first, second = (re.sub(r"\d", "", label) for label in (columns * 2)[:2])
+    if first == second or len(first) == len(second) == 1 or not all(map(str.isdecimal, cells)):
+        return False
+    ids = list(map(float, cells))
+    return len(set(ids)) == len(ids) or ids == sorted(ids)
 
 
 def _are_names(table: Table, cells: list[str]) -> bool:
@@ -140,5 +210,11 @@ def _are_counted(cells: list[str]) -> bool:
 
 def _is_title(table: Table, index: int) -> bool:
     cells = table.row(index)
+    below = table.row(index + 1) if index + 1 < table.shape[0] else []
+    if len(below) == table.shape[1] > 2 and not any(is_cost(table, cell) for cell in below[1:]):
+        # The names of groups of columns, each repeated.
+        groups = cells[1:]
+        if _are_names(table, groups) and len(set(groups)) < len(groups):
+            return True
     is_short = len(cells) < table.shape[1] - 1
     return is_short and (_are_names(table, cells) or stands_above_header(table, index))

@@ -1,6 +1,7 @@
 """DIMACS graphs: `p edge n m` or `p col n m`, then `e i j [weight]` and `n i weight` lines."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,13 +10,30 @@ from facetd_plugins.generic.plain_text import warn_if_unterminated
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_keys
 
-_PROBLEM = re.compile(r"(?:\s*+[c%#].*+)*+\s*+(p[ \t]+(?:edges?|col|clq)\b)(.*)", re.IGNORECASE)
-_STRAY_LINE = re.compile(r"\n[^\S\n]*+(?![en][^\S\n]+\S|[c%#])(\S.*)", re.IGNORECASE)
+_PROBLEM = re.compile(r"(?:\s*+[c%#].*+)*+\s*+(p[ \t]+(edges?|col|clq|asn)\b)(.*)", re.IGNORECASE)
 _FIRST_EDGE = re.compile(r"\n[ \t]*e[ \t](.*)", re.IGNORECASE)
 
 
+class Dialect(NamedTuple):
+    """What the lines of one kind of DIMACS file look like."""
+
+    problem_line: str
+    link: str
+    """The word for what joins two nodes, whose initial is the tag of its lines."""
+    lines: str
+
+
+_GRAPH = Dialect("p edge NODES EDGES", "edge", "`e i j`, `n i weight`")
+
+
+def dimacs_kind(source: Source) -> str | None:
+    """The word after the `p`, in lower case."""
+    problem = _PROBLEM.match(source.text)
+    return problem[2].lower() if problem else None
+
+
 def is_dimacs_graph(source: Source) -> bool:
-    return _PROBLEM.match(source.text) is not None
+    return dimacs_kind(source) not in (None, "asn")
 
 
 def has_edge_weights(source: Source) -> bool:
@@ -23,20 +41,27 @@ def has_edge_weights(source: Source) -> bool:
     return edge is not None and len(edge[1].split()) > 2
 
 
-def read_dimacs_graph(source: Source) -> EdgeList:
+def stated_counts(source: Source, dialect: Dialect) -> tuple[int, int]:
+    """The numbers of nodes and links, once every line is known to be of the dialect."""
     problem = _PROBLEM.match(source.text)
     line = source.line_at(problem.start(1)) if problem else 1
-    counts = problem and re.fullmatch(r"\s+(\d{1,18})\s+(\d{1,18})\s*", problem[2])
-    if not problem or not counts:
-        raise InputError("the problem line is not `p edge NODES EDGES`", "Correct it.", line=line)
-    size, stated = int(counts[1]), int(counts[2])
-    source.check_dimension(size, "the number of nodes", line)
-    if stray := _STRAY_LINE.search(source.text, problem.end()):
+    counts = problem and re.fullmatch(r"\s+(\d{1,18})\s+(\d{1,18})\s*", problem[3])
+    if not problem or not counts or is_dimacs_graph(source) != (dialect is _GRAPH):
+        cause = f"the problem line is not `{dialect.problem_line}`"
+        raise InputError(cause, "Correct it.", line=line)
+    source.check_dimension(int(counts[1]), "the number of nodes", line)
+    stray_line = rf"\n[^\S\n]*+(?![{dialect.link[0]}n][^\S\n]+\S|[c%#])(\S.*)"
+    if stray := re.compile(stray_line, re.IGNORECASE).search(source.text, problem.end()):
         raise InputError(
-            f"{stray[1][:40]!r} is not an edge, a node or a comment",
-            "Write `e i j`, `n i weight` or `c text`.",
+            f"{stray[1][:40]!r} is not an {dialect.link}, a node or a comment",
+            f"Write {dialect.lines} or `c text`.",
             line=source.line_at(stray.start(1)),
         )
+    return int(counts[1]), int(counts[2])
+
+
+def read_dimacs_graph(source: Source) -> EdgeList:
+    size, stated = stated_counts(source, _GRAPH)
     weighted = has_edge_weights(source)
     edges, lines = tagged_records(source, "e", 2 + weighted)
     tails, heads = (node_indices(edges[:, end], lines, size) for end in (0, 1))

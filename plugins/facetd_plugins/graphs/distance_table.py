@@ -15,6 +15,7 @@ from facetd_plugins.graphs.label_column import (
 )
 from facetd_plugins.graphs.labels import Labels, are_consecutive, column_order, table_labels
 from facetd_plugins.graphs.metric import Metric, matrix_metric
+from facetd_plugins.graphs.stray_rows import check_for_summaries
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,14 @@ def is_distance_table(preview: Table) -> bool:
 
 def pairs_one_set(preview: Table) -> bool:
     """Whether the rows and the columns can be the same things, unlike workers and jobs."""
-    frame = _frame(labels_first(preview, preview=True))
-    return frame.labels_agree or not (any(frame.row_labels) and frame.column_labels)
+    preview = labels_first(preview, preview=True)
+    frame = _frame(preview)
+    if frame.labels_agree or not (any(frame.row_labels) and frame.column_labels):
+        return True
+    # R respells the labels of columns, or calls them V1, V2 and so on.
+    rows = range(min(preview.shape[0] - frame.top, PREVIEW_ROWS))
+    diagonal = ("".join(preview.row(frame.top + k)[frame.left + k :][:1]) for k in rows)
+    return not any(cell.strip("0.,-") for cell in diagonal)
 
 
 def read_distance_table(source: Source) -> DistanceTable:
@@ -86,6 +93,7 @@ def read_square(source: Source, *, forbidding: bool) -> tuple[Floats, Labels | N
     if frame.row_labels and frame.column_labels and frame.row_labels != frame.column_labels:
         matrix = matrix[:, column_order(frame.row_labels, frame.column_labels, lines)]
     cells = frame.row_labels or frame.column_labels
+    check_for_summaries(source, cells, matrix, lines)
     labels = table_labels(source, cells, lines) if cells else None
     matrix = _completed(matrix)
     names = cells or [str(place + 1) for place in range(size)]

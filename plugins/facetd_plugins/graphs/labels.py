@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
 from facetd.api import Indices, InputError, Source
 from facetd_plugins.generic.spelling import folded
 
@@ -23,6 +25,20 @@ def table_labels(source: Source, cells: list[str], lines: Indices) -> Labels:
     example = next(label for label, cell in zip(labels, cells, strict=True) if label != cell)
     source.warn(f"Some labels are repeated or missing, so they got their line, as in {example!r}.")
     return labels
+
+
+def merge_whole_numbers(names: list[str], members: Indices) -> tuple[list[str], Indices]:
+    """`2.0` is `2` if all names are whole numbers: pandas writes a column with gaps so.
+
+    `members` are positions in `names`, before and after.
+    """
+    if not any(name.endswith(".0") for name in names):
+        return names, members
+    plain = [name.removesuffix(".0") for name in names]
+    if not all(map(str.isdecimal, plain)):
+        return names, members
+    places = {name: place for place, name in enumerate(dict.fromkeys(plain))}
+    return list(places), np.array([places[name] for name in plain], np.int32)[members]
 
 
 def are_consecutive(cells: list[str]) -> bool:

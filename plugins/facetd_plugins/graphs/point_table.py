@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Source, Table
-from facetd_plugins.generic.spelling import is_summary
+from facetd_plugins.generic.spelling import is_summary, refuse_mixed_units
 from facetd_plugins.graphs.labels import Labels, are_consecutive, table_labels
 from facetd_plugins.graphs.metric import Metric, coordinate_metric, off_the_globe
+from facetd_plugins.graphs.stray_rows import check_for_summaries, refuse_wider_rows
 
 _ROLES = {
     name: role
@@ -159,12 +160,19 @@ def _read_named(source: Source, table: Table, header: _Header) -> PointTable:
         raise InputError("there are no points below the header", "Add a row for each.", line=line)
     # R writes no name above its row labels.
     shift = int(_lacks_first_name(table, header))
-    _refuse_wider_rows(table, rows, max(len(roles), table.lengths[header.row]) + shift)
+    refuse_wider_rows(table, rows, max(len(roles), table.lengths[header.row]) + shift)
     coordinates = table.numbers(rows, [roles.index(axis) + shift for axis in axes])
+    refuse_mixed_units((table.row(header.row)[roles.index(axis)] for axis in axes), line)
     if on_globe:
         _refuse_off_the_globe(coordinates, table.lines[rows])
+    elif _could_be_degrees(coordinates) and (coordinates != coordinates.round(3)).any():
+        source.warn(
+            "The points were read as planar. If they are degrees, as a GIS writes them, rename "
+            "x to longitude and y to latitude."
+        )
     column = 0 if shift else _label_column(table, header)
     cells = None if column is None else table.column(column, rows)
+    check_for_summaries(source, cells or [], coordinates, table.lines[rows])
     return PointTable(
         coordinate_metric("GREAT_CIRCLE" if on_globe else "EUCLIDEAN", coordinates),
         None if cells is None else table_labels(source, cells, table.lines[rows]),
@@ -203,16 +211,6 @@ def _mostly_distinct(table: Table, column: int, rows: slice) -> bool:
     return 2 * len(set(cells)) > len(cells)
 
 
-def _refuse_wider_rows(table: Table, rows: slice, width: int) -> None:
-    for index in np.arange(table.shape[0])[rows][table.lengths[rows] > width].tolist():
-        if (count := len(table.row(index))) > width:
-            raise InputError(
-                f"the row has {count} cells, but the table has {width} columns",
-                "Put quotes round names and numbers that hold the delimiter, such as a comma.",
-                line=int(table.lines[index]),
-            )
-
-
 def _refuse_off_the_globe(coordinates: Floats, lines: Indices) -> None:
     outside = off_the_globe(coordinates)
     if outside.any():
@@ -230,7 +228,7 @@ def _read_unnamed(source: Source, table: Table) -> PointTable:
         raise InputError("no row holds two coordinates", _NAME_THE_COLUMNS)
     _account_for_rows_above(source, table, first)
     rows, width = slice(first, None), len(table.row(first))
-    _refuse_wider_rows(table, rows, width)
+    refuse_wider_rows(table, rows, width)
     cells = table.column(0, rows)
     labelled = _starts_with_labels(source, table, cells, width, int(table.lines[first]))
     coordinates = table.numbers(rows, range(labelled, width))
@@ -244,6 +242,9 @@ def _read_unnamed(source: Source, table: Table) -> PointTable:
             "The points were read as planar. If they are degrees, add a header that names "
             "the columns latitude and longitude."
         )
+    if labelled and width == 4 and source.array() is None:
+        source.warn(f"The last three columns were read as x, y and z. {_NAME_THE_COLUMNS}")
+    check_for_summaries(source, cells if labelled else [], coordinates, table.lines[rows])
     labels = table_labels(source, cells, table.lines[rows]) if labelled else None
     return PointTable(coordinate_metric("EUCLIDEAN", coordinates), labels)
 

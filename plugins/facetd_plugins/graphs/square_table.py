@@ -29,8 +29,8 @@ def read_directed_square(source: Source, *, empty: float) -> tuple[Floats, Label
     """The columns come in the order of the rows. Empty cells become `empty`."""
     if (array := source.array()) is not None:
         return array, None
-    matrix, rows, columns = read_cost_table(source)
     table = labels_first(source.table())
+    matrix, rows, columns = read_cost_table(source, table)
     top, left = frame_of(table)
     if matrix.shape[0] != matrix.shape[1]:
         raise InputError(

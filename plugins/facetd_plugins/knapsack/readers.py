@@ -8,8 +8,9 @@ from pydantic import NonNegativeFloat
 
 from facetd.api import InputError, Reader, Source, Table
 from facetd_plugins.generic.plain_text import after_comments, warn_if_unterminated
-from facetd_plugins.generic.spelling import is_summary
+from facetd_plugins.generic.spelling import is_summary, refuse_mixed_units
 from facetd_plugins.graphs.labels import table_labels
+from facetd_plugins.graphs.stray_rows import check_for_summaries, refuse_wider_rows
 from facetd_plugins.knapsack.model import KnapsackModel
 from facetd_plugins.knapsack.problem import checked_model
 
@@ -21,6 +22,7 @@ _UNIT = r"s?(?:[ _]?[(\[_].*)?"
 _PROFIT = re.compile(rf"(?:profit|value|benefit|utility){_UNIT}", re.I)
 _WEIGHT = re.compile(rf"(?:weight|size|volume|cost){_UNIT}", re.I)
 _CAPACITY = re.compile(rf"(?:capacity|budget|limit):?{_UNIT}", re.I)
+_COPIES = re.compile(r"quantity|qty|count|copies|stock|available|units", re.I)
 _HEADER_ROWS = 5
 """The header is among so many first rows."""
 
@@ -118,12 +120,30 @@ class ItemTableReader(Reader):
         if any(map(is_summary, table.row(end - 1))):
             raise InputError("the row is a summary", "Remove it.", line=int(table.lines[end - 1]))
         body, columns = slice(header.row + 1, end), header.profit + header.weight
-        profits, weights = table.numbers(body, columns).T.copy()
+        heads = table.row(header.row)
+        refuse_wider_rows(table, body, len(heads) + _has_unnamed_labels(table, heads, body))
+        amounts = table.numbers(body, columns)
+        profits, weights = amounts.T.copy()
+        for name in filter(_COPIES.fullmatch, heads):
+            source.warn(f"The column {name!r} was passed over: each item is taken at most once.")
         others = [at for at in range(table.shape[1]) if at not in columns + header.capacity]
         lines = table.lines[body]
-        labels = table_labels(source, table.column(others[0], body), lines) if others else None
+        if not heads[0] and others[:2] == [0, 1]:
+            del others[0]  # The index that pandas and R write.
+        names = table.column(others[0], body) if others else []
+        check_for_summaries(source, names, amounts, lines)
+        labels = table_labels(source, names, lines) if others else None
         capacity = _capacity(table, header, body) if self.capacity is None else self.capacity
         return checked_model(profits, weights, capacity, labels, lines)
+
+
+def _has_unnamed_labels(table: Table, heads: list[str], body: slice) -> bool:
+    """Whether words follow the last column that has a header."""
+    return (
+        len(heads) < table.shape[1]
+        and not any(map(table.is_number, table.column(len(heads), body)))
+        and all(map(table.is_number, table.column(len(heads) - 1, body)))
+    )
 
 
 def _states_capacity(table: Table, row: int) -> bool:
@@ -134,13 +154,16 @@ def _states_capacity(table: Table, row: int) -> bool:
 
 def _capacity(table: Table, header: _Header, body: slice) -> float:
     stated = [table.numbers(body, [column], empty=np.inf).ravel() for column in header.capacity]
+    heads = [table.row(header.row)[at] for at in header.weight + header.capacity]
     for row in (*range(header.row), table.shape[0] - 1):
         if _states_capacity(table, row):
             cells = table.row(row)
+            heads += filter(_CAPACITY.fullmatch, cells)
             at = next(
                 (at for at, cell in enumerate(cells) if table.is_number(cell)), len(cells) - 1
             )
             stated.append(table.numbers(slice(row, row + 1), [at]).ravel())
+    refuse_mixed_units(heads, int(table.lines[header.row]))
     values = np.setdiff1d(np.concatenate([np.empty(0), *stated]), [np.inf])
     if len(values) != 1:
         raise InputError(

@@ -9,7 +9,7 @@ from facetd.api import Floats, InputError, Reader, Source, Table
 from facetd_plugins.graphs.dimacs import has_edge_weights, is_dimacs_graph, read_dimacs_graph
 from facetd_plugins.graphs.distance_table import is_distance_table, read_square
 from facetd_plugins.graphs.edge_list import EdgeList
-from facetd_plugins.graphs.edge_table import edge_layout, read_edge_table
+from facetd_plugins.graphs.edge_table import edge_layout, has_other_columns, read_edge_table
 from facetd_plugins.graphs.metric import Metric
 from facetd_plugins.graphs.point_table import (
     has_point_header,
@@ -127,14 +127,16 @@ class EdgeTableReader(_MatchingReader):
 
     def _instance(self, source: Source) -> Instance:
         graph, table = read_edge_table(source), source.table()
-        if graph.weights is None and table.shape[1] > 2:
+        if graph.weights is None and has_other_columns(table):
             source.warn(
                 "No column is called weight or cost, so each edge weighs 1 unless the problem's "
                 "option `weight` names a column."
             )
         layout = edge_layout(table)
         column = (
-            functools.partial(_column, table, layout.first) if layout and layout.first else None
+            functools.partial(_column, table, layout.first)
+            if layout and layout.has_header
+            else None
         )
         return Instance(graph, column=column)
 

@@ -8,7 +8,7 @@ from facetd.api import InputError, Reader, Source, distinct
 from facetd_plugins.generic.plain_text import after_comments, warn_if_unterminated
 from facetd_plugins.graphs.dimacs import is_dimacs_graph, read_dimacs_graph
 from facetd_plugins.graphs.edge_list import EdgeList
-from facetd_plugins.graphs.edge_table import edge_layout, read_edge_table
+from facetd_plugins.graphs.edge_table import edge_layout, has_other_columns, read_edge_table
 from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.max_cut.model import MaxCutModel
 
@@ -109,7 +109,7 @@ class EdgeTableReader(Reader):
 
     def read(self, source: Source, problem: str) -> MaxCutModel:
         graph = read_edge_table(source)
-        if graph.weights is None and source.table().shape[1] > 2:
+        if graph.weights is None and has_other_columns(source.table()):
             source.warn("No column is called weight, so each edge weighs 1.")
         return _model(source, graph)
 

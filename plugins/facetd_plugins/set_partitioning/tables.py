@@ -10,9 +10,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from facetd.api import Floats, InputError, Source, Table
-from facetd_plugins.generic.spelling import is_summary, warn_of_similar_names
+from facetd_plugins.generic.spelling import heads_remarks, is_summary, warn_of_similar_names
+from facetd_plugins.graphs.cost_table import is_mark
 from facetd_plugins.graphs.edge_table import edge_layout
-from facetd_plugins.graphs.labels import table_labels
+from facetd_plugins.graphs.labels import are_consecutive, merge_whole_numbers, table_labels
 from facetd_plugins.set_partitioning.incidence import Incidence, incidence_of_pairs
 
 _COST = re.compile(r"(?:\w+[ _])?(?:costs?|price|weight|value|profit)(?:[ _]?[(\[_].*)?", re.I)
@@ -21,8 +22,12 @@ _ROWS = re.compile(
     r"(?:[ _]?1|…|\.\.\.|[ _]covered)?",
     re.I,
 )
+_BRACKETED = re.compile(r"[(\[{].*[)\]}]", re.DOTALL)
+_ITEM = re.compile(r"""'([^']*)'|"([^"]*)"|(\d+)""")
 _TICK = re.compile(r"[xyn]|yes|no|true|false|\W", re.I)
+_NO_MARKS = re.compile(r"count|demand|required|rhs|size|length|hours|duration", re.I)
 _SAMPLE = 40
+_LAST_ROWS = 4
 _MOST_HEADER_ROWS = 5
 _LEAST_MARKS = 0.8
 
@@ -49,9 +54,8 @@ def rows_for_detection(source: Source) -> Table | None:
     preview = source.preview()
     if preview is None or (preview.lengths < preview.shape[1]).any() or is_set_table(preview):
         return preview
-    body = range(1, min(preview.shape[0], _SAMPLE))
-    is_matrix = _are_marks([cell for index in body for cell in preview.row(index)[1:]])
-    return source.table() if is_matrix else preview
+    body = [preview.row(index) for index in range(1, min(preview.shape[0], _SAMPLE))]
+    return source.table() if _are_marks(_inner_cells(preview, body)) else preview
 
 
 def is_set_table(table: Table) -> bool:
@@ -75,8 +79,11 @@ def read_set_table(source: Source) -> NamedSets:
         )
     if layout.first == table.shape[0]:
         raise InputError("the table ends at its header", "Add rows.", line=int(table.lines[-1]))
-    if is_summary(table.row(table.shape[0] - 1)[0]):
-        raise InputError("the last row is a summary", "Remove it.", line=int(table.lines[-1]))
+    names = table.column(layout.cost - 1 if layout.form == "list" else 0, slice(layout.first, None))
+    for row, name in enumerate(names, layout.first):
+        if is_summary(name):
+            cause = f"the row {name!r} is a summary"
+            raise InputError(cause, "Remove it.", line=int(table.lines[row]))
     return (_read_list if layout.form == "list" else _read_matrix)(source, table, layout)
 
 
@@ -87,6 +94,10 @@ def _layout(table: Table) -> _Layout | None:
         if not costs or len(header) < 3 or (first > 1 and costs[0] == 0):
             continue
         cost, body = costs[0], [row for row in rows[first:] if not is_summary(row[0])]
+        if cost == 2 and not header[0] and any(map(_ROWS.fullmatch, header[3:4])):
+            cells = [cell for row in body for cell in row[3:]]
+            if len(header) == 4 or not _are_marks(cells):
+                return _Layout("list", first, cost)  # After the index that pandas and R write.
         is_list = cost == 1 and _ROWS.fullmatch(header[2]) is not None
         texts = () if is_list else _text_columns(table, header, body, cost)
         others = {0, cost, *texts}
@@ -95,12 +106,20 @@ def _layout(table: Table) -> _Layout | None:
             return _Layout("matrix", first, cost, texts)
         if is_list or (cost == 1 and _are_lists(table, body)):
             return _Layout("list", first, cost)
-    for cost in (1, table.shape[0] - 1):
+    for cost in (1, *range(table.shape[0])[-_LAST_ROWS:]):
         if 0 < cost < table.shape[0] and _COST.fullmatch(table.row(cost)[0]):
-            body = [row for at, row in enumerate(rows) if at not in (0, cost)]
-            if _are_marks([cell for row in body for cell in row[1:]]):
-                return _Layout("transposed", 1, cost)
+            body = rows[2:] if cost == 1 else rows[1:cost]
+            body = [row for row in body if not is_summary(row[0])]
+            if _are_marks(_inner_cells(table, body)):
+                return _Layout("transposed", 1, cost, _text_columns(table, rows[0], body, 0))
     return _Layout("list", 0, 1) if _are_lists(table, rows) else None
+
+
+def _inner_cells(table: Table, body: list[list[str]]) -> list[str]:
+    """Without the labels, and without a last column that has no marks, such as one of notes."""
+    end = table.shape[1]
+    end -= end > 3 and not _are_marks([cell for row in body for cell in row[end - 1 :]])
+    return [cell for row in body for cell in row[1:end]]
 
 
 def _text_columns(
@@ -121,7 +140,7 @@ def _text_columns(
 def _are_marks(cells: list[str]) -> bool:
     """Whether nearly all filled cells are 0 or 1, so that a stray one gets its own error."""
     filled = [cell for cell in cells if cell]
-    marks = sum(re.fullmatch(r"[01](?:[.,]0*)?|-", cell) is not None for cell in filled)
+    marks = sum(cell == "-" or is_mark(cell) for cell in filled)
     return marks > _LEAST_MARKS * len(filled)
 
 
@@ -138,31 +157,64 @@ def _are_lists(table: Table, rows: list[list[str]]) -> bool:
 
 def _read_list(source: Source, table: Table, layout: _Layout) -> NamedSets:
     body = slice(layout.first, None)
-    costs = table.numbers(body, [1]).ravel()
+    if layout.first:
+        header = table.row(layout.first - 1)[layout.cost + 1 :]
+        _refuse_other_columns(header, int(table.lines[layout.first - 1]))
+        is_shifted = (table.lengths[body] > table.lengths[layout.first - 1]).all()
+        if is_shifted and table.delimiter == " " and are_consecutive(table.column(0, body)):
+            source.warn(
+                "The first column was read as names and the second as costs. If R wrote its "
+                "row numbers in front, save the table with row.names = FALSE."
+            )
+    costs = table.numbers(body, [layout.cost]).ravel()
     numbers: defaultdict[str, int] = defaultdict(itertools.count().__next__)
-    numbers[""] = -1
+    numbers[""] = numbers["-"] = -1
     members, sizes = array("i"), array("i")
-    for names in _lists(table, layout.first):
+    for names in _lists(table, layout.first, layout.cost + 1):
         members.extend(map(numbers.__getitem__, names))
         sizes.append(len(names))
     rows = np.frombuffer(members, np.int32)
     columns = np.repeat(np.arange(len(costs), dtype=np.int32), sizes)
-    by_column = incidence_of_pairs(columns[rows >= 0], rows[rows >= 0], len(costs))
+    row_labels, covered = merge_whole_numbers(list(numbers)[2:], rows[rows >= 0])
+    by_column = incidence_of_pairs(columns[rows >= 0], covered, len(costs))
     if (bare := by_column.sizes == 0).any():
         line = table.lines[layout.first + bare.argmax()]
         source.warn(f"The column in line {line} covers no row.")
-    warn_of_similar_names(source, numbers, "rows")
-    labels = table_labels(source, table.column(0, body), table.lines[body])
-    return NamedSets(costs, by_column, labels, list(numbers)[1:])
+    warn_of_similar_names(source, row_labels, "rows")
+    names = table.column(layout.cost - 1, body)
+    if by_column.sizes.max() == 1 and len(set(zip(names, costs, strict=True))) < len(names):
+        raise InputError(
+            f"the column {Counter(names).most_common(1)[0][0]!r} has several lines of one row each",
+            "Give each column one line with all of its rows, and a name of its own.",
+            line=int(table.lines[layout.first]),
+        )
+    return NamedSets(costs, by_column, table_labels(source, names, table.lines[body]), row_labels)
 
 
-def _lists(table: Table, first: int) -> Iterable[list[str]]:
-    """The names of each column's rows, which have a cell each or share the third."""
-    if table.shape[1] > 3:
-        return (table.row(index)[2:] for index in range(first, table.shape[0]))
-    cells = table.column(2, slice(first, None))
+def _refuse_other_columns(header: list[str], line: int) -> None:
+    """After `rows` or `leg 1`, a header such as `note` would make rows of what is below it."""
+    stem = header[0][:3].lower()
+    for name in header[1:]:
+        is_unlike = re.match(r"(?!unnamed)[a-z]{3}", name, re.I) and name[:3].lower() != stem
+        if heads_remarks(name) or (is_unlike and _ROWS.fullmatch(header[0])):
+            cause = f"the column {name!r} would be read as rows to cover"
+            raise InputError(cause, "Remove it, or empty its header if it holds rows.", line=line)
+
+
+def _lists(table: Table, first: int, start: int) -> Iterable[list[str]]:
+    """The names of each column's rows, which have a cell each or share the one at `start`."""
+    if table.shape[1] > start + 1:
+        return (table.row(index)[start:] for index in range(first, table.shape[0]))
+    cells = table.column(start, slice(first, None))
     text = "".join(cells)
     separator = re.compile(r"\s*[,;|]\s*" if re.search("[,;|]", text) else r"\s+")
+    if all(map(_BRACKETED.fullmatch, cells)):  # As pandas writes lists, tuples and arrays.
+        return (
+            ["".join(name) for name in _ITEM.findall(cell)]
+            if "'" in cell
+            else separator.split(cell[1:-1].strip())
+            for cell in cells
+        )
     return (separator.split(cell.strip("[]{} ")) for cell in cells)
 
 
@@ -173,12 +225,17 @@ def _read_matrix(source: Source, table: Table, layout: _Layout) -> NamedSets:
     has_names = not is_upright or (
         layout.cost > 0 and (not starts_with_marks or header[0].lower() in ("column", "id", "name"))
     )
-    others = {layout.cost, *layout.texts} if is_upright else set()
+    others = {layout.cost, *layout.texts} if is_upright else set(layout.texts)
     across = [at for at in range(has_names, table.shape[1]) if at not in others]
     texts = [0] * has_names + list(layout.texts)
     for at in texts[1:]:
         source.warn(f"The column {header[at]!r} holds words, not 0 or 1, and was passed over.")
     heads = _header_names(header, across, int(table.lines[layout.first - 1]))
+    if is_upright:
+        _refuse_amounts(heads, [int(table.lines[layout.first - 1])] * len(heads))
+    elif layout.cost > 1:
+        below = slice(layout.cost + 1, None)
+        _refuse_amounts(table.column(0, below), table.lines[below].tolist())
     if (short := table.lengths[body] < table.shape[1]).any():
         cause = "the row has fewer cells than the header"
         raise InputError(cause, "Fill them in.", line=int(lines[short.argmax()]))
@@ -188,7 +245,13 @@ def _read_matrix(source: Source, table: Table, layout: _Layout) -> NamedSets:
     if is_upright:
         costs = table.numbers(body, [layout.cost]).ravel()
     else:
-        costs = table.numbers(slice(layout.cost, layout.cost + 1), across).ravel()
+        costs = table.numbers(slice(layout.cost, layout.cost + 1), across, empty=np.nan).ravel()
+        for name, cost in zip(heads, costs.tolist(), strict=True):
+            if np.isnan(cost) or is_summary(name):
+                cause = f"the column {name!r} {'has no cost' if np.isnan(cost) else 'is a summary'}"
+                raise InputError(
+                    cause, "Keep only columns with costs.", line=int(lines[layout.cost - 1])
+                )
         marks, lines = np.delete(marks, layout.cost - 1, 0), np.delete(lines, layout.cost - 1)
         del labels[layout.cost - 1]
     down, over = np.nonzero(marks)
@@ -199,6 +262,13 @@ def _read_matrix(source: Source, table: Table, layout: _Layout) -> NamedSets:
     if is_upright:
         return NamedSets(costs, incidence_of_pairs(down, over, len(costs)), labels, heads)
     return NamedSets(costs, incidence_of_pairs(over, down, len(costs)), heads, labels)
+
+
+def _refuse_amounts(names: list[str], lines: list[int]) -> None:
+    for name, line in zip(names, lines, strict=True):
+        if is_summary(name) or _NO_MARKS.fullmatch(name) or _COST.fullmatch(name):
+            cause = f"{name!r} looks like an amount, not a row to cover"
+            raise InputError(cause, "Remove it, or give it another name.", line=line)
 
 
 def _header_names(header: list[str], places: list[int], line: int) -> list[str]:

@@ -6,6 +6,7 @@ from facetd_plugins.graphs.distance_table import (
     pairs_one_set,
     read_distance_table,
 )
+from facetd_plugins.graphs.edge_table import edge_layout
 from facetd_plugins.graphs.metric import Metric
 from facetd_plugins.graphs.point_table import (
     has_point_header,
@@ -57,7 +58,11 @@ class PointTableReader(Reader):
         table = _preview(source)
         if table is None or _holds_distances(table):
             return False
-        return has_point_header(table) or has_point_rows(table)
+        edges = edge_layout(table)
+        is_graph = False
+        if edges and edges.has_header:  # `u,v` and `i,j` may be coordinates.
+            is_graph = len(table.row(edges.first - 1)[edges.ends[0]]) > 1
+        return has_point_header(table) or (has_point_rows(table) and not is_graph)
 
     def suggests(self, source: Source) -> tuple[str, ...]:
         table = source.preview()
