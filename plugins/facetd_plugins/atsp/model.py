@@ -109,7 +109,7 @@ class AtspModel(RoundTrip):
         if np.isinf(legs).any():
             arc = self._named(*np.roll(tour, -int(legs.argmax()))[:2])
             raise InvalidSolutionError(f"the tour takes the forbidden arc {arc}")
-        return float(legs.sum())
+        return math.fsum(legs.tolist())
 
     def placement(self) -> Placement | None:
         return from_distances(self.costs)

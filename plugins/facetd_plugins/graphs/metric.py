@@ -34,6 +34,8 @@ _GEOM_RADIUS = 6378388.0
 _MEAN_EARTH_RADIUS = 6371.0088
 _SAFE_ROOT = 1e7
 """Below this, a floating-point square root of an integer always rounds to the right integer."""
+_LEAST_SPAN = 1e-100
+"""Squares of distances far below this underflow to zero."""
 _CACHE_BITS = 16
 _CACHE_STRIDE = 40503
 """2^16 over the golden ratio, which spreads the points' runs of slots evenly."""
@@ -73,6 +75,11 @@ def coordinate_metric(kind: str, coordinates: ArrayLike) -> Metric:
         point = int(np.flatnonzero(~np.isfinite(given).all(axis=1))[0]) + 1
         raise InputError(f"point {point} has a coordinate that is not finite", "Give a number.")
     given = given[:, :axes]
+    if code == EUCLIDEAN and 0 < np.abs(given / 2 - given[:1] / 2).max(initial=0) < _LEAST_SPAN:
+        raise InputError(
+            "the points are too close together to measure",
+            "Use a smaller unit.",
+        )
     unused = np.empty((0, 0))
     if code < GEO:
         padded = np.zeros((len(given), 3))

@@ -26,6 +26,7 @@ from facetd.api import (
 from facetd_plugins.generic.arrays import checked_labels
 from facetd_plugins.generic.names import subscripted
 from facetd_plugins.generic.spreadsheet import as_text, csv_text
+from facetd_plugins.generic.sums import differences_rounded_up, sum_towards
 from facetd_plugins.linear_ordering.dicycles import precedences, violated_dicycles
 
 _MOST_ENFORCED = 4000
@@ -54,7 +55,9 @@ class OrderingModel(Model):
         self.gains = np.ascontiguousarray(self.weights - self.weights.T)
         """What i before j earns more than j before i."""
         self.granularity = float((self.weights == np.rint(self.weights)).all())
-        self.offset = self._total(np.tril(self.weights))
+        # Here and in `variables`, rounding up keeps bounds valid where large weights cancel.
+        below = self.weights[np.tri(self.size, k=-1, dtype=np.bool_)]
+        self.offset = float(below.sum()) if self.granularity else sum_towards(below.tolist(), 1)
 
     def _total(self, weights: Floats) -> float:
         """Integers add up exactly. In a plain sum of others, large ones could drown the rest."""
@@ -77,7 +80,10 @@ class OrderingModel(Model):
         return np.flatnonzero(~np.tri(self.size, dtype=np.bool_))
 
     def variables(self, keys: Keys) -> Variables:
-        return Variables.binary(self.gains.ravel()[keys])
+        if self.granularity:
+            return Variables.binary(self.gains.ravel()[keys])
+        i, j = np.divmod(keys, self.size)
+        return Variables.binary(differences_rounded_up(self.weights[i, j], self.weights[j, i]))
 
     def row_bounds(self) -> tuple[Floats, Floats]:
         return np.empty(0), np.empty(0)

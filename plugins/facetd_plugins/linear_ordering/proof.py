@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from facetd.api import CutCheck, ExactInstance, Floats, Keys, Sparse, Variables
 from facetd_plugins.generic.exact import are_whole, exact_sum, integers, permutation, require
+from facetd_plugins.generic.sums import differences_rounded_up
 from facetd_plugins.graphs.proof.edges import pairs_below, written_out
 
 
@@ -28,11 +29,8 @@ class ExactOrdering(ExactInstance):
 
     def variables(self, keys: Keys) -> Variables:
         i, j = np.divmod(keys, self.size)
-        gains = self.weights[i, j] - self.weights[j, i]
-        if not self.granularity:
-            # The difference is rounded, unless it is zero. Too high a gain only weakens a bound.
-            gains = np.where(gains == 0, 0.0, np.nextafter(gains, np.inf))
-        return Variables.binary(gains)
+        # Too high a gain only weakens a bound.
+        return Variables.binary(differences_rounded_up(self.weights[i, j], self.weights[j, i]))
 
     def row_bounds(self) -> tuple[Floats, Floats]:
         return np.empty(0), np.empty(0)

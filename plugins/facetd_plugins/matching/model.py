@@ -205,7 +205,7 @@ class MatchingModel(Model):
                     f"the total of {side.name} is {total:.15g}, "
                     f"outside [{side.lower:.15g}, {side.upper:.15g}]"
                 )
-        return float(self.weights_of(keys).sum())
+        return math.fsum(self.weights_of(keys).tolist())
 
     def describe(self, solution: Keys) -> dict[str, Any]:
         description: dict[str, Any] = {"pairs": self._pairs(solution)}

@@ -52,7 +52,7 @@ class MaxCutModel(Model):
         """Loops are dropped, parallel edges add up, and edges that weigh nothing are dropped."""
         proper = graph.only(graph.tails != graph.heads)
         pairs, slots = np.unique(edge_keys(proper.tails, proper.heads), return_inverse=True)
-        weights = np.bincount(slots, proper.weights, len(pairs)).astype(np.float64)
+        weights = _totals(slots, proper.weights, len(pairs))
         self.graph = Graph(graph.size, *edge_ends(pairs), weights).only(weights != 0)
         self.offset = float(offset)
         self.labels = range(1, graph.size + 1) if labels is None else labels
@@ -202,6 +202,18 @@ def gains_of_moves(graph: Graph, sides: Bools) -> Floats:
     """What moving each node to the other shore would add."""
     is_cut = sides[graph.tails] != sides[graph.heads]
     return graph.weighted(np.where(is_cut, -graph.weights, graph.weights)).degrees()
+
+
+def _totals(slots: Keys, weights: Floats, count: int) -> Floats:
+    """The sum for each slot. Where large weights cancel, a plain one would lose the small ones."""
+    totals = np.bincount(slots, weights, count).astype(np.float64)
+    if (weights % 0.5).any():
+        cancelled = np.bincount(slots, np.abs(weights), count) > 1e3 * np.abs(totals)
+        members = np.flatnonzero(cancelled[slots])
+        members = members[np.argsort(slots[members], kind="stable")]
+        for group in np.split(members, np.flatnonzero(np.diff(slots[members])) + 1):
+            totals[slots[group]] = math.fsum(weights[group].tolist())
+    return totals
 
 
 def _first_shore(sides: Bools) -> Bools:

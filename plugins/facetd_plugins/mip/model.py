@@ -19,6 +19,7 @@ from facetd.api import (
 )
 from facetd_plugins.generic.matrices import lines_of, to_scipy
 from facetd_plugins.generic.program import Program
+from facetd_plugins.generic.sums import product_terms
 
 FEASIBILITY = 1e-6
 """How far a row with continuous variables may be missed; less if all its entries are below 1."""
@@ -146,8 +147,11 @@ class MipModel(Model):
         if (excess := self._excess(solution)).any():
             name = program.row_names[excess.argmax()]
             raise InvalidSolutionError(f"it misses row {name} by {excess.max():g}")
-        terms = program.costs * solution
-        return math.fsum([self.offset, *terms[terms != 0].tolist()])
+        if self.granularity % 1:
+            # The errors of these products are less than those of writing decimals in binary.
+            terms = program.costs * solution
+            return math.fsum([self.offset, *terms[terms != 0].tolist()])
+        return math.fsum([self.offset, *product_terms(program.costs, solution)])
 
     def describe(self, solution: Floats) -> dict[str, Any]:
         keys, values = self.encode(solution)

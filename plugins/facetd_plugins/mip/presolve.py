@@ -1,6 +1,5 @@
 """Presolve: rounds of reductions, after each of which fixed columns and free rows leave."""
 
-import math
 from itertools import compress
 
 import numpy as np
@@ -19,6 +18,7 @@ from facetd.api import (
 from facetd_plugins.generic.inequalities import inequalities
 from facetd_plugins.generic.program import Program
 from facetd_plugins.generic.propagation import propagate
+from facetd_plugins.generic.sums import product_terms, sum_towards
 from facetd_plugins.mip import rows
 from facetd_plugins.mip.model import MipModel
 from facetd_plugins.mip.probing import probe
@@ -163,9 +163,11 @@ def _compacted(model: MipModel) -> Program:
         (np.cumsum(binding) - 1)[lines[entries]].astype(np.int32),
         values[entries],
     )
+    # The free variables may cancel a large offset, so its rounding must only weaken bounds.
+    constant = [program.offset, *product_terms(program.costs, constants)]
     return Program(
         program.sense,
-        math.fsum([program.offset, *(program.costs * constants)[~free].tolist()]),
+        sum_towards(constant, -1 if program.sense == "min" else 1),
         *model.variables(np.flatnonzero(free)),
         columns,
         row_lower[binding],

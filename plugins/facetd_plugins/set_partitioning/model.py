@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import (
+    Bools,
     Drawing,
     Floats,
     GridDrawing,
@@ -32,6 +33,8 @@ SET_PROBLEMS = (*MATRIX_PROBLEMS, "max-clique")
 
 _ROUNDING = 1e-15
 """Relative to a decimal number, more than it loses by being held in binary and added once."""
+_MOST_CANCELLATION = 2.0**24
+"""In units of the least cost. The rounding of such a number is far below the tolerance."""
 
 
 class SideRows(NamedTuple):
@@ -44,6 +47,11 @@ class SideRows(NamedTuple):
     @staticmethod
     def none(columns: int) -> "SideRows":
         return SideRows(np.zeros((columns, 0)), np.empty(0), np.empty(0))
+
+    def inexact(self) -> Bools:
+        """The rows in which a sum of coefficients may be rounded."""
+        terms = self.coefficients
+        return (terms != np.rint(terms)).any(axis=0) | (np.abs(terms).sum(axis=0) >= 2.0**53)
 
 
 class SetModel(Model):
@@ -84,6 +92,17 @@ class SetModel(Model):
     @property
     def has_side_rows(self) -> bool:
         return len(self.side.lower) > 0
+
+    def is_reducible(self) -> bool:
+        """Whether costs add up exactly, or with errors far below the size of any objective.
+
+        That fails where large real costs of both signs could cancel, and leave only small ones.
+        """
+        if self.granularity:
+            return True
+        terms = np.append(self.costs, self.offset)
+        unit = np.abs(self.costs[self.costs != 0]).min(initial=1)
+        return bool(min(terms.max(), -terms.min()) < _MOST_CANCELLATION * unit)
 
     def keys(self) -> Keys:
         return np.arange(self.column_count)
@@ -138,7 +157,8 @@ class SetModel(Model):
             raise InvalidSolutionError(f"row {self.row_labels[row]} is covered {covers[row]} times")
         if self.has_side_rows:
             terms = self.side.coefficients[chosen]
-            total, doubt = terms.sum(axis=0), _ROUNDING * len(chosen) * np.abs(terms).sum(axis=0)
+            total = np.array([math.fsum(row) for row in terms.T.tolist()])
+            doubt = _ROUNDING * len(chosen) * np.abs(terms).sum(axis=0)
             doubt *= (terms != np.rint(terms)).any(axis=0)
             if ((total < self.side.lower - doubt) | (total > self.side.upper + doubt)).any():
                 raise InvalidSolutionError("a side constraint is violated")

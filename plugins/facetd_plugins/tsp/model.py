@@ -119,7 +119,7 @@ class TspModel(RoundTrip):
             if not used.all():
                 ends = self._named(self.fixed_edges[used.argmin()])
                 raise InvalidSolutionError(f"the tour lacks the fixed edge between {ends}")
-        return float(self.legs(tour).sum())
+        return math.fsum(self.legs(tour).tolist())
 
     def legs(self, tour: Indices) -> Floats:
         return distances(self.metric, tour, np.roll(tour, -1)) if self.size > 1 else np.zeros(1)

@@ -117,7 +117,7 @@ class ExactCover(OncePerRoot):
         more than its share of the budget shows that the whole would not fit."""
         if context.cutoff == np.inf:
             return self.work - spent
-        useful = np.count_nonzero(ranking.penalties <= context.cutoff - ranking.bound)
+        useful = int(np.count_nonzero(ranking.penalties <= context.cutoff - ranking.bound))
         share = (size / max(size, useful)) ** 2
         return max(self.work, int(share * self.work_with_incumbent)) - spent
 

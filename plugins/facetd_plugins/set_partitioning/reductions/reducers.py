@@ -24,6 +24,8 @@ class _Limited(Reducer):
         model = context.model
         if self.max_columns is not None and model.column_count > self.max_columns:
             return None
+        if not model.is_reducible():
+            return None
         reduction = reduce_sets(
             model, rules, schedule, effort=self.effort, should_stop=context.should_stop
         )
@@ -113,6 +115,8 @@ class Restart(Reducer):
 
     def restart(self, domain: Domain, context: Context) -> Reduction | None:
         model = context.model
+        if not model.is_reducible():
+            return None
         barred = np.ones(model.column_count, np.bool_)
         barred[domain.keys[domain.upper > 0.5]] = False
         reduction = reduce_sets(

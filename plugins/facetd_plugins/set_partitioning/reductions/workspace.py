@@ -34,9 +34,8 @@ class Workspace:
         self.rows = np.arange(original.row_count)
         self.matrix = Matrix.of(self.model)
         self.ones = np.empty(0, np.int64)
-        coefficients = self.model.side.coefficients
         # A rounded sum of side coefficients could fall on the wrong side of a limit.
-        self.may_add_columns = not exact and np.array_equal(coefficients, np.rint(coefficients))
+        self.may_add_columns = not exact and not self.model.side.inexact().any()
         self._merges: list[tuple[Keys, Keys]] = []
         self._trades: list[tuple[Keys, Keys]] = []
 
@@ -137,7 +136,7 @@ def _shifted(side: SideRows, ones: Keys) -> SideRows:
         return side
     terms = side.coefficients[ones]
     total, size = terms.sum(axis=0), len(ones) * np.abs(terms).sum(axis=0)
-    error = _ROUNDING * (side.coefficients != np.rint(side.coefficients)).any(axis=0)
+    error = _ROUNDING * side.inexact()
     error *= size > 0
     limits = np.array([side.lower, side.upper])
     doubt = error * (size + np.where(np.isfinite(limits), np.abs(limits), 0))
