@@ -31,7 +31,10 @@ def test_every_problem_draws_its_solution(entry):
     job = Job(REGISTRY, Library())
     job.run(next(iter(entry.component().samples())))
     assert not [warning for warning in job.result.warnings if "picture" in warning]
-    assert words_of(job.result.picture)[-1].endswith(".")
+    words = words_of(job.result.picture)
+    is_route = "The stops in order" in words
+    assert is_route == (entry.name in ("tsp", "atsp"))
+    assert words[-3 if is_route else -1].endswith(".")
 
 
 def test_a_tour_with_no_geometry_goes_round_a_circle():

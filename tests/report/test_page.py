@@ -1,7 +1,9 @@
 import json
 
 import pytest
+from typer.testing import CliRunner
 
+from facetd.cli import app
 from facetd.registry import load_registry
 from facetd.report import picture_in, report_of
 from facetd.run import Result, write_result
@@ -59,6 +61,15 @@ def test_what_a_user_wrote_stays_text(key):
 def test_any_timeline_is_plotted(timeline):
     entries = Result(status="time_limit", timeline=timeline).model_dump()
     assert "Bounds over time" in words_of(report_of(entries, None))
+
+
+def test_a_route_is_listed_in_order_and_its_files_are_named(tmp_path):
+    (stops := tmp_path / "a.csv").write_text("name,x,y\nMill,0,0\n<b>Quay,3,4\nInn,3,0\nFord,0,4\n")
+    CliRunner().invoke(app, ["solve", str(stops), "--proof", "--out", str(tmp_path / "out")])
+    tour = json.loads((tmp_path / "out/result.json").read_text())["solution"]["tour"]
+    words = words_of((tmp_path / "out/report.html").read_text(encoding="utf-8"))
+    assert "1. {}\n2. {}\n3. {}\n4. {}\n".format(*tour) in words
+    assert "Files: solution.tour, tour.csv, result.json." in words
 
 
 def test_an_instance_called_like_the_report_is_spared(tmp_path):

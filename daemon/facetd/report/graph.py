@@ -7,13 +7,14 @@ import numpy as np
 
 from facetd.api import Floats, GraphDrawing, Keys
 from facetd.report.labels import labels_of
-from facetd.report.markup import BLUE, FAINT, INK, ORANGE, PAPER, RULE
+from facetd.report.markup import BLUE, FAINT, INK, ORANGE, PAPER, RULE, text
 from facetd.report.svg import pairs, repeated, svg
 
 _WIDTH, _MOST_HEIGHT = 680, 600
 _FINE = 10
 """Paths are in whole tenths of a unit, which are short to write."""
 _MOST_STOPS, _MOST_LINKS, _MOST_DOTS, _MOST_ARROWS, _MOST_LABELS = 40_000, 12_000, 3000, 200, 50
+_MOST_LISTED = 1000
 
 
 def draw_graph(drawing: GraphDrawing) -> tuple[str, str]:
@@ -31,7 +32,7 @@ def draw_graph(drawing: GraphDrawing) -> tuple[str, str]:
         return (points - (low + high) / 2) * scale + size / 2
 
     points, links = placed(given), pairs(drawing.links)
-    is_route = len(links) > 2 and np.array_equal(links[:, 1], np.roll(links[:, 0], -1))
+    is_route = _is_route(links)
     stride = math.ceil(len(links) / (_MOST_STOPS if is_route else _MOST_LINKS)) or 1
     if is_route:
         stops = links[::stride, 0]
@@ -54,6 +55,20 @@ def draw_graph(drawing: GraphDrawing) -> tuple[str, str]:
     ]
     note = f"One {'stop' if is_route else 'link'} in {stride:,} is drawn." if stride > 1 else ""
     return svg(size[0], size[1], drawing.caption, shapes, zoom=1.15), note
+
+
+def list_stops(drawing: GraphDrawing) -> str:
+    """A route as a folded list, since its picture may show neither the direction nor every name."""
+    links, labels = pairs(drawing.links), drawing.labels
+    if labels is None or len(links) > _MOST_LISTED or not _is_route(links):
+        return ""
+    stops = enumerate(links[:, 0].tolist(), 1)
+    lines = "".join(f"{count}. {text(labels[stop], 100)}\n" for count, stop in stops)
+    return f"<details><summary>The stops in order</summary><pre>{lines}</pre></details>"
+
+
+def _is_route(links: Keys) -> bool:
+    return len(links) > 2 and np.array_equal(links[:, 1], np.roll(links[:, 0], -1))
 
 
 def _stroked(path: str, colour: str, width: float, extra: str = "") -> str:

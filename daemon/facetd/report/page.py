@@ -88,13 +88,14 @@ def _messages(result: Entries) -> str:
 
 
 def _solution(result: Entries) -> str:
-    if result["picture"]:
-        content = f"{_OPEN}{result['picture']}{_CLOSE}"
-    elif result.get("objective") is not None:
-        content = '<p class="muted">It is in result.json.</p>'
-    else:
+    if not result["picture"] and result.get("objective") is None:
         return ""
-    return section("Solution" if result["status"] == "optimal" else "Best solution found", content)
+    picture = f"{_OPEN}{result['picture']}{_CLOSE}" if result["picture"] else ""
+    proof = (result.get("proof") or {}).get("file")
+    files = [name for name in result.get("solution_files") or () if name != proof]
+    note = f'<p class="muted">Files: {text(", ".join([*files, "result.json"]))}.</p>'
+    heading = "Solution" if result["status"] == "optimal" else "Best solution found"
+    return section(heading, picture + note)
 
 
 def _bounds(result: Entries) -> str:
