@@ -94,12 +94,35 @@ def test_history_says_what_changed(client, workspace):
     last = second | {"heuristic": [{"use": "greedy", "neighbours": 8}], "separators": []}
     save_run(workspace, "4", "a", content="other", resolved_strategy=last)
     history = client.get("/api/v1/jobs/a").json()["history"]
+    emptied = "separators: [[comb, cut]] → []"
     assert [(run["id"], run["input_changed"], run["strategy_changes"]) for run in history] == [
-        ("4", False, ["heuristic.1: lk → greedy", "separators: [[comb, cut]] → []"]),
+        ("4", False, ["heuristic: removed lk", "heuristic: added greedy", emptied]),
         ("3", True, []),
-        ("2", False, ["heuristic.1.kicks: 5 → 9", "limits.time: none → 60"]),
+        ("2", False, ["heuristic.lk.kicks: 5 → 9", "limits.time: none → 60"]),
         ("1", False, []),
     ]
+
+
+A, B, C = ({"use": name, "every": 1} for name in "abc")
+RARE_B = B | {"every": 5}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "changes"),
+    [
+        ([[A, B]], [[C], [A, B]], ["separators: added c"]),
+        ([[A, C], [B]], [[A], [RARE_B]], ["separators: removed c", "separators.b.every: 1 → 5"]),
+        ([[A], [B]], [[B], [A]], ["separators: [[a], [b]] → [[b], [a]]"]),
+        ([[A], [B]], [[A, B]], ["separators: [[a], [b]] → [[a, b]]"]),
+        ([[B], [B]], [[B], [RARE_B]], ["separators.1.b.every: 1 → 5"]),
+        ([B, B], [B, RARE_B], ["separators.1.every: 1 → 5"]),
+    ],
+)
+def test_history_names_the_components_that_changed(client, workspace, old, new, changes):
+    save(workspace, done("a"))
+    save_run(workspace, "1", "a", resolved_strategy={"separators": old})
+    save_run(workspace, "2", "a", resolved_strategy={"separators": new})
+    assert client.get("/api/v1/jobs/a").json()["history"][0]["strategy_changes"] == changes
 
 
 @pytest.mark.parametrize(

@@ -58,11 +58,48 @@ def _differences(key: str, old: Any, new: Any) -> Iterator[str]:
         old, new = old or {}, new or {}
         for name in old | new:
             yield from _differences(f"{key}.{name}".lstrip("."), old.get(name), new.get(name))
-    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
-        for position, pair in enumerate(zip(old, new, strict=True), start=1):
-            yield from _differences(f"{key}.{position}", *pair)
+    elif isinstance(old, list) and isinstance(new, list):
+        yield from _list_differences(key, old, new)
     else:
         yield f"{key}: {_brief(old)} → {_brief(new)}"
+
+
+def _list_differences(key: str, old: list[Any], new: list[Any]) -> Iterator[str]:
+    """Entries are called as in `--set`: by name or, where that does not serve, from 0."""
+    before, after = _by_name(old), _by_name(new)
+    if before is None or after is None:
+        if len(old) != len(new):
+            yield f"{key}: {_brief(old)} → {_brief(new)}"
+            return
+        for position, pair in enumerate(zip(old, new, strict=True)):
+            yield from _differences(f"{key}.{position}", *pair)
+        return
+    kept = [name for name in after if name in before]
+    if _layout(old, kept) != _layout(new, kept):
+        yield f"{key}: {_brief(old)} → {_brief(new)}"
+    else:
+        for verb, names in (("removed", before), ("added", after)):
+            if changed := [name for name in names if name not in kept]:
+                yield f"{key}: {verb} {', '.join(changed)}"
+    for name in kept:
+        yield from _differences(f"{key}.{name}", before[name], after[name])
+
+
+def _tiers(entries: list[Any]) -> list[list[Any]]:
+    return [entry if isinstance(entry, list) else [entry] for entry in entries]
+
+
+def _by_name(entries: list[Any]) -> dict[str, Any] | None:
+    """None unless they are components, each listed once."""
+    listed = [entry for tier in _tiers(entries) for entry in tier]
+    named = {entry["use"]: entry for entry in listed if isinstance(entry, dict) and "use" in entry}
+    return named if len(named) == len(listed) else None
+
+
+def _layout(entries: list[Any], names: list[str]) -> list[list[str]]:
+    """The order and the tiers of those components."""
+    tiers = ([entry["use"] for entry in tier if entry["use"] in names] for tier in _tiers(entries))
+    return [tier for tier in tiers if tier]
 
 
 def _brief(value: Any) -> str:
