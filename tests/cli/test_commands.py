@@ -80,6 +80,21 @@ def test_strategies_and_plugins_describe_themselves(facetd):
     assert "Did you mean 'nothing'?" in facetd("plugins nothin")[2]
 
 
+def test_a_shown_strategy_has_a_line_for_each_component_and_reads_back(facetd):
+    shown = facetd("strategies tsp")[1]
+    assert "\n- - {use: pool, every: 1, max_depth: null}\n  - {use: subtour_mincut, " in shown
+    Path("configs/copy.yaml").write_text(shown)
+    assert facetd("strategies copy")[1] == shown
+
+
+def test_plugins_lists_one_kind(facetd):
+    code, out, _ = facetd("plugins heuristics")
+    assert (code, [line for line in out.splitlines() if line[:1].strip()]) == (0, ["Heuristics"])
+    assert "The empty basket." in out
+    assert "depth_first" in facetd("plugins node_selectors")[1]
+    assert "Did you mean 'separators'?" in facetd("plugins separator")[2]
+
+
 def test_check(facetd):
     assert facetd("check")[0] == 0
     Path("plugins/_private.py").write_text("1 / 0")

@@ -145,3 +145,11 @@ def test_ctrl_c_keeps_what_is_done(compare):
 def test_bad_arguments_are_refused_before_any_run(compare, more, message):
     code, said, rows = compare(more)
     assert (code, rows) == (2, None) and message in said and "[1/" not in said
+
+
+def test_one_file_may_stand_for_the_folder(compare, facetd):  # noqa: F811
+    shutil.copy("a.txt", "set/b.txt")
+    assert facetd("compare set/b.txt --strategy basket --strategy plain")[0] == 0
+    rows = list(csv.DictReader(Path("comparison/comparison.csv").read_text().splitlines()))
+    assert column(rows, "instance") == ["b.txt"] * 2
+    assert column(rows, "status") == ["optimal"] * 2

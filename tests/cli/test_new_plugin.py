@@ -63,3 +63,16 @@ def test_a_refusal_writes_nothing(new_plugin, line, message):
     assert message in result.output
     assert sorted(map(str, Path().rglob("*"))) == ["taken", "taken/notes.txt"]
     assert Path("taken/notes.txt").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("kind", "line"),
+    [
+        ("separator", "separators: [mine, inherited]"),
+        ("heuristic", "heuristic: [inherited, mine]"),
+        ("reducer", "reduce: [mine, inherited]"),
+    ],
+)
+def test_the_strategy_inherits_the_defaults_components(new_plugin, kind, line):
+    new_plugin(f"mine --kind {kind}")
+    assert line in Path("mine/src/mine/configs/mine.yaml").read_text().splitlines()

@@ -149,3 +149,12 @@ def test_options_that_were_not_applied_to_a_model_are_not_reported():
     certificate.header.reading = {"problem": {"use": "assignment", "maximise": True}}
     result.files["proof.facetd"] = certificate.to_bytes()
     assert facetd.verify(model, result).reading == {"problem": "assignment"}
+
+
+def test_the_gap_is_also_given_relative_to_the_objective(tmp_path):
+    (stops := tmp_path / "stops.csv").write_text("x,y\n0,0\n900,10\n800,700\n30,600\n400,350\n")
+    paths = str(stops), str(tmp_path / "out")
+    assert CliRunner().invoke(app, ["solve", paths[0], "--proof", "--out", paths[1]]).exit_code == 0
+    found = facetd.verify(*paths)
+    share = f"or {float(found.gap / found.objective):.3g} of the objective"
+    assert share in CliRunner().invoke(app, ["verify", *paths]).output

@@ -6,7 +6,7 @@ import inspect
 import json
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -16,6 +16,8 @@ from facetd.cli.workspace import WorkspaceOption, open_workspace
 from facetd.spelling import suggest
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from pydantic import BaseModel
 
     from facetd.registry import Entry
@@ -33,8 +35,6 @@ def strategies(
     workspace: WorkspaceOption = None,
 ) -> None:
     """List the strategies, or show one with every default."""
-    import yaml
-
     from facetd.strategy import Library, build
 
     if schema:
@@ -52,7 +52,23 @@ def strategies(
     with refusing():
         document = library.resolve(name, overrides or ())
         data = build(document, registry).data if document.problem else document.data
-    typer.echo(yaml.safe_dump(data, sort_keys=False, allow_unicode=True), nl=False)
+    typer.echo(_as_yaml(data), nl=False)
+
+
+def _as_yaml(strategy: dict[str, Any]) -> str:
+    """Each listed component has one line, so that the order and the tiers can be seen."""
+    import yaml
+
+    class Dumper(yaml.SafeDumper):
+        def represent_list(self, data: Iterable[Any]) -> yaml.SequenceNode:
+            node = super().represent_list(data)
+            for entry in node.value:
+                if isinstance(entry, yaml.MappingNode):
+                    entry.flow_style = True
+            return node
+
+    Dumper.add_representer(list, Dumper.represent_list)
+    return yaml.dump(strategy, Dumper=Dumper, sort_keys=False, allow_unicode=True, width=120)
 
 
 def _list_strategies(library: Library) -> None:
@@ -65,7 +81,7 @@ def _list_strategies(library: Library) -> None:
             problem, about = document.problem or "any", document.data.get("description") or ""
         except InputError as error:
             problem, about = "?", f"error: {error}"
-        origin = "shipped" if library.is_shipped(name) else "workspace"
+        origin = "installed" if library.is_shipped(name) else "workspace"
         rows.append((name, problem, origin, " ".join(str(about).split())))
     typer.echo(table(rows))
 
@@ -74,7 +90,8 @@ def plugins(
     name: Annotated[
         str | None,
         typer.Argument(
-            metavar="[NAME]", help="A component, a plugin, or the section loop or input."
+            metavar="[NAME]",
+            help="A component, a plugin, a kind such as separators, or the section loop or input.",
         ),
     ] = None,
     workspace: WorkspaceOption = None,
@@ -93,16 +110,18 @@ def plugins(
     registry, _ = open_workspace(workspace)
     for failure in registry.failures:
         print_warning(failure)
-    chosen = [entry for entry in registry.entries() if name in (None, entry.name, entry.plugin)]
+    kinds = {f"{noun.replace(' ', '_')}s": kind for kind, noun in KINDS.items()}
+    named = [entry for entry in registry.entries() if name in (entry.name, entry.plugin)]
     with refusing():
-        if name is not None and not chosen and name not in registry.plugins:
-            known = [*registry.plugins, *(entry.name for entry in registry.entries())]
+        known = [*kinds, *registry.plugins, *(entry.name for entry in registry.entries())]
+        if name is not None and name not in known and not named:
             raise InputError(f"there is no component or plugin '{name}'", suggest(name, known))
+    chosen = named or [e for e in registry.entries() if name is None or e.kind is kinds.get(name)]
     for kind, noun in KINDS.items():
         if entries := [entry for entry in chosen if entry.kind is kind]:
             typer.secho(f"{noun.capitalize()}s", bold=True)
             for entry in entries:
-                _show_component(entry, in_full=name is not None)
+                _show_component(entry, in_full=bool(named))
             typer.echo()
     if name is None:
         loaded = (f"{plugin} {version}" for plugin, version in registry.plugins.items())

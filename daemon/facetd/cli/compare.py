@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 def compare(
     folder: Annotated[
-        Path, typer.Argument(metavar="FOLDER", exists=True, file_okay=False, help="The instances.")
+        Path, typer.Argument(metavar="FOLDER", exists=True, help="The instances, or one file.")
     ],
     strategies: Annotated[
         list[str], Option("--strategy", metavar="NAME|PATH", help="Give this once for each.")
@@ -66,10 +66,11 @@ def compare(
             print_warning(failure)
         for strategy in comparison.strategies:
             runner.check(strategy)
-        names = instances_in(folder, out)
+        root = folder if folder.is_dir() else folder.parent
+        names = instances_in(folder, out) if folder.is_dir() else [folder.name]
         prepare_folder(out)
         with contextlib.suppress(KeyboardInterrupt):
-            _fill(comparison, runner, folder, names)
+            _fill(comparison, runner, root, names)
     typer.echo(f"{table(comparison.by_instance())}\n\n{table(comparison.by_strategy())}")
     disagreements = comparison.all_disagreements()
     for line in disagreements:

@@ -99,25 +99,24 @@ def _files(name: str, kind: Kind, problem: str) -> dict[str, str]:
 
 
 def _strategy(component: str, kind: Kind, problem: str) -> str:
-    """A list replaces the inherited one, so the default's entries are written out beside ours."""
+    """The default's entries are inherited, so that the strategy follows it through upgrades."""
     import yaml
 
     from facetd.strategy import Library
+    from facetd.strategy.document import INHERITED
 
-    library = Library()
-    default = library.resolve(None, problem=problem).data
-    section = _SECTIONS[kind]
-    inherited = default.get(section) or []
-    listed = inherited if isinstance(inherited, list) else [inherited]
+    library, section = Library(), _SECTIONS[kind]
+    default = library.resolve(None, problem=problem).data.get(section)
+    kept = [INHERITED] if default else []
     ours: object
     if kind is Kind.brancher:
-        select = inherited.get("select") if isinstance(inherited, dict) else None
+        select = default.get("select") if isinstance(default, dict) else None
         ours = {"use": component, "select": select or "best_first"}
     elif kind is Kind.heuristic:
         # Only the first heuristic is sure to run under a time limit, so ours goes last.
-        ours = [*listed, component]
+        ours = [*kept, component]
     else:
-        ours = [[component] if kind is Kind.separator else component, *listed]
+        ours = [component, *kept]
     strategy = {
         "description": f"The default for {problem}, with the {kind} {component}.",
         "extends" if problem in library.names() else "problem": problem,
