@@ -1,4 +1,3 @@
-description: Subtour cuts, and blossoms from the components of the fractional edges.
+description: The default, after blossoms from the components of the fractional edges.
 extends: tsp
-separators:
-  - [pool, subtour_mincut, odd_handles]
+separators: [odd_handles, inherited]
