@@ -117,7 +117,8 @@ class CostTableReader(_AssignmentReader):
         if lengths.min(initial=table.shape[1]) < table.shape[1] or not is_cost_table(table):
             return False
         # The costs of a set table may come far below the preview.
-        return not (is_mostly_marks(table) and singles_out_costs(source.table()))
+        may_be_sets = table.shape[1] > _MOST_COORDINATES + 1 or is_mostly_marks(table)
+        return not (may_be_sets and singles_out_costs(source.table()))
 
     def suggests(self, source: Source) -> tuple[str, ...]:
         """A narrow table may be a list of points, edges or items, and a square one distances."""

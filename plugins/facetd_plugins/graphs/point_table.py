@@ -242,6 +242,8 @@ def _read_unnamed(source: Source, table: Table) -> PointTable:
             "The points were read as planar. If they are degrees, add a header that names "
             "the columns latitude and longitude."
         )
+    if width == 2 and _could_be_edges(coordinates):
+        source.warn("The rows were read as points. If they are edges, add the header from,to.")
     if labelled and width == 4 and source.array() is None:
         source.warn(f"The last three columns were read as x, y and z. {_NAME_THE_COLUMNS}")
     check_for_summaries(source, cells if labelled else [], coordinates, table.lines[rows])
@@ -292,6 +294,14 @@ def _starts_with_labels(
 
 def _counts_rows(cells: list[str]) -> bool:
     return are_consecutive([cell.lstrip("0") or "0" for cell in cells])
+
+
+def _could_be_edges(pairs: Floats) -> bool:
+    """Pairs of different numbers that leave out none, counting from 0 or 1."""
+    if (pairs != np.floor(pairs)).any() or (pairs[:, 0] == pairs[:, 1]).any():
+        return False
+    nodes = np.unique(pairs)
+    return len(pairs) > 2 and nodes[0] in (0, 1) and nodes[-1] - nodes[0] == len(nodes) - 1
 
 
 def _could_be_degrees(coordinates: Floats) -> bool:
