@@ -61,7 +61,7 @@ def test_a_proof_is_written_and_holds(solved):
     assert "proof      holds" in run("verify", *solved).stdout
     answer = run("verify", *solved, "--json")
     found = json.loads(answer.stdout)
-    assert (answer.exit_code, found["holds"], found["gap"]) == (0, True, "0")
+    assert (answer.exit_code, found["holds"], found["absolute_gap"]) == (0, True, "0")
     assert (found["bound"], found["third_party"]) == (str(result["objective"]), [])
     assert found["reading"]["problem"] == "set-partitioning"
 
@@ -116,7 +116,7 @@ def test_real_costs_get_an_exact_gap():
     result = facetd.solve(model, proof=True)
     found = facetd.verify(model, result)
     assert found.objective == pytest.approx(result.objective)
-    assert 0 <= found.gap == found.objective - found.bound < Fraction(1, 10**7)
+    assert 0 <= found.absolute_gap == found.objective - found.bound < Fraction(1, 10**7)
 
 
 def test_a_result_of_another_format_is_refused(solved):
@@ -156,5 +156,5 @@ def test_the_gap_is_also_given_relative_to_the_objective(tmp_path):
     paths = str(stops), str(tmp_path / "out")
     assert CliRunner().invoke(app, ["solve", paths[0], "--proof", "--out", paths[1]]).exit_code == 0
     found = facetd.verify(*paths)
-    share = f"or {float(found.gap / found.objective):.3g} of the objective"
+    share = f"or {float(found.absolute_gap / found.objective):.3g} of the objective"
     assert share in CliRunner().invoke(app, ["verify", *paths]).output

@@ -30,7 +30,8 @@ def test_nested_components_and_tiers(registry):
 
 
 def test_a_list_that_nothing_below_has_inherits_nothing(registry):
-    pipeline = built(registry, "separators: [inherited, idle]", "hamper").pipeline
+    texts = {"bare": "problem: hamper", "s": "extends: bare\nseparators: [inherited, idle]"}
+    pipeline = build(Library(None, texts).resolve("s"), registry).pipeline
     assert [[part.name for part in tier] for tier in pipeline.separators] == [["idle"]]
 
 
@@ -66,6 +67,8 @@ def test_limits(registry, text, limits):
         ("loop:\n  lp_solver: nativ", 3, "Did you mean 'native'?"),
         ("separators:\n- [inherited, idle]", 3, "no list to inherit"),
         ("branching:\n  use: committee\n  members: [inherited]", 4, "no list to inherit"),
+        ("heuristic:\n- nothing\n- inherited", 4, "Add `extends: basket`."),
+        ("heuristic: [inherit]", 2, "Did you mean 'inherited'?"),
         ("loop: 3", 2, "`key: value` pairs"),
         ("input:\n  encoding: klingon", 3, "is not an encoding"),
         ("limits:\n  tme: 3", 3, "Did you mean 'time'?"),

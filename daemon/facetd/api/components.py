@@ -126,7 +126,7 @@ class Heuristic(Component):
     """
 
     every: PositiveInt = 1
-    """Use every so-manyth LP solution, and the last one of the root."""
+    """Use one LP solution in so many, and the last one of the root."""
     max_depth: NonNegativeInt | None = None
     """The deepest tree level at which it uses LP solutions."""
 
@@ -170,7 +170,7 @@ class Separator(Component):
     incumbent."""
 
     every: PositiveInt = 1
-    """Run on every so-manyth time that its tier is reached."""
+    """Run once in so many times that its tier is reached."""
     max_depth: NonNegativeInt | None = None
     """The deepest tree level at which it runs."""
 

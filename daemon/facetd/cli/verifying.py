@@ -54,11 +54,12 @@ def _summary(found: Verification) -> dict[str, str]:
         return {"proof": f"DOES NOT HOLD: {found.failure}"}
     rows = {"proof": "holds", "status": str(found.status)}
     if found.status != "infeasible":
-        figures = {"objective": found.objective, "bound": found.bound, "gap": found.gap}
+        gap = found.absolute_gap
+        figures = {"objective": found.objective, "bound": found.bound, "gap": gap}
         rows |= {label: _exact_number(value) for label, value in figures.items()}
-        if found.gap and found.objective:
+        if gap and found.objective:
             # `solve` prints a relative gap, beside which this distance would look too large.
-            rows["gap"] += f", or {float(found.gap / abs(found.objective)):.3g} of the objective"
+            rows["gap"] += f", or {float(gap / abs(found.objective)):.3g} of the objective"
     return rows | {
         "checked": f"nodes: {found.nodes}, cuts: {found.cuts}",
         "read as": "; ".join(f"{key}: {_options(v)}" for key, v in found.reading.items() if v),

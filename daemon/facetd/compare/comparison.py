@@ -17,7 +17,17 @@ _SHIFT = 1.0
 """Seconds added for the geometric mean, so that the shortest runs do not decide it."""
 _COLOURS = (markup.BLUE, markup.ORANGE, "#1d8a5b", "#9350b5", "#b8930a", markup.INK, "#c93a68")
 _DASHES = ("none", "7 5", "1 5")
-_COLUMNS = ("status", "objective", "bound", "gap", "nodes", "seconds", "recalled", "error")
+_COLUMNS = (
+    "status",
+    "objective",
+    "bound",
+    "gap",
+    "root_bound",
+    "nodes",
+    "seconds",
+    "recalled",
+    "error",
+)
 
 
 @dataclass

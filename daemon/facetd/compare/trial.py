@@ -20,6 +20,7 @@ class Trial(BaseModel):
     objective: Number = None
     bound: Number = None
     gap: Number = None
+    root_bound: Number = None
     tolerance: Number = None
     nodes: int = 0
     seconds: float = 0.0

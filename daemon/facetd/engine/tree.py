@@ -17,7 +17,7 @@ from facetd.engine.splitting import choose_branching
 _WAIT_SECONDS = 0.05
 _ENDLESS_RANGE = 1e6
 _FAIR_TURN = 32
-"""Where a path may never end, every so-manyth node is the oldest, so that none waits for ever."""
+"""Where a path may never end, one node in so many is the oldest, so that none waits for ever."""
 
 
 class Tree:

@@ -32,7 +32,7 @@ class Verification:
     status: str | None = None
     objective: Fraction | None = None
     bound: Fraction | None = None
-    gap: Fraction | None = None
+    absolute_gap: Fraction | None = None
     """The distance between the two."""
     nodes: int = 0
     cuts: int = 0
@@ -73,7 +73,7 @@ def verify_with(
         found.holds = True
         found.objective, found.bound = (None if abs(v) == math.inf else Fraction(v) for v in proven)
         if found.objective is not None and found.bound is not None:
-            found.gap = abs(found.objective - found.bound)
+            found.absolute_gap = abs(found.objective - found.bound)
     plugins = {entry.component: entry.plugin for entry in registry.entries()}
     plugins |= dict(registry.proof_checks())
     found.third_party = [

@@ -8,6 +8,7 @@ from typing import Any
 
 from facetd.service.messages import Texts
 from facetd.service.workspace import Workspace
+from facetd.spelling import nearest
 from facetd.strategy import Library, sidecar_of
 
 
@@ -35,6 +36,13 @@ class Snapshot:
     def folder_strategy(self, instance: str) -> str | None:
         top, below, _ = instance.partition("/")
         return top if below and top in self._names else None
+
+    def folder_warnings(self, instance: str) -> list[str]:
+        """Any folder may sort files, so only one that is nearly a strategy's name is doubted."""
+        top, below, _ = instance.partition("/")
+        if not below or top in self._names or not (meant := nearest(top, self._names)):
+            return []
+        return [f"the folder '{top}' names no strategy; if '{meant}' was meant, rename it"]
 
     def identity(self, instance: str, content: str, problem: str | None) -> str:
         """`problem` is the detected one. The extension counts, as readers take it as a hint."""

@@ -64,6 +64,7 @@ class Attempt:
             desk=self._desk if task.settings.has_page else None,
             default_memory=task.settings.local_memory,
         )
+        self._job.result.warnings += self._snapshot.folder_warnings(task.instance)
         self._identity: Identity | None = None
         self._disturbed = False
         self._compiling = False

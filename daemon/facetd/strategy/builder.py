@@ -16,7 +16,7 @@ from facetd.entry_points import is_built_in
 from facetd.intake import IntakeOptions
 from facetd.proof.checks import Checks
 from facetd.registry import KINDS, Entry, Registry, describe_exception
-from facetd.spelling import suggest
+from facetd.spelling import nearest, suggest
 from facetd.strategy.document import INHERITED, Document, Node
 from facetd.strategy.limits import build_limits
 
@@ -123,7 +123,8 @@ class Builder:
         try:
             return self.registry.find(kind, text, self.problem)
         except InputError as error:
-            raise name.error(error.cause, error.remedy) from None
+            meant = f"Did you mean '{INHERITED}'?" if nearest(text, [INHERITED]) else error.remedy
+            raise name.error(error.cause, meant) from None
 
     def several(self, kind: type[Component], node: Node | None) -> tuple[Any, ...]:
         return tuple(self.one(kind, item) for item in _items(node))

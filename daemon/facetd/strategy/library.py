@@ -1,6 +1,7 @@
 """Finds strategies by name, and lays them over what they extend."""
 
 import functools
+import itertools
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from typing import Any
 
 from facetd.entry_points import installed_plugins
 from facetd.spelling import suggest
-from facetd.strategy.document import KEYS, Document, Node, merge
+from facetd.strategy.document import INHERITED, KEYS, Document, Node, merge
 from facetd.strategy.loader import parse, read_text
 from facetd.strategy.overrides import apply_override, section_of
 
@@ -133,6 +134,8 @@ class Library:
         if parent := root.get("extends"):
             _, base = self._named(parent.text("extends"), parent, folder, seen)
             root = merge(base.without("description"), root)
+        elif problem := _problem(root):
+            _refuse_inherited(root, problem)
         return root.without("extends")
 
     def _candidates(self, name: str) -> list[_File]:
@@ -149,6 +152,14 @@ def _checked(root: Node) -> Node:
     root = root.holding({}) if root.value is None else root
     root.mapping("a strategy", KEYS)
     return root
+
+
+def _refuse_inherited(root: Node, problem: str) -> None:
+    lists = (node.value for node in root.value.values() if isinstance(node.value, list))
+    for item in itertools.chain(*lists):
+        if item.value == INHERITED:
+            cause = "there is no list to inherit, as the strategy extends none"
+            raise item.error(cause, f"Add `extends: {problem}`.")
 
 
 def _problem(root: Node) -> str | None:

@@ -127,7 +127,7 @@ class RoundTrip(Model):
             (stop, as_text(label), f"{leg:.16g}")
             for stop, (label, leg) in enumerate(zip(labels, legs.tolist(), strict=True), 1)
         )
-        table = csv_text(["stop", "city", "distance_to_next"], stops)
+        table = csv_text(["position", "city", "distance_to_next"], stops)
         return {"solution.tour": "\n".join(tsplib), "tour.csv": table}
 
 
