@@ -158,3 +158,9 @@ def test_hidden_and_merged_cells(solve):
     assert "hidden rows" in result.warnings[0]
     with pytest.raises(InputError, match="B2:C2 are merged"):
         solve(merged.getvalue())
+
+
+@pytest.mark.parametrize("strategy", [None, "tsp"])
+def test_addresses_are_not_coordinates(solve, strategy):
+    with pytest.raises(InputError, match="line 1: the stops have addresses but no coordinates"):
+        solve("name,address\nBakery,12 High St\nSchool,3 Mill Lane\nDepot,9 Dock Rd\n", strategy)

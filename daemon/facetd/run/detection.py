@@ -28,9 +28,9 @@ class Detector:
         choices = sorted(suggested or served or everything)
         raise InputError(
             f"the content does not say which problem it is; it could be {' or '.join(choices)}",
-            f"Choose with --strategy {choices[0]}, or put the file in instances/{choices[0]}/, "
-            f"or write `extends: {choices[0]}` in {self._source.name.rpartition('/')[2]}.yaml "
-            "beside it.",
+            f"Say which: for {choices[0]}, give --strategy {choices[0]}, or put the file in "
+            f"instances/{choices[0]}/, or write `extends: {choices[0]}` in "
+            f"{self._source.name.rpartition('/')[2]}.yaml beside it.",
         )
 
     def reader(self, problem: str) -> Reader:

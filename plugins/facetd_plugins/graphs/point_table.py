@@ -30,6 +30,7 @@ _QUALIFIERS = (
     "m km mm cm ft mi stop city point node site location customer"
 )
 _LABELS = "name label city stop town place site location customer point node id"
+_ADDRESSES = ["address"], ["street"], ["street", "address"], ["postcode"], ["zip"], ["adresse"]
 _SAMPLE_ROWS = 30
 """How far down to look for the header, and how many rows then show what the table is."""
 _NAME_THE_COLUMNS = "Add a header such as name,x,y or name,x,y,z or name,latitude,longitude."
@@ -51,6 +52,12 @@ class _Header(NamedTuple):
 def has_point_header(table: Table) -> bool:
     """Whether a header names coordinates."""
     return _find_header(table) is not None
+
+
+def has_only_addresses(table: Table) -> bool:
+    """Whether the header names addresses, and no row has the numbers of a point."""
+    named = any(_words(cell) in _ADDRESSES for cell in table.row(0))
+    return named and not has_point_header(table) and _first_data_row(table) is None
 
 
 def has_point_rows(table: Table) -> bool:
@@ -80,6 +87,12 @@ def may_be_another_list(table: Table) -> bool:
 def read_point_table(source: Source) -> PointTable:
     table = source.table()
     header = _find_header(table)
+    if has_only_addresses(table):
+        raise InputError(
+            "the stops have addresses but no coordinates, and facetd does not look addresses up",
+            "Add the columns latitude and longitude, or give a table of distances.",
+            line=int(table.lines[0]),
+        )
     if is_summary(next(filter(None, table.row(table.shape[0] - 1)))):
         raise InputError(
             "the last row looks like a summary, not a point",

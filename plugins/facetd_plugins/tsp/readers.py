@@ -9,6 +9,7 @@ from facetd_plugins.graphs.distance_table import (
 from facetd_plugins.graphs.edge_table import edge_layout
 from facetd_plugins.graphs.metric import Metric
 from facetd_plugins.graphs.point_table import (
+    has_only_addresses,
     has_point_header,
     has_point_rows,
     may_be_another_list,
@@ -62,7 +63,8 @@ class PointTableReader(Reader):
         is_graph = False
         if edges and edges.has_header:  # `u,v` and `i,j` may be coordinates.
             is_graph = len(table.row(edges.first - 1)[edges.ends[0]]) > 1
-        return has_point_header(table) or (has_point_rows(table) and not is_graph)
+        is_named = has_point_header(table) or has_only_addresses(table)
+        return is_named or (has_point_rows(table) and not is_graph)
 
     def suggests(self, source: Source) -> tuple[str, ...]:
         table = source.preview()
