@@ -66,3 +66,9 @@ def test_large_rows_of_integers_are_not_widened(row, limit, lower, optimum):
     model = Mip().build([1, 0], [row], row_upper=limit, lower=lower, upper=[np.inf, 1], sense="max")
     result = facetd.solve(model)
     assert (result.status, result.objective) == ("optimal", optimum)
+
+
+@pytest.mark.parametrize(("row", "limit"), [([1e-7, 2e-7], 2e-7), ([0, 0], -1e-7)])
+def test_a_small_row_that_fixed_integers_miss_is_infeasible(row, limit):
+    model = Mip().build([1, 1], [row], row_upper=limit, lower=1, upper=1)
+    assert facetd.solve(model).status == "infeasible"

@@ -103,7 +103,7 @@ class MipModel(Model):
         tidy = np.clip(solution.round(6), program.lower, program.upper) + 0.0
         tidy = np.where(np.abs(tidy - solution) <= 1e-11 * (1 + np.abs(solution)), tidy, solution)
         for candidate in (tidy, solution):
-            if not self._excess(candidate).any():
+            if not self.excess(candidate).any():
                 return candidate
         from scipy import optimize
 
@@ -125,7 +125,7 @@ class MipModel(Model):
         keys = np.flatnonzero(solution)
         return keys, solution[keys]
 
-    def _excess(self, solution: Floats) -> Floats:
+    def excess(self, solution: Floats) -> Floats:
         """By how much each row is missed, or zero if that is within its tolerance."""
         program = self.program
         terms = program.columns.values * solution[self.entry_columns]
@@ -144,7 +144,7 @@ class MipModel(Model):
             if wrong.any():
                 name, value = program.column_names[wrong.argmax()], solution[wrong.argmax()]
                 raise InvalidSolutionError(f"{name} is {value}, which is {fault}")
-        if (excess := self._excess(solution)).any():
+        if (excess := self.excess(solution)).any():
             name = program.row_names[excess.argmax()]
             raise InvalidSolutionError(f"it misses row {name} by {excess.max():g}")
         if self.granularity % 1:

@@ -57,6 +57,7 @@ class Presolve(Reducer):
             if stalled and probes:
                 break
             probes = stalled
+        shrinking.check_settled_rows()
         return shrinking.reduction()
 
     def restart(self, domain: Domain, context: Context) -> Reduction:
@@ -92,6 +93,15 @@ class _Shrinking:
             self._fixed_values[self._kept[fixed]] = program.lower[fixed]
             self._kept = self._kept[~fixed]
             self.model = MipModel(_compacted(self.model))
+
+    def check_settled_rows(self) -> None:
+        """Judge the rows of fixed integers by the first model's tolerances, which may be finer."""
+        first = self._first
+        unsettled = ~first.program.integer
+        unsettled[self._kept] = True
+        settled = first.row_sums(unsettled[first.entry_columns]) == 0
+        if (missed := settled & (first.excess(self._fixed_values) > 0)).any():
+            raise InfeasibleError(f"row {first.program.row_names[missed.argmax()]} cannot be met")
 
     def reduction(self) -> Reduction:
         return Reduction(self.model, self._lift, self._project)
