@@ -26,7 +26,9 @@ def test_the_bound_is_just_below_the_exact_one(scale):
         matrix, duals, costs, reduced = awkward_lp(rng, scale)
         lower, upper, sides = np.full(9, -2.0), np.full(9, 3.0), rng.normal(size=6)
         bound, _, rigorous = safe.lagrangian_bound(
-            safe.Columns(costs, lower, upper, Sparse.from_dense(matrix[:4].T)),
+            safe.Columns(
+                costs, lower, upper, Sparse.from_dense(matrix[:4].T), np.zeros(len(costs))
+            ),
             safe.Rows(duals, sides, sides + 1, Sparse.from_dense(matrix[4:])),
             0.5,
         )

@@ -27,5 +27,5 @@ def proven(model, best, overrides=()):
     if best is not None:
         doubt = 0 if float(best).is_integer() else 1e-6 * (1 + abs(best))
         assert abs(found.objective - float(best)) <= doubt + 1e-9
-        assert found.gap <= 1e-6 * (1 + abs(best))
+        assert found.absolute_gap <= 1e-6 * (1 + abs(best))
     return result, found

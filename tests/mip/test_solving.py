@@ -89,3 +89,41 @@ def test_entries_beyond_the_default_range_of_highs():
     limits = {"row_lower": [1e15, 1], "row_upper": [7e15, 7], "upper": 3}
     result = facetd.solve(facetd.model("mip", [-1, -1, -1], matrix, **limits))
     assert (result.status, result.objective) == ("optimal", -4)
+
+
+def test_a_ray_proves_nothing_by_the_rounding_of_free_columns():
+    """Only (-1299999948, 2799999888) is feasible."""
+    limits = {"row_lower": [-np.inf, -1e8, 0], "row_upper": [799999968, -99999996, 4]}
+    matrix = [[8, 4], [13, 6], [28, 13]]
+    model = facetd.model("mip", [461, 593], matrix, **limits, lower=-np.inf, integer=False)
+    result = facetd.solve(model)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1061099957556))
+
+
+def test_an_objective_beyond_exact_integers_states_its_tolerance():
+    model = facetd.model("mip", [1e14 + 1, 2e14], [[3, 7]], row_lower=[1e6 + 1])
+    result = facetd.solve(model)
+    assert (result.status, result.tolerance) == ("optimal", 1e-7)
+    assert result.objective == pytest.approx(2e14 * (10**6 + 1) / 7, rel=1e-5)
+
+
+def test_costs_near_the_smallest_float():
+    model = facetd.model("mip", [1e-310, 3e-310], [[2, 3]], row_lower=[4], upper=1)
+    assert facetd.solve(model, overrides=["reduce=[]"]).solution == {"values": {"x1": 1, "x2": 1}}
+
+
+@pytest.mark.parametrize("limits", [{}, {"nodes": 1}])
+@pytest.mark.parametrize("offset", [0.1, 0.3, -0.7])
+@pytest.mark.parametrize("sense", ["min", "max"])
+def test_a_proof_with_a_decimal_offset_holds(sense, offset, limits):
+    options = {"row_lower": 1, "row_upper": 3, "upper": 1, "offset": offset, "sense": sense}
+    model = facetd.model("mip", [2, 4, 6], [[2, 2, 2]], **options)
+    strategy = {"separators": [], "heuristic": [], "limits": limits}
+    assert facetd.verify(model, facetd.solve(model, strategy, proof=True)).holds
+
+
+def test_a_proof_that_a_large_row_is_missed_by_one():
+    rows = {"row_lower": [-np.inf, 15011998740], "row_upper": [15011998754, np.inf]}
+    model = facetd.model("mip", [-1], [[15011998755], [15011998741]], **rows, upper=1)
+    found = facetd.verify(model, facetd.solve(model, proof=True))
+    assert (found.holds, found.status) == (True, "infeasible")

@@ -18,10 +18,12 @@ def leaf_multipliers(run: Run, lp: Lp) -> tuple[Floats, bool] | None:
     """Duals from the base rows over the columns that are not fixed, and whether they are a ray."""
     catalogue, count = lp.catalogue, lp.base_count
     free = np.flatnonzero(lp.lower < lp.upper)
-    if not len(free) or catalogue.integer[lp.positions[free]].any():
+    if catalogue.integer[lp.positions[free]].any():
         return None
     used = np.zeros(count)
     matrices.add_lines(used, lp.base, np.where(lp.lower == lp.upper, lp.lower, 0.0))
+    if not len(free):
+        return _most_violated_row(lp, used)
     solver = Highs(run.should_stop)
     solver.add_rows(lp.row_lower[:count] - used, lp.row_upper[:count] - used, Sparse.empty(count))
     costs = catalogue.costs[lp.positions[free]] * lp.scale
@@ -35,3 +37,14 @@ def leaf_multipliers(run: Run, lp: Lp) -> tuple[Floats, bool] | None:
     else:
         return None
     return lp.given_duals(duals), status is LpStatus.INFEASIBLE
+
+
+def _most_violated_row(lp: Lp, activities: Floats) -> tuple[Floats, bool] | None:
+    """With no free column, one violated row is a ray."""
+    count = len(activities)
+    short, over = lp.row_lower[:count] - activities, activities - lp.row_upper[:count]
+    if not count or (violations := np.maximum(short, over)).max() <= 0:
+        return None
+    row, ray = int(violations.argmax()), np.zeros(len(lp.row_lower))
+    ray[row] = 1.0 if short[row] > 0 else -1.0
+    return ray, True

@@ -214,4 +214,4 @@ def _cost_scale(costs: Floats, granularity: float) -> float:
     scale = min(max(1.0, 16 / typical) if not granularity else 1.0, 2.0**22 / typical)
     if granularity:
         scale = max(scale, 2.0**-12 / granularity)
-    return 2.0 ** round(math.log2(min(scale, 2.0**50 / float(np.abs(costs).max()))))
+    return 2.0 ** round(math.log2(min(scale, 2.0**50 / float(np.abs(costs).max()), 2.0**1000)))

@@ -13,15 +13,21 @@ class Objective:
     offset: float
     granularity: float
     tolerance: float
+    """For values that are not on a grid."""
     unit: float = 0.0
     """The tolerance is relative to at least this, so that an optimum of zero can be proven."""
 
     @staticmethod
     def of(model: Model, tolerance: float) -> "Objective":
         sign, granularity = sign_of(model), float(model.granularity)
-        return Objective(sign, sign * model.offset, granularity, 0.0 if granularity else tolerance)
+        return Objective(sign, sign * model.offset, granularity, tolerance)
 
-    def _doubt(self, value: float) -> float:
+    def is_exact(self, value: float) -> bool:
+        """Whether floats of this size tell the points of the grid apart."""
+        limit = 2**53 * min(self.granularity, 1)
+        return self.granularity > 0 and (math.isinf(value) or abs(value) <= limit)
+
+    def doubt(self, value: float) -> float:
         """How far rounding may have moved a value off the grid. Integers are exact."""
         if self.granularity.is_integer() and self.offset.is_integer():
             return 0.0
@@ -31,8 +37,8 @@ class Objective:
         """The highest value that improves on the incumbent. A higher bound prunes."""
         if math.isinf(incumbent):
             return math.inf
-        if self.granularity:
-            return incumbent - self.granularity + self._doubt(incumbent)
+        if self.is_exact(incumbent):
+            return incumbent - self.granularity + self.doubt(incumbent)
         margin = self.tolerance * max(abs(incumbent), self.unit)
         return min(incumbent - margin, math.nextafter(incumbent, -math.inf))
 
@@ -40,7 +46,7 @@ class Objective:
         """The lowest value at or above `bound` that a solution can have."""
         if not self.granularity or math.isinf(bound):
             return bound
-        steps = math.ceil((bound - self.offset - self._doubt(bound)) / self.granularity)
+        steps = math.ceil((bound - self.offset - self.doubt(bound)) / self.granularity)
         return self.offset + steps * self.granularity
 
     def shown(self, value: float) -> float | None:

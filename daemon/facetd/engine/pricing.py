@@ -21,6 +21,7 @@ _RESERVE_PASSES = 3
 """Screen after so many passes in a row that the reserve has served, for the sake of a bound."""
 _SCREENING_OVERFLOW = 200_000
 _LISTED_TO_BRANCH_ON = 100
+_REACH_OF_RAYS = 1e3
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,19 @@ class Pricer:
         lp, model = self._lp, self._catalogue.model
         costs = np.zeros(len(lp.keys)) if is_ray else self._catalogue.costs[lp.positions]
         bound, reduced_costs, self._rigorous = safe.lagrangian_bound(
-            safe.Columns(costs, lp.lower, lp.upper, lp.base),
+            safe.Columns(costs, lp.lower, lp.upper, lp.base, self._reach(duals, is_ray)),
             safe.Rows(duals, lp.row_lower, lp.row_upper, lp.row_matrix),
             0.0 if is_ray else self._run.objective.sign * model.offset,
         )
         return bound, reduced_costs
+
+    def _reach(self, duals: Floats, is_ray: bool) -> Floats:
+        """An infeasible LP has no point to go by, so its rows' limits give the scale."""
+        lp = self._lp
+        if not is_ray:
+            return 2 * np.abs(lp.values)
+        limits = np.where(duals > 0, lp.row_lower, lp.row_upper)[duals != 0]
+        return np.full(len(lp.keys), _REACH_OF_RAYS * np.abs(limits).max(initial=1))
 
     def price(
         self,

@@ -28,6 +28,8 @@ class Columns(NamedTuple):
     lower: Floats
     upper: Floats
     base: Sparse
+    reach: Floats
+    """How far from zero a variable is taken to go where it has no limit."""
 
 
 class Rows(NamedTuple):
@@ -91,13 +93,14 @@ def lagrangian_bound(columns: Columns, rows: Rows, offset: float) -> tuple[float
             limit = rows.lower[i] if dual > 0 else rows.upper[i]
             total, error = _add_product(total, error, dual, limit)
             magnitude += abs(dual * limit)
-    finite = True
+    finite, neglected = True, 0.0
     for j in range(len(high)):
         reduced = high[j] + low[j]
         limit = columns.lower[j] if reduced > 0 else columns.upper[j]
         if math.isinf(limit):
             finite = finite and abs(reduced) <= _NEGLIGIBLE * (1 + size[j])
             rigorous = rigorous and reduced == 0
+            neglected += abs(reduced) * columns.reach[j]
             reduced = 0.0
         elif limit != 0:
             total, error = _add_product(total, error, high[j], limit)
@@ -106,7 +109,7 @@ def lagrangian_bound(columns: Columns, rows: Rows, offset: float) -> tuple[float
             if not math.isinf(either):
                 magnitude += size[j] * abs(either)
         high[j] = reduced
-    bound = total + (error - _DOUBLE_DOUBLE_ERROR * magnitude)
+    bound = total + (error - _DOUBLE_DOUBLE_ERROR * magnitude - neglected)
     if not finite or math.isnan(bound):
         return -math.inf, high, rigorous
     return np.nextafter(bound, -math.inf), high, rigorous

@@ -79,9 +79,12 @@ def solve(
 
 
 def _bound_to_prove(run: Run) -> float:
-    """With real costs, the search has ruled out only what is below the cutoff."""
-    bound = run.reported_bound()
-    return bound if run.objective.granularity else min(bound, run.cutoff)
+    """With real costs, the search has ruled out only what is below the cutoff.
+
+    The checker rounds up to the objective's grid, so a float must not lie just above a point of it.
+    """
+    bound, objective = run.reported_bound(), run.objective
+    return bound - objective.doubt(bound) if objective.granularity else min(bound, run.cutoff)
 
 
 def search_within(outer: Run, model: Model, nodes: int) -> Solution | None:
@@ -235,7 +238,7 @@ def _outcome(run: Run, reason: str | None) -> Outcome:
         bound=shown(run.reported_bound()),
         gap=run.gap(),
         root_bound=shown(min(run.root_bound, run.value)),
-        tolerance=run.objective.tolerance,
+        tolerance=0.0 if run.objective.is_exact(run.value) else run.objective.tolerance,
         nodes=run.nodes,
         earlier_seconds=run.budget.earlier,
         reason=reason if status == "infeasible" else None,

@@ -75,7 +75,8 @@ def check(judge: Judge, certificate: Certificate, claims: Claims) -> Proven:
             raise ProofError(f"{_shown(sign * value)} is called optimal, but {proven} is proven")
         if claims.bound != claims.objective:
             raise ProofError("the result says optimal, but its bound is not its objective")
-    elif claims.bound is not None and sign * claims.bound > bound:
+    # The float nearest to the proven bound stands for it.
+    elif claims.bound is not None and sign * claims.bound > max(bound, _nearest_float(bound)):
         raise ProofError(f"the result's bound is {claims.bound}, but {proven} is proven")
     _check_gap(claims)
     return Proven(sign * value, sign * bound)
@@ -116,6 +117,11 @@ def _is_near(judge: Judge, value: Fraction, other: Fraction, share: Fraction) ->
         return True
     costs = (np.abs(instance.variables(keys).costs).max(initial=0) for keys in instance.batches())
     return distance <= share and distance <= share * Fraction(float(max(costs, default=0)) or 1)
+
+
+def _nearest_float(value: Value) -> Value:
+    """Where floats are 1 or more apart, the next one up would claim a whole step too much."""
+    return float(value) if abs(value) < 2**52 else value
 
 
 def _shown(value: Value) -> str:

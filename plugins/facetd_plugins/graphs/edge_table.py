@@ -12,6 +12,7 @@ from facetd.api import InputError, Source, Table
 from facetd_plugins.generic.spelling import is_grand_total, is_summary, warn_of_similar_names
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.labels import merge_whole_numbers
+from facetd_plugins.graphs.point_table import has_only_addresses
 from facetd_plugins.graphs.stray_rows import refuse_wider_rows
 
 _ENDS = [
@@ -51,6 +52,8 @@ def edge_layout(table: Table) -> EdgeLayout | None:
     for first, cells in header_rows(table):
         if layout := _named_layout(table, first, cells):
             return layout
+    if has_only_addresses(table):
+        return None
     # Between white space, a comment above the numbers is kept, since it may be a header.
     first = _rows_of_words(table) if table.delimiter == " " else 0
     rows = [table.row(index) for index in range(first, min(table.shape[0], _SAMPLE_ROWS))]

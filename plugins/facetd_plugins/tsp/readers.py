@@ -63,12 +63,11 @@ class PointTableReader(Reader):
         is_graph = False
         if edges and edges.has_header:  # `u,v` and `i,j` may be coordinates.
             is_graph = len(table.row(edges.first - 1)[edges.ends[0]]) > 1
-        is_named = has_point_header(table) or has_only_addresses(table)
-        return is_named or (has_point_rows(table) and not is_graph)
+        return _names_places(table) or (has_point_rows(table) and not is_graph)
 
     def suggests(self, source: Source) -> tuple[str, ...]:
         table = source.preview()
-        is_plain = table is not None and (has_point_header(table) or not may_be_another_list(table))
+        is_plain = table is not None and (_names_places(table) or not may_be_another_list(table))
         return self.problems if is_plain else ()
 
     def read(self, source: Source, problem: str) -> TspModel:
@@ -108,3 +107,8 @@ def _holds_distances(table: Table) -> bool:
 def file_stem(source: Source) -> str:
     """The file's name without its extensions."""
     return source.name.partition(".")[0]
+
+
+def _names_places(table: Table) -> bool:
+    """Addresses are taken too, so that reading can say what they lack."""
+    return has_point_header(table) or has_only_addresses(table)

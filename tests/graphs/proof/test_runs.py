@@ -71,7 +71,7 @@ def test_proofs_hold(make, real):
         found = facetd.verify(model, proved)
         assert found.holds, (size, found.failure)
         if plain.status == "optimal":
-            assert found.gap <= real * 2e-6 * max(abs(plain.objective), 1)
+            assert found.absolute_gap <= real * 2e-6 * max(abs(plain.objective), 1)
 
 
 def test_a_matching_that_only_odd_sets_rule_out():
@@ -87,7 +87,7 @@ def test_dorhouts_methods_need_no_reduction_stage(method):
     model = facetd.model("assignment", numbers(np.random.default_rng(0), (9, 12), False, 0.3))
     result = facetd.solve(model, f"assignment-{method}", proof=True)
     assert result.objective == facetd.solve(model).objective
-    assert facetd.verify(model, result).gap == 0
+    assert facetd.verify(model, result).absolute_gap == 0
 
 
 def altered(result, change):
