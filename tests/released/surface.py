@@ -22,6 +22,7 @@ from facetd.service.workspace import Workspace
 from facetd.strategy.document import KEYS
 from facetd.web.app import create_app
 from facetd.web.settings import WebSettings
+from facetd_plugins import graphs, tsp
 
 RECORD = Path(__file__).with_name("surface.txt")
 
@@ -36,7 +37,7 @@ def current():
 
 
 def _python():
-    for module in (facetd, api, testing):
+    for module in (facetd, api, testing, graphs):
         for name in module.__all__:
             value, path = getattr(module, name), f"{module.__name__}.{name}"
             if inspect.isfunction(value):
@@ -45,6 +46,8 @@ def _python():
                 yield from _class(path, value)
             else:
                 yield path, []
+    for name in tsp.__all__:
+        yield f"{tsp.__name__}.{name}()", _parameters(getattr(tsp, name))
     yield "hooks", [name for name in vars(hooks) if name.startswith("facetd_")]
 
 

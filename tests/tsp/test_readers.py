@@ -7,9 +7,9 @@ import pytest
 
 from facetd.api import InputError
 from facetd.intake import open_source
-from facetd_plugins.graphs.tsplib import read_tsplib
+from facetd_plugins.graphs.formats.tsplib import read_tsplib
 from facetd_plugins.tsp.readers import DistanceTableReader, PointTableReader, TsplibReader
-from tests.graphs.test_tsplib import with_nodes, with_weights
+from tests.graphs.formats.test_tsplib import with_nodes, with_weights
 from tests.intake.sources import source_of
 from tests.intake.test_npy import saved
 

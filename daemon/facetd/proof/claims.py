@@ -121,7 +121,7 @@ def _is_near(judge: Judge, value: Fraction, other: Fraction, share: Fraction) ->
 
 def _nearest_float(value: Value) -> Value:
     """Where floats are 1 or more apart, the next one up would claim a whole step too much."""
-    return float(value) if abs(value) < 2**52 else value
+    return float(value) if -(2**52) < value < 2**52 else value
 
 
 def _shown(value: Value) -> str:

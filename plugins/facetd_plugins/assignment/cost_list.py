@@ -10,11 +10,15 @@ import numpy as np
 from facetd.api import Indices, InputError, Source, Table
 from facetd_plugins.assignment.costs import Pairs
 from facetd_plugins.assignment.model import Labels
-from facetd_plugins.generic.spelling import is_grand_total, is_summary, warn_of_similar_names
-from facetd_plugins.graphs.cost_table import AMOUNT
-from facetd_plugins.graphs.edge_table import edge_layout, header_rows
-from facetd_plugins.graphs.label_column import SIDE, is_cost
-from facetd_plugins.graphs.labels import merge_whole_numbers, table_labels
+from facetd_plugins.generic.formats.spelling import (
+    is_grand_total,
+    is_summary,
+    warn_of_similar_names,
+)
+from facetd_plugins.graphs.formats.cost_table import AMOUNT
+from facetd_plugins.graphs.formats.edge_table import edge_layout, header_rows
+from facetd_plugins.graphs.formats.label_column import SIDE, is_cost
+from facetd_plugins.graphs.formats.labels import merge_whole_numbers, table_labels
 
 _MEASURE = re.compile(
     r"(?:time|duration|hours|minutes|seconds|distance|km|miles|score|rating)(?:[ _]?[(\[_].*)?",

@@ -25,7 +25,7 @@ from facetd.api import (
     Variables,
 )
 from facetd_plugins.assignment.costs import Costs, DenseCosts
-from facetd_plugins.generic.spreadsheet import as_text, csv_text
+from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
 
 Labels = Sequence[Any]
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import ExactInstance, Floats, Integers, Keys, Sparse, Variables, find_keys
-from facetd_plugins.generic.exact import (
+from facetd_plugins.generic.proof.exact import (
     are_whole,
     exact_sum,
     floored,

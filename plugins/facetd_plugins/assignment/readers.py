@@ -12,8 +12,8 @@ from facetd_plugins.assignment.cost_list import (
 from facetd_plugins.assignment.costs import Pairs
 from facetd_plugins.assignment.model import AssignmentModel
 from facetd_plugins.assignment.problem import matrix_model, pairs_model
-from facetd_plugins.generic.plain_text import after_comments, warn_if_unterminated
-from facetd_plugins.graphs.cost_table import (
+from facetd_plugins.generic.formats.plain_text import after_comments, warn_if_unterminated
+from facetd_plugins.graphs.formats.cost_table import (
     frame_of,
     is_cost_table,
     is_mostly_marks,
@@ -22,17 +22,17 @@ from facetd_plugins.graphs.cost_table import (
     singles_out_costs,
     starts_with_size,
 )
-from facetd_plugins.graphs.dimacs import (
+from facetd_plugins.graphs.formats.dimacs import (
     Dialect,
     dimacs_kind,
     node_indices,
     stated_counts,
     tagged_records,
 )
-from facetd_plugins.graphs.edge_table import edge_layout
-from facetd_plugins.graphs.label_column import SIDE, labels_and_costs, labels_first
-from facetd_plugins.graphs.point_table import has_point_header
-from facetd_plugins.graphs.tsplib_layout import is_tsplib
+from facetd_plugins.graphs.formats.edge_table import edge_layout
+from facetd_plugins.graphs.formats.label_column import SIDE, labels_and_costs, labels_first
+from facetd_plugins.graphs.formats.point_table import has_point_header
+from facetd_plugins.graphs.formats.tsplib_layout import is_tsplib
 
 _DIMACS = Dialect("p asn NODES ARCS", "arc", "`a i j cost`, `n i`")
 _MOST_COORDINATES = 3

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from facetd.api import ExactInstance, Floats, Keys, Sparse, Variables
 from facetd_plugins.assignment.proof import Table, price_bound
-from facetd_plugins.generic.exact import are_whole, exact_sum, permutation, require
+from facetd_plugins.generic.proof.exact import are_whole, exact_sum, permutation, require
 from facetd_plugins.graphs.proof.edges import ends_of, two_ones
 
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from facetd.api import Floats, InputError, Reader, Source
 from facetd_plugins.atsp.model import AtspModel
+from facetd_plugins.graphs.formats.square_table import is_square_table, read_directed_square
+from facetd_plugins.graphs.formats.tsplib import read_tsplib
+from facetd_plugins.graphs.formats.tsplib_layout import is_tsplib, stated_type
 from facetd_plugins.graphs.metric import Metric, distances
-from facetd_plugins.graphs.square_table import is_square_table, read_directed_square
-from facetd_plugins.graphs.tsplib import read_tsplib
-from facetd_plugins.graphs.tsplib_layout import is_tsplib, stated_type
 from facetd_plugins.tsp.readers import file_stem
 
 _MOST_SYMMETRIC = 5000

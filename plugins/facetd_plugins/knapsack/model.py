@@ -23,8 +23,8 @@ from facetd.api import (
     Sparse,
     Variables,
 )
+from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
 from facetd_plugins.generic.names import subscripted
-from facetd_plugins.generic.spreadsheet import as_text, csv_text
 from facetd_plugins.knapsack.bounds import Items, prices_at
 from facetd_plugins.knapsack.proof import ExactKnapsack
 

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import CutCheck, Floats, Keys, ProofError, Sparse, Variables
-from facetd_plugins.generic.binary_program import BinaryProgram
 from facetd_plugins.generic.cuts.proof import GeneralCheck
-from facetd_plugins.generic.exact import (
+from facetd_plugins.generic.proof.binary_program import BinaryProgram
+from facetd_plugins.generic.proof.exact import (
     as_integers,
     exact_sum,
     integer_type,

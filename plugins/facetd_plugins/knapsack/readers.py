@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import NonNegativeFloat
 
 from facetd.api import InputError, Reader, Source, Table
-from facetd_plugins.generic.plain_text import after_comments, warn_if_unterminated
-from facetd_plugins.generic.spelling import is_summary, refuse_mixed_units
-from facetd_plugins.graphs.labels import table_labels
-from facetd_plugins.graphs.stray_rows import check_for_summaries, refuse_wider_rows
+from facetd_plugins.generic.formats.plain_text import after_comments, warn_if_unterminated
+from facetd_plugins.generic.formats.spelling import is_summary, refuse_mixed_units
+from facetd_plugins.graphs.formats.labels import table_labels
+from facetd_plugins.graphs.formats.stray_rows import check_for_summaries, refuse_wider_rows
 from facetd_plugins.knapsack.model import KnapsackModel
 from facetd_plugins.knapsack.problem import checked_model
 

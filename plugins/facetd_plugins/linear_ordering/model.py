@@ -24,8 +24,8 @@ from facetd.api import (
     Variables,
 )
 from facetd_plugins.generic.arrays import checked_labels
+from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
 from facetd_plugins.generic.names import subscripted
-from facetd_plugins.generic.spreadsheet import as_text, csv_text
 from facetd_plugins.generic.sums import differences_rounded_up, sum_towards
 from facetd_plugins.linear_ordering.dicycles import precedences, violated_dicycles
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import CutCheck, ExactInstance, Floats, Keys, Sparse, Variables
-from facetd_plugins.generic.exact import are_whole, exact_sum, integers, permutation, require
+from facetd_plugins.generic.proof.exact import are_whole, exact_sum, integers, permutation, require
 from facetd_plugins.generic.sums import differences_rounded_up
 from facetd_plugins.graphs.proof.edges import pairs_below, written_out
 

@@ -3,8 +3,8 @@
 import re
 
 from facetd.api import InputError, Reader, Source
-from facetd_plugins.generic.plain_text import warn_if_unterminated
-from facetd_plugins.graphs.square_table import is_square_table, read_directed_square
+from facetd_plugins.generic.formats.plain_text import warn_if_unterminated
+from facetd_plugins.graphs.formats.square_table import is_square_table, read_directed_square
 from facetd_plugins.linear_ordering.model import OrderingModel
 
 _START = re.compile(

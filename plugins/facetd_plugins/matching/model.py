@@ -24,7 +24,7 @@ from facetd.api import (
     Variables,
     find_keys,
 )
-from facetd_plugins.generic.spreadsheet import as_text, csv_text
+from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.metric import MATRIX, Metric, distance_limit, distances, is_integral
 from facetd_plugins.graphs.placement import MOST_ON_CIRCLE, Placement, on_circle, place

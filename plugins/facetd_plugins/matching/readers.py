@@ -6,19 +6,23 @@ from abc import abstractmethod
 import numpy as np
 
 from facetd.api import Floats, InputError, Reader, Source, Table
-from facetd_plugins.graphs.dimacs import has_edge_weights, is_dimacs_graph, read_dimacs_graph
-from facetd_plugins.graphs.distance_table import is_distance_table, read_square
 from facetd_plugins.graphs.edge_list import EdgeList
-from facetd_plugins.graphs.edge_table import edge_layout, has_other_columns, read_edge_table
-from facetd_plugins.graphs.metric import Metric
-from facetd_plugins.graphs.point_table import (
+from facetd_plugins.graphs.formats.dimacs import (
+    has_edge_weights,
+    is_dimacs_graph,
+    read_dimacs_graph,
+)
+from facetd_plugins.graphs.formats.distance_table import is_distance_table, read_square
+from facetd_plugins.graphs.formats.edge_table import edge_layout, has_other_columns, read_edge_table
+from facetd_plugins.graphs.formats.point_table import (
     has_point_header,
     has_point_rows,
     point_column,
     read_point_table,
 )
-from facetd_plugins.graphs.tsplib import read_tsplib
-from facetd_plugins.graphs.tsplib_layout import is_tsplib
+from facetd_plugins.graphs.formats.tsplib import read_tsplib
+from facetd_plugins.graphs.formats.tsplib_layout import is_tsplib
+from facetd_plugins.graphs.metric import Metric
 from facetd_plugins.matching.instance import Instance, matrix_instance
 from facetd_plugins.matching.model import PROBLEMS, MatchingModel
 

@@ -23,7 +23,7 @@ from facetd.api import (
     Sparse,
     Variables,
 )
-from facetd_plugins.generic.spreadsheet import as_text, csv_text
+from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.graph import Graph

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import CutCheck, ExactInstance, Floats, Keys, Sparse, Variables
-from facetd_plugins.generic.exact import are_whole, exact_sum, integers, labelled, require
+from facetd_plugins.generic.proof.exact import are_whole, exact_sum, integers, labelled, require
 from facetd_plugins.graphs.proof.edges import in_batches, written_out
 
 

@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from facetd.api import InputError, Reader, Source, distinct
-from facetd_plugins.generic.plain_text import after_comments, warn_if_unterminated
-from facetd_plugins.graphs.dimacs import is_dimacs_graph, read_dimacs_graph
+from facetd_plugins.generic.formats.plain_text import after_comments, warn_if_unterminated
 from facetd_plugins.graphs.edge_list import EdgeList
-from facetd_plugins.graphs.edge_table import edge_layout, has_other_columns, read_edge_table
 from facetd_plugins.graphs.edges import edge_keys
+from facetd_plugins.graphs.formats.dimacs import is_dimacs_graph, read_dimacs_graph
+from facetd_plugins.graphs.formats.edge_table import edge_layout, has_other_columns, read_edge_table
 from facetd_plugins.max_cut.model import MaxCutModel
 
 _COUNTS = re.compile(r"\s*+([0-9]{1,18})[ \t]+([0-9]{1,18})[ \t]*(?:\n|\Z)")

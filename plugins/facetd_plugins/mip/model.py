@@ -17,8 +17,8 @@ from facetd.api import (
     Sparse,
     Variables,
 )
+from facetd_plugins.generic.formats.program import Program
 from facetd_plugins.generic.matrices import lines_of, to_scipy
-from facetd_plugins.generic.program import Program
 from facetd_plugins.generic.sums import product_terms
 
 FEASIBILITY = 1e-6

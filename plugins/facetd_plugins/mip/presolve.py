@@ -15,8 +15,8 @@ from facetd.api import (
     Reduction,
     Sparse,
 )
+from facetd_plugins.generic.formats.program import Program
 from facetd_plugins.generic.inequalities import inequalities
-from facetd_plugins.generic.program import Program
 from facetd_plugins.generic.propagation import propagate
 from facetd_plugins.generic.sums import product_terms, sum_towards
 from facetd_plugins.mip import rows

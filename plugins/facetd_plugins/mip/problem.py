@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from facetd.api import Floats, InfeasibleError, InputError, Model, Problem, Reader, Source, Sparse
 from facetd_plugins.generic.arrays import checked_labels, real_array
+from facetd_plugins.generic.formats.program import Program, read_program
+from facetd_plugins.generic.formats.program_text import program_format
 from facetd_plugins.generic.matrices import from_scipy
-from facetd_plugins.generic.program import Program, read_program
-from facetd_plugins.generic.program_text import program_format
 from facetd_plugins.mip.model import MipModel
 from facetd_plugins.set_partitioning.programs import is_set_partitioning
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from facetd.api import Floats, InputError, ProofError, Variables
-from facetd_plugins.generic.binary_program import BinaryProgram
-from facetd_plugins.generic.exact import labelled
-from facetd_plugins.generic.program import Program
+from facetd_plugins.generic.formats.program import Program
+from facetd_plugins.generic.proof.binary_program import BinaryProgram
+from facetd_plugins.generic.proof.exact import labelled
 
 
 class ExactProgram(BinaryProgram):

@@ -7,8 +7,8 @@ is not: a variable might be fixed at a value that only the wider row allows.
 import numpy as np
 
 from facetd.api import Bools, Floats, InfeasibleError, Sparse
+from facetd_plugins.generic.formats.program import Program
 from facetd_plugins.generic.matrices import compressed, lines_of
-from facetd_plugins.generic.program import Program
 from facetd_plugins.mip.model import FEASIBILITY, ROUNDING, MipModel
 
 

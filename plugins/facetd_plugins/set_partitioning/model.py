@@ -23,7 +23,7 @@ from facetd.api import (
     Variables,
     kernel,
 )
-from facetd_plugins.generic.spreadsheet import as_text, csv_text
+from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
 from facetd_plugins.set_partitioning.incidence import Incidence, take, transposed
 
 PARTITION, PACKING, COVERING = 0, 1, 2

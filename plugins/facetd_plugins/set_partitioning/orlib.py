@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, InputError, Source, kernel
-from facetd_plugins.generic.caching import once_per_source
-from facetd_plugins.generic.plain_text import after_comments, warn_if_unterminated
+from facetd_plugins.generic.formats.caching import once_per_source
+from facetd_plugins.generic.formats.plain_text import after_comments, warn_if_unterminated
 from facetd_plugins.set_partitioning.incidence import Incidence, transposed
 
 _HEADER = re.compile(r"\s*(\d{1,18})(\s+)(\d{1,18})(?:([^\S\n]*\n)|\s|$)")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import Bools, InfeasibleError, InputError, Keys
-from facetd_plugins.generic.program import Program
+from facetd_plugins.generic.formats.program import Program
 from facetd_plugins.set_partitioning.building import check_total
 from facetd_plugins.set_partitioning.incidence import incidence_of_pairs
 from facetd_plugins.set_partitioning.model import (

@@ -1,8 +1,8 @@
 """The files that hold set partitioning, packing or covering."""
 
 from facetd.api import Reader, Source
-from facetd_plugins.generic.program import read_program
-from facetd_plugins.generic.program_text import program_format
+from facetd_plugins.generic.formats.program import read_program
+from facetd_plugins.generic.formats.program_text import program_format
 from facetd_plugins.set_partitioning.building import uniform_model
 from facetd_plugins.set_partitioning.model import MATRIX_PROBLEMS, SetModel
 from facetd_plugins.set_partitioning.orlib import is_by_row, is_orlib, read_orlib

@@ -10,10 +10,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from facetd.api import Floats, InputError, Source, Table
-from facetd_plugins.generic.spelling import heads_remarks, is_summary, warn_of_similar_names
-from facetd_plugins.graphs.cost_table import is_mark
-from facetd_plugins.graphs.edge_table import edge_layout
-from facetd_plugins.graphs.labels import are_consecutive, merge_whole_numbers, table_labels
+from facetd_plugins.generic.formats.spelling import heads_remarks, is_summary, warn_of_similar_names
+from facetd_plugins.graphs.formats.cost_table import is_mark
+from facetd_plugins.graphs.formats.edge_table import edge_layout
+from facetd_plugins.graphs.formats.labels import are_consecutive, merge_whole_numbers, table_labels
 from facetd_plugins.set_partitioning.incidence import Incidence, incidence_of_pairs
 
 _COST = re.compile(r"(?:\w+[ _])?(?:costs?|price|weight|value|profit)(?:[ _]?[(\[_].*)?", re.I)

@@ -1,22 +1,22 @@
 """The files that hold a travelling salesman problem. No two readers recognise the same one."""
 
 from facetd.api import InputError, Reader, Source, Table
-from facetd_plugins.graphs.distance_table import (
+from facetd_plugins.graphs.formats.distance_table import (
     is_distance_table,
     pairs_one_set,
     read_distance_table,
 )
-from facetd_plugins.graphs.edge_table import edge_layout
-from facetd_plugins.graphs.metric import Metric
-from facetd_plugins.graphs.point_table import (
+from facetd_plugins.graphs.formats.edge_table import edge_layout
+from facetd_plugins.graphs.formats.point_table import (
     has_only_addresses,
     has_point_header,
     has_point_rows,
     may_be_another_list,
     read_point_table,
 )
-from facetd_plugins.graphs.tsplib import read_tsplib
-from facetd_plugins.graphs.tsplib_layout import is_tsplib, stated_type
+from facetd_plugins.graphs.formats.tsplib import read_tsplib
+from facetd_plugins.graphs.formats.tsplib_layout import is_tsplib, stated_type
+from facetd_plugins.graphs.metric import Metric
 from facetd_plugins.tsp.model import TspModel
 
 

@@ -18,7 +18,7 @@ from facetd.api import (
     Point,
     Sparse,
 )
-from facetd_plugins.generic.spreadsheet import as_text, csv_text
+from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
 from facetd_plugins.graphs.edges import edge_ends
 from facetd_plugins.graphs.placement import Placement, on_circle
 

@@ -19,8 +19,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import CutCheck, ExactInstance, Floats, Keys, ProofError, Sparse
-from facetd_plugins.generic.binary_program import listed_matrix
-from facetd_plugins.generic.exact import as_integers, integer_type, no_integer_between
+from facetd_plugins.generic.proof.binary_program import listed_matrix
+from facetd_plugins.generic.proof.exact import as_integers, integer_type, no_integer_between
 
 _LARGEST_COEFFICIENT = 2**40
 _LARGEST_TABLE = 1_000_000

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from facetd.api import Floats, Integers
-from facetd_plugins.generic.exact import are_whole
+from facetd_plugins.generic.proof.exact import are_whole
 from facetd_plugins.graphs import metric as kinds
 
 _SPHERICAL = (kinds.GEO, kinds.GEOM, kinds.GREAT_CIRCLE)

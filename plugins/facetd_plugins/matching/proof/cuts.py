@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import CutCheck, Integers, Keys, Sparse, find_keys
-from facetd_plugins.generic.exact import integers, require
+from facetd_plugins.generic.proof.exact import integers, require
 from facetd_plugins.graphs.proof.edges import Sets, counted
 
 

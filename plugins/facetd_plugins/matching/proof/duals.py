@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import Floats, Integers, ProofError
-from facetd_plugins.generic.exact import floored, integers, require
+from facetd_plugins.generic.proof.exact import floored, integers, require
 
 _NAMES = ("exponent", "potentials", "parents", "blossom_duals")
 _LIMIT = 1 << 61

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import ExactInstance, Floats, Integers, Keys, Sparse, Variables, find_keys
-from facetd_plugins.generic.exact import are_whole, exact_sum, labelled, require
+from facetd_plugins.generic.proof.exact import are_whole, exact_sum, labelled, require
 from facetd_plugins.graphs.proof.distances import Distances
 from facetd_plugins.graphs.proof.edges import (
     complete_graph,

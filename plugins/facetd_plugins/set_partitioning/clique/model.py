@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from facetd.api import GraphDrawing, InputError, InvalidSolutionError, Keys, find_keys
-from facetd_plugins.generic.spreadsheet import as_text, csv_text
+from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.graphs.placement import MOST_ON_CIRCLE, circle

@@ -8,9 +8,13 @@ from numpy.typing import ArrayLike
 
 from facetd.api import InputError, Model, Problem, Reader, Source
 from facetd_plugins.generic.arrays import checked_labels, real_array
-from facetd_plugins.graphs.dimacs import has_edge_weights, is_dimacs_graph, read_dimacs_graph
 from facetd_plugins.graphs.edge_list import EdgeList
-from facetd_plugins.graphs.edge_table import EdgeLayout, edge_layout, read_edge_table
+from facetd_plugins.graphs.formats.dimacs import (
+    has_edge_weights,
+    is_dimacs_graph,
+    read_dimacs_graph,
+)
+from facetd_plugins.graphs.formats.edge_table import EdgeLayout, edge_layout, read_edge_table
 from facetd_plugins.set_partitioning.building import ones_of
 from facetd_plugins.set_partitioning.clique.model import CliqueModel
 

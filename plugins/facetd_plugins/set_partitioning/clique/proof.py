@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from facetd.api import Keys, ProofError
-from facetd_plugins.generic.exact import as_integers, exact_sum, labelled, positions
+from facetd_plugins.generic.proof.exact import as_integers, exact_sum, labelled, positions
 from facetd_plugins.set_partitioning.proof import ExactSets
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import CutCheck, Integers, Keys, Sparse
-from facetd_plugins.generic.exact import integers, require
+from facetd_plugins.generic.proof.exact import integers, require
 from facetd_plugins.graphs.proof.edges import Sets, counted, ends_of
 
 _MOST_HANDLES = 8

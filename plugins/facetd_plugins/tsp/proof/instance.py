@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import ExactInstance, Floats, Integers, Keys, Sparse, Variables
-from facetd_plugins.generic.exact import exact_sum, floored, permutation, require
+from facetd_plugins.generic.proof.exact import exact_sum, floored, permutation, require
 from facetd_plugins.graphs.proof.distances import Distances
 from facetd_plugins.graphs.proof.edges import complete_graph, ends_of, keys_of, two_ones
 

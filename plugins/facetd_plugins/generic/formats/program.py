@@ -12,8 +12,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from facetd.api import Bools, Floats, InputError, Source, Sparse
-from facetd_plugins.generic.caching import once_per_source
-from facetd_plugins.generic.program_text import LP_SECTION, checked_text, program_format
+from facetd_plugins.generic.formats.caching import once_per_source
+from facetd_plugins.generic.formats.program_text import LP_SECTION, checked_text, program_format
 
 _HARMLESS = re.compile(
     r"inconsistent bounds|No objective row|appears more than once", re.IGNORECASE

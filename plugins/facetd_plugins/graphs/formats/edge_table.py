@@ -9,11 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from facetd.api import InputError, Source, Table
-from facetd_plugins.generic.spelling import is_grand_total, is_summary, warn_of_similar_names
+from facetd_plugins.generic.formats.spelling import (
+    is_grand_total,
+    is_summary,
+    warn_of_similar_names,
+)
 from facetd_plugins.graphs.edge_list import EdgeList
-from facetd_plugins.graphs.labels import merge_whole_numbers
-from facetd_plugins.graphs.point_table import has_only_addresses
-from facetd_plugins.graphs.stray_rows import refuse_wider_rows
+from facetd_plugins.graphs.formats.labels import merge_whole_numbers
+from facetd_plugins.graphs.formats.point_table import has_only_addresses
+from facetd_plugins.graphs.formats.stray_rows import refuse_wider_rows
 
 _ENDS = [
     *[("from", "to"), ("source", "target"), ("tail", "head"), ("u", "v"), ("i", "j")],

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from facetd.api import Indices, InputError, Source
-from facetd_plugins.generic.spelling import folded
+from facetd_plugins.generic.formats.spelling import folded
 
 Labels = list[int] | list[str]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Source, distinct
-from facetd_plugins.generic.plain_text import warn_if_unterminated
+from facetd_plugins.generic.formats.plain_text import warn_if_unterminated
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_keys
 

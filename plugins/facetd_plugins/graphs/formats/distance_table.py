@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Source, Table
-from facetd_plugins.generic.spelling import folded
-from facetd_plugins.graphs.label_column import (
+from facetd_plugins.generic.formats.spelling import folded
+from facetd_plugins.graphs.formats.label_column import (
     PREVIEW_ROWS,
     is_name,
     labels_first,
     stands_above_header,
 )
-from facetd_plugins.graphs.labels import Labels, are_consecutive, column_order, table_labels
+from facetd_plugins.graphs.formats.labels import Labels, are_consecutive, column_order, table_labels
+from facetd_plugins.graphs.formats.stray_rows import check_for_summaries
 from facetd_plugins.graphs.metric import Metric, matrix_metric
-from facetd_plugins.graphs.stray_rows import check_for_summaries
 
 
 @dataclass(frozen=True)

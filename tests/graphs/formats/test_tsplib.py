@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from facetd.api import InputError
+from facetd_plugins.graphs.formats.tsplib import read_tsplib
 from facetd_plugins.graphs.metric import distances
-from facetd_plugins.graphs.tsplib import read_tsplib
 from tests.intake.sources import source_of
 
 MATRIX = np.array([[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]])

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Source, Table
-from facetd_plugins.generic.spelling import is_summary, refuse_mixed_units
-from facetd_plugins.graphs.labels import Labels, are_consecutive, table_labels
+from facetd_plugins.generic.formats.spelling import is_summary, refuse_mixed_units
+from facetd_plugins.graphs.formats.labels import Labels, are_consecutive, table_labels
+from facetd_plugins.graphs.formats.stray_rows import check_for_summaries, refuse_wider_rows
 from facetd_plugins.graphs.metric import Metric, coordinate_metric, off_the_globe
-from facetd_plugins.graphs.stray_rows import check_for_summaries, refuse_wider_rows
 
 _ROLES = {
     name: role

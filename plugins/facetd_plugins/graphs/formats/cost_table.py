@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, InputError, Source, Table
-from facetd_plugins.generic.plain_text import after_comments
-from facetd_plugins.graphs.label_column import (
+from facetd_plugins.generic.formats.plain_text import after_comments
+from facetd_plugins.graphs.formats.label_column import (
     heads_labels,
     is_cost,
     is_name,
     stands_above_header,
 )
-from facetd_plugins.graphs.labels import Labels, are_consecutive, table_labels
-from facetd_plugins.graphs.stray_rows import check_for_summaries
+from facetd_plugins.graphs.formats.labels import Labels, are_consecutive, table_labels
+from facetd_plugins.graphs.formats.stray_rows import check_for_summaries
 
 AMOUNT = re.compile(
     r"(?P<owner>\w+[ _])?(?:costs?|price|weight|value|profit)(?:[ _]?[(\[_].*)?", re.IGNORECASE

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Source, Table
-from facetd_plugins.generic.spelling import is_summary
+from facetd_plugins.generic.formats.spelling import is_summary
 
 _MAY_SUM_UP = re.compile(
     r"^$|^(?:all|overall|m(?:in|ax)(?:imum)?|median|centroid|Σ)$|total|\b(?:sum|mean|average)\b",

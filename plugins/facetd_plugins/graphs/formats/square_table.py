@@ -3,17 +3,17 @@
 import numpy as np
 
 from facetd.api import Floats, InputError, Source
-from facetd_plugins.graphs.cost_table import (
+from facetd_plugins.graphs.formats.cost_table import (
     frame_of,
     is_cost_table,
     read_cost_table,
     starts_with_size,
 )
-from facetd_plugins.graphs.distance_table import is_distance_table
-from facetd_plugins.graphs.label_column import labels_first
-from facetd_plugins.graphs.labels import Labels, column_order
-from facetd_plugins.graphs.point_table import has_point_header
-from facetd_plugins.graphs.tsplib_layout import is_tsplib
+from facetd_plugins.graphs.formats.distance_table import is_distance_table
+from facetd_plugins.graphs.formats.label_column import labels_first
+from facetd_plugins.graphs.formats.labels import Labels, column_order
+from facetd_plugins.graphs.formats.point_table import has_point_header
+from facetd_plugins.graphs.formats.tsplib_layout import is_tsplib
 
 
 def is_square_table(source: Source) -> bool:

@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from facetd_plugins.generic.exact import exact_sum, floored
+from facetd_plugins.generic.proof.exact import exact_sum, floored
 from facetd_plugins.graphs.proof import edges
 
 VALUES = np.array([0.1, -0.3, 5e-324, -5e-324, 2.0**52 + 1, -1e15, 0.0])

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Keys, Source, find_keys
+from facetd_plugins.graphs.formats.tsplib_layout import Layout, Section, scan
 from facetd_plugins.graphs.metric import Metric, coordinate_metric, matrix_metric
-from facetd_plugins.graphs.tsplib_layout import Layout, Section, scan
 
 _AXES = {
     **dict.fromkeys(["EUC_2D", "MAN_2D", "MAX_2D", "CEIL_2D", "ATT", "GEO", "GEOM"], 2),

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from facetd.api import Floats, Indices, Table
-from facetd_plugins.generic.spelling import folded, heads_remarks, is_missing
-from facetd_plugins.graphs.labels import are_consecutive
+from facetd_plugins.generic.formats.spelling import folded, heads_remarks, is_missing
+from facetd_plugins.graphs.formats.labels import are_consecutive
 
 PREVIEW_ROWS = 40
 """A preview with this many rows may be only the top of the table."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import ExactInstance, Floats, Keys, ProofError, Sparse, Variables, find_keys
-from facetd_plugins.generic.exact import exact_sum
+from facetd_plugins.generic.proof.exact import exact_sum
 
 _BATCH = 1 << 20
 

@@ -1,0 +1,1 @@
+"""What the problems' readers and writers share."""

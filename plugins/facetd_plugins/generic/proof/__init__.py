@@ -1,0 +1,1 @@
+"""What the problems' checks of proofs share."""

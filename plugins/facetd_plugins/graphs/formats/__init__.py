@@ -1,0 +1,1 @@
+"""The files and tables that hold points, graphs and matrices."""
