@@ -127,3 +127,8 @@ def test_a_proof_that_a_large_row_is_missed_by_one():
     model = facetd.model("mip", [-1], [[15011998755], [15011998741]], **rows, upper=1)
     found = facetd.verify(model, facetd.solve(model, proof=True))
     assert (found.holds, found.status) == (True, "infeasible")
+
+
+def test_costs_that_could_overflow_are_refused():
+    with pytest.raises(facetd.InputError, match="the cost of x2 is so large"):
+        facetd.model("mip", [1, -1e300], [[1, 1]], row_upper=[1e11])

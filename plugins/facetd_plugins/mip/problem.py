@@ -15,6 +15,7 @@ from facetd_plugins.mip.model import MipModel
 from facetd_plugins.set_partitioning.programs import is_set_partitioning
 
 _INFINITE = 1e20
+_LARGEST_COST = 1e200
 
 
 class Mip(Problem):
@@ -101,6 +102,10 @@ class ProgramReader(Reader):
 
 
 def _checked_model(program: Program) -> MipModel:
+    if (sizes := np.abs(program.costs)).max(initial=0) >= _LARGEST_COST:
+        name = program.column_names[sizes.argmax()]
+        cause = f"the cost of {name} is so large that the objective could overflow"
+        raise InputError(cause, f"Scale the costs to below {_LARGEST_COST:g}.")
     model = MipModel(program)
     for lower, upper, names, kind in (
         (model.program.lower, model.program.upper, program.column_names, "the bounds of"),
