@@ -132,3 +132,10 @@ def test_a_proof_that_a_large_row_is_missed_by_one():
 def test_costs_that_could_overflow_are_refused():
     with pytest.raises(facetd.InputError, match="the cost of x2 is so large"):
         facetd.model("mip", [1, -1e300], [[1, 1]], row_upper=[1e11])
+
+
+def test_a_proof_with_totals_beyond_exact_integers_states_its_tolerance():
+    model = facetd.model("mip", [2**60 + 256, 3, 2**60], [[2, 2, 2]], row_lower=[3], upper=1)
+    result = facetd.solve(model, proof=True)
+    assert (result.status, result.tolerance) == ("optimal", 1e-7)
+    assert facetd.verify(model, result).holds

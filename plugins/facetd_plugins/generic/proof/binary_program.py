@@ -21,7 +21,8 @@ class BinaryProgram(ExactInstance):
         """`matrix` has a line for each variable; `lower` and `upper` limit its rows."""
         self.box, self.matrix, self.limits = variables, matrix, (lower, upper)
         self.size = len(costs := variables.costs)
-        if (costs == np.rint(costs)).all() and np.abs(costs).max(initial=0) < 2.0**62:
+        # Beyond that the solver, in floats, cannot tell neighbouring totals apart.
+        if (costs == np.rint(costs)).all() and np.abs(costs).sum() < 2.0**53:
             self.granularity = Fraction(int(np.gcd.reduce(costs.astype(np.int64))) or 1)
 
     def batches(self) -> Iterable[Keys]:
