@@ -59,30 +59,35 @@ def solve(file: Path, *options: object) -> facetd.Result:
 
 
 class Series:
-    """The runs of one file with one number of workers, up to the first that is not solved."""
+    """The runs of one file with one number of workers."""
 
     def __init__(self, file: Path, workers: int, arguments: argparse.Namespace) -> None:
         self.results: list[facetd.Result] = []
-        totals: Counter[str] = Counter()
-        options = ["--workers", workers, "--time-limit", arguments.time_limit]
-        options += [f"--set={text}" for text in arguments.set]
+        self._file = file
+        self._totals: Counter[str] = Counter()
+        self._options = ["--workers", workers, "--time-limit", arguments.time_limit]
+        self._options += [f"--set={text}" for text in arguments.set]
         if arguments.workspace:
-            options += ["--workspace", arguments.workspace]
-        for seed in range(arguments.seeds):
-            began, cpu_began = time.perf_counter(), sum(os.times()[2:4])
-            result = solve(file, "--seed", seed, *options)
-            figures = {entry.name: entry.seconds for entry in result.components} | {
-                "cpu": sum(os.times()[2:4]) - cpu_began,
-                "command": time.perf_counter() - began,
-                "seconds": result.seconds.solve,
-                "nodes": result.nodes,
-                "subtrees": result.counters.get("subtrees", 0),
-            }
-            totals.update(figures)
-            self.results.append(result)
-            if result.status != "optimal":
-                break
-        self.means = Counter({key: total / len(self.results) for key, total in totals.items()})
+            self._options += ["--workspace", arguments.workspace]
+
+    def run(self, seed: int) -> bool:
+        """Whether the file is solved."""
+        began, cpu_began = time.perf_counter(), sum(os.times()[2:4])
+        result = solve(self._file, "--seed", seed, *self._options)
+        figures = {entry.name: entry.seconds for entry in result.components} | {
+            "cpu": sum(os.times()[2:4]) - cpu_began,
+            "command": time.perf_counter() - began,
+            "seconds": result.seconds.solve,
+            "nodes": result.nodes,
+            "subtrees": result.counters.get("subtrees", 0),
+        }
+        self._totals.update(figures)
+        self.results.append(result)
+        return self.is_solved
+
+    @property
+    def means(self) -> Counter[str]:
+        return Counter({key: total / len(self.results) for key, total in self._totals.items()})
 
     @property
     def is_solved(self) -> bool:
@@ -118,12 +123,15 @@ def main() -> int:
     for file in arguments.files:
         name = instance_name(file)
         command("warmup", solve(file, "--time-limit", 0.01).problem)
-        one = Series(file, 1, arguments)
+        one, many = Series(file, 1, arguments), Series(file, arguments.workers, arguments)
+        # They take turns, so that a drift in the machine's speed falls on both alike.
+        for seed in range(arguments.seeds):
+            if not (one.run(seed) and many.run(seed)):
+                break
         if not one.is_solved or one.means["nodes"] <= arguments.least_nodes:
             why = f"{one.means['nodes']:.0f} nodes" if one.is_solved else one.results[-1].status
             print(f"{name} is left out: {why}", file=sys.stderr)
             continue
-        many = Series(file, arguments.workers, arguments)
         first, *others = optima = [result.objective for result in one.results + many.results]
         agree = many.is_solved and all(math.isclose(first, other, rel_tol=1e-7) for other in others)
         wrong |= many.is_solved and not agree
