@@ -56,6 +56,11 @@ class Ledger:
             self.warnings.append(message)
             self.emit("warning", message=message)
 
+    def warn_of_first(self, opening: str, rest: str) -> None:
+        """Of faults of one kind, whose messages share an opening, only the first is told."""
+        if not any(warning.startswith(opening) for warning in self.warnings):
+            self.warn(opening + rest)
+
     def emit(self, kind: str, **data: object) -> None:
         if self._on_event is not None:
             self._on_event(Event(kind, data))

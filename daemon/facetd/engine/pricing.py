@@ -22,6 +22,7 @@ _RESERVE_PASSES = 3
 _SCREENING_OVERFLOW = 200_000
 _LISTED_TO_BRANCH_ON = 100
 _REACH_OF_RAYS = 1e3
+"""A ray must hold for unbounded variables of up to so many times its rows' largest limit."""
 
 
 @dataclass(frozen=True)

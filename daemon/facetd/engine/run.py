@@ -168,11 +168,6 @@ class Run:
     def warn(self, message: str) -> None:
         self.ledger.warn(message)
 
-    def warn_of_refused_lift(self, refusal: RefusedLiftError) -> None:
-        opening = "the reducers have made a model with a solution that the original refuses"
-        if not any(warning.startswith(opening) for warning in self.ledger.warnings):
-            self.warn(f"{opening} ({refusal}); with `reduce: []` they do not run")
-
     def count(self, name: str, amount: int = 1) -> None:
         self.ledger.counters[name] += int(amount)
 
@@ -180,9 +175,8 @@ class Run:
         try:
             return self.accept(solution, from_heuristic=True)
         except InvalidSolutionError as error:
-            source = self.ledger.running
-            if not any(warning.startswith(f"{source} gave") for warning in self.ledger.warnings):
-                self.warn(f"{source} gave a solution that was refused: {error}")
+            opening = f"{self.ledger.running} gave"
+            self.ledger.warn_of_first(opening, f" a solution that was refused: {error}")
             return False
 
     def accept(self, solution: Solution, *, from_heuristic: bool = False) -> bool:

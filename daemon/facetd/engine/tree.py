@@ -138,7 +138,10 @@ class Tree:
         if branching is None:
             # The reducers may have dropped good solutions in favour of the refused one.
             if (refusal := self.bounding.refused_lift) is not None:
-                self._run.warn_of_refused_lift(refusal)
+                self._run.ledger.warn_of_first(
+                    "the reducers have made a model with a solution that the original refuses",
+                    f" ({refusal}); with `reduce: []` they do not run",
+                )
             if refusal is not None or not self._is_single_point():
                 self.unresolved = min(self.unresolved, node.bound)
             return []
