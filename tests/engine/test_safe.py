@@ -48,3 +48,14 @@ def test_reduced_costs_are_never_too_high(scale):
         below = safe.reduced_costs_below(costs, base, np.arange(9), duals[:4], cuts, duals[4:])
         for estimate, truth in zip(below, reduced, strict=True):
             assert 0 <= truth - exact(estimate) <= 1e-13 * max(scale, 1)
+
+
+def test_a_reduced_cost_that_is_taken_for_zero_is_charged_by_the_reach():
+    """Minimise x subject to x ≥ 1e11, with a dual that is too high by its last bit."""
+    free, dual = np.array([np.inf]), np.array([1 + 2.0**-52])
+    column = safe.Columns(np.ones(1), -free, free, Sparse.from_dense(np.eye(1)), np.array([2e11]))
+    bound, _, rigorous = safe.lagrangian_bound(
+        column, safe.Rows(dual, np.array([1e11]), free, Sparse.empty()), 0.0
+    )
+    assert not rigorous
+    assert 1e11 - 1e-4 < bound < np.nextafter(1e11, 0)

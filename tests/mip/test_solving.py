@@ -139,3 +139,15 @@ def test_a_proof_with_totals_beyond_exact_integers_states_its_tolerance():
     result = facetd.solve(model, proof=True)
     assert (result.status, result.tolerance) == ("optimal", 1e-7)
     assert facetd.verify(model, result).holds
+
+
+def test_reduced_costs_taken_for_zero_do_not_prune_where_free_variables_are_large():
+    costs = [16403707269427, 150290706256582, 162066427725107, 159977137668346]
+    matrix = [[8, -1, 0, -2], [-34, 0, 15, 34], [1, 0, 0, 0]]
+    matrix += [[0, 1, 1, 2], [-2, 0, 1, 2], [-5, 0, 2, 5]]
+    lower = [-np.inf, -np.inf, 0, 1e11, -1e11, -1e11]
+    upper = [-399999999962, -1099999999972, 4, 100000000004, -99999999996, -99999999996]
+    model = facetd.model("mip", costs, matrix, row_lower=lower, row_upper=upper, lower=-np.inf)
+    result = facetd.solve(model, overrides={"heuristic": [], "loop.tolerance": 1e-13})
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(-2.564073300534525e24, rel=1e-12)

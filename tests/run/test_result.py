@@ -7,13 +7,14 @@ from facetd.run import Result, write_result
 
 def test_numbers_are_plain_json():
     timeline = [(0.5, math.inf, 3.0)]
+    names = {"problem": "tsp", "strategy": "tsp", "sense": "min"}
     result = Result(
-        status="time_limit", objective=7.0, bound=-math.inf, gap=0.25, timeline=timeline
+        **names, status="time_limit", objective=7.0, bound=-math.inf, gap=0.25, timeline=timeline
     )
     text = result.to_json()
     for line in ['"objective": 7,', '"bound": null', '"gap": 0.25', "[[0.5, null, 3]]"]:
         assert line in text
-    assert Result.model_validate_json(text).to_json() == text
+    assert Result.model_validate_json(text) == result
 
 
 def test_names_are_text_even_before_they_are_known():
