@@ -39,7 +39,7 @@ def screen_edges(model: MatchingModel, duals: Duals, threshold: float) -> Iterat
     # A side constraint matters to the search only where it lowers the reduced cost.
     for side, dual in zip(model.sides, duals.rows[model.size :].tolist(), strict=True):
         listed.append(side.keys[side.values * dual > 0])
-    named = distinct(np.concatenate(listed))
+    named = distinct(*listed)
     named = named[model.has_edges(named)]
     for first in range(0, len(named), _BATCH):
         yield named[first : first + _BATCH]

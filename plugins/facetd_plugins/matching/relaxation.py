@@ -56,4 +56,4 @@ def candidate_edges(context: Context, neighbours: int) -> Keys:
         found.append(edge_keys(tails[:, None], np.take_along_axis(heads, best, axis=1)))
         if context.should_stop():
             break
-    return distinct(np.concatenate(found))
+    return distinct(*found)

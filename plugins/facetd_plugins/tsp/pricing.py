@@ -30,7 +30,7 @@ def screen_edges(model: TspModel, duals: Duals, threshold: float) -> Iterator[Ke
         else:
             threshold = np.inf  # Any edge may have any coefficient.
     # The edges that linear cuts name go to the engine unseen, and no others depend on those cuts.
-    named = distinct(np.concatenate(listed))
+    named = distinct(*listed)
     tails, heads = named >> 32, named & 0xFFFFFFFF
     named = named[(tails >= 0) & (tails < heads) & (heads < model.size)]
     if len(named):
