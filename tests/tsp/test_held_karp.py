@@ -6,8 +6,8 @@ from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.graphs.metric import coordinate_metric
 from facetd_plugins.tsp.held_karp import ascend
 from facetd_plugins.tsp.model import TspModel
-from tests.graphs.metrics import KINDS, full_matrix, random_metric
-from tests.tsp.tours import all_tours
+from tests.graphs.metrics import KINDS, random_metric
+from tests.tsp.tours import all_tour_lengths
 
 
 def ascended(model, keys):
@@ -18,8 +18,8 @@ def ascended(model, keys):
 def test_no_potentials_give_more_than_the_optimum(kind):
     rng = np.random.default_rng(15)
     for size in range(3, 9):
-        model, tours = TspModel(random_metric(rng, kind, size)), all_tours(size)
-        best = full_matrix(model.metric)[tours, np.roll(tours, 1, axis=1)].sum(axis=1).min()
+        model = TspModel(random_metric(rng, kind, size))
+        best = all_tour_lengths(model.metric).min()
         for potentials in (
             rng.normal(size=size) * model.longest,
             np.full(size, 1e15),

@@ -5,8 +5,8 @@ from facetd.api import InfeasibleError, InputError, InvalidSolutionError, Point
 from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.graphs.metric import coordinate_metric, matrix_metric
 from facetd_plugins.tsp.model import TspModel
-from tests.graphs.metrics import KINDS, full_matrix, random_metric
-from tests.tsp.tours import all_tours
+from tests.graphs.metrics import KINDS, random_metric
+from tests.tsp.tours import all_tour_lengths, all_tours
 
 
 def line(size, **options):
@@ -18,7 +18,7 @@ def test_lengths_encoding_and_quick_bound(kind):
     rng, tours = np.random.default_rng(7), all_tours(7)
     for _ in range(10):
         model = TspModel(random_metric(rng, kind, 7))
-        lengths = full_matrix(model.metric)[tours, np.roll(tours, -1, axis=1)].sum(axis=1)
+        lengths = all_tour_lengths(model.metric)
         assert model.quick_bound() <= lengths.min()
         keys, values = model.encode(tours[99])
         assert model.verify(model.decode(keys, values)) == pytest.approx(lengths[99])

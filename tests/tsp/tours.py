@@ -6,12 +6,20 @@ from itertools import permutations
 
 import numpy as np
 
+from tests.graphs.metrics import full_matrix
+
 
 @cache
 def all_tours(size):
     """Rows of cities, each tour once."""
     rests = (rest for rest in permutations(range(1, size)) if rest[0] < rest[-1])
     return np.array([(0, *rest) for rest in rests], np.int32)
+
+
+def all_tour_lengths(metric):
+    """In the order of `all_tours`."""
+    tours = all_tours(metric.size)
+    return full_matrix(metric)[tours, np.roll(tours, 1, axis=1)].sum(axis=1)
 
 
 class TourContext:

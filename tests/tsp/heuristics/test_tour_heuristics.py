@@ -15,8 +15,8 @@ from facetd_plugins.tsp.heuristics import (
     Savings,
 )
 from facetd_plugins.tsp.model import TspModel
-from tests.graphs.metrics import KINDS, full_matrix, random_metric
-from tests.tsp.tours import TourContext, all_tours
+from tests.graphs.metrics import KINDS, random_metric
+from tests.tsp.tours import TourContext, all_tour_lengths
 
 
 def run(model, *heuristics, seed=0):
@@ -47,8 +47,8 @@ def test_every_stage_keeps_the_fixed_edges(kind):
 def test_chained_lk_finds_the_optimum_of_small_instances(kind):
     rng = np.random.default_rng(10)
     for size in range(4, 9):
-        model, tours = TspModel(random_metric(rng, kind, size)), all_tours(size)
-        best = full_matrix(model.metric)[tours, np.roll(tours, 1, axis=1)].sum(axis=1).min()
+        model = TspModel(random_metric(rng, kind, size))
+        best = all_tour_lengths(model.metric).min()
         assert run(model, ChainedLinKernighan(kicks=100)).cutoff == pytest.approx(best)
 
 
