@@ -153,8 +153,8 @@ def test_options_that_were_not_applied_to_a_model_are_not_reported():
 
 def test_the_gap_is_also_given_relative_to_the_objective(tmp_path):
     (stops := tmp_path / "stops.csv").write_text("x,y\n0,0\n900,10\n800,700\n30,600\n400,350\n")
-    paths = str(stops), str(tmp_path / "out")
-    assert CliRunner().invoke(app, ["solve", paths[0], "--proof", "--out", paths[1]]).exit_code == 0
-    found = facetd.verify(*paths)
+    out = tmp_path / "out"
+    assert run("solve", stops, "--proof", "--out", out).exit_code == 0
+    found = facetd.verify(str(stops), str(out))
     share = f"or {float(found.absolute_gap / found.objective):.3g} of the objective"
-    assert share in CliRunner().invoke(app, ["verify", *paths]).output
+    assert share in run("verify", stops, out).output

@@ -13,11 +13,8 @@ from tests.service.daemons import Site, basket, eventually
 
 
 @pytest.fixture(scope="module")
-def served(tmp_path_factory, request):
-    site = Site(tmp_path_factory.mktemp("served"))
-    request.addfinalizer(site.stop)
-    site.start("--hang-timeout", "2", "--attempts", "1", workers=2)
-    return site
+def served(serve):
+    return serve("--hang-timeout", "2", "--attempts", "1")
 
 
 def test_a_worker_that_runs_wild_costs_only_its_job(served):

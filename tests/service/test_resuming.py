@@ -11,15 +11,12 @@ from facetd.service import checkpoints
 from facetd.service.settings import Settings
 from facetd.service.sharing import next_turn
 from facetd.service.store import Job
-from tests.service.daemons import TREE_OPTIMUM, Site, basket, eventually
+from tests.service.daemons import TREE_OPTIMUM, basket, eventually
 
 
 @pytest.fixture(scope="module")
-def served(tmp_path_factory, request):
-    site = Site(tmp_path_factory.mktemp("served"))
-    request.addfinalizer(site.stop)
-    site.start("--turn", "1", "--checkpoint-interval", "0.2", workers=2)
-    return site
+def served(serve):
+    return serve("--turn", "1", "--checkpoint-interval", "0.2")
 
 
 def searchers(brake):
