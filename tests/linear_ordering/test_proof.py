@@ -1,3 +1,4 @@
+import math
 from fractions import Fraction
 from itertools import permutations
 
@@ -30,6 +31,16 @@ def test_the_program_never_understates_an_order(digits):
         assert float(value) == pytest.approx(model.verify(order))
     with pytest.raises(ProofError):
         instance.value({"order": [1, 2, 3, 4, 4]})
+
+
+def test_each_gain_is_the_least_float_at_or_above_the_exact_one():
+    rng, shape = np.random.default_rng(0), (40, 40)
+    model = OrderingModel(rng.normal(size=shape) * 10.0 ** rng.integers(-12, 12, shape))
+    keys = model.keys()
+    gains = ExactOrdering(model).variables(keys).costs
+    for gain, i, j in zip(gains.tolist(), *np.divmod(keys, model.size), strict=True):
+        exact = Fraction(model.weights[i, j]) - Fraction(model.weights[j, i])
+        assert math.nextafter(gain, -math.inf) < exact <= gain
 
 
 def test_dicycles_have_the_solvers_rows_and_no_damaged_one_cuts_off_an_order():

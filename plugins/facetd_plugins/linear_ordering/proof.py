@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from facetd.api import CutCheck, ExactInstance, Floats, Keys, Sparse, Variables
 from facetd_plugins.generic.proof.exact import are_whole, exact_sum, integers, permutation, require
-from facetd_plugins.generic.sums import differences_rounded_up
 from facetd_plugins.graphs.proof.edges import pairs_below, written_out
 
 
@@ -29,8 +28,12 @@ class ExactOrdering(ExactInstance):
 
     def variables(self, keys: Keys) -> Variables:
         i, j = np.divmod(keys, self.size)
+        earned, lost = self.weights[i, j], self.weights[j, i]
+        gains = earned - lost
+        # Undoing the subtraction against the term of larger size is exact (Dekker, 1971).
+        too_low = np.where(abs(earned) >= abs(lost), earned - gains > lost, earned > gains + lost)
         # Too high a gain only weakens a bound.
-        return Variables.binary(differences_rounded_up(self.weights[i, j], self.weights[j, i]))
+        return Variables.binary(np.where(too_low, np.nextafter(gains, np.inf), gains))
 
     def row_bounds(self) -> tuple[Floats, Floats]:
         return np.empty(0), np.empty(0)
