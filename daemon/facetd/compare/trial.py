@@ -7,8 +7,7 @@ from pydantic import BaseModel
 
 from facetd.run.result import PROVEN, Number, Result
 from facetd.service.identity import digest, extension
-
-_DEFINING = ("problem", "input", "read")
+from facetd.strategy.document import READING_KEYS
 
 
 class Trial(BaseModel):
@@ -38,7 +37,7 @@ class Trial(BaseModel):
             **result.model_dump(include=Trial.model_fields.keys() - {"seconds", "format"}),
             seconds=result.seconds.solve,
             time_limit=time_limit_of(result),
-            question=digest([strategy.get(key) for key in _DEFINING]),
+            question=digest([strategy.get(key) for key in READING_KEYS]),
         )
 
     @property

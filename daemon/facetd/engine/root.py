@@ -54,7 +54,7 @@ def first_lp(run: Run, plan: RootPlan) -> Lp:
 
 def _merged(*parts: Keys | None) -> Keys:
     given = [np.asarray(part, np.int64) for part in parts if part is not None]
-    return distinct(np.concatenate([np.empty(0, np.int64), *given]))
+    return distinct(np.empty(0, np.int64), *given)
 
 
 def _sift(run: Run, lp: Lp, core: Keys, penalty: float) -> None:

@@ -32,11 +32,9 @@ from facetd.run.known_solution import read_known_solution
 from facetd.run.reporting import attach_proof, draw, report_outcome
 from facetd.run.result import Result
 from facetd.strategy.builder import Builder, Strategy, build
-from facetd.strategy.document import Document
+from facetd.strategy.document import READING_KEYS, Document
 from facetd.strategy.library import Choice, Library, sidecar_of
 from facetd.strategy.overrides import section_of
-
-_NEEDED_TO_DETECT = ("problem", "input", "read")
 
 
 @dataclass
@@ -94,7 +92,7 @@ class Job:
         sidecar = sidecar_of(path)
         with self._timed("startup"):
             # Other overrides may address entries of a default strategy that is not chosen yet.
-            early = [text for text in self.overrides if section_of(text) in _NEEDED_TO_DETECT]
+            early = [text for text in self.overrides if section_of(text) in READING_KEYS]
             draft = self._resolve(sidecar, None, early)
         source = detector = intake = None
         with _naming(path, name or str(path)):

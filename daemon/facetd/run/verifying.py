@@ -18,9 +18,8 @@ from facetd.registry import Registry
 from facetd.run.blame import blaming
 from facetd.run.result import RESULT_FILE, Result
 from facetd.strategy.builder import Strategy, build, describe, proof_checks
+from facetd.strategy.document import READING_KEYS
 from facetd.strategy.library import Library
-
-_READING = "problem", "input", "read"
 
 
 @dataclass
@@ -136,9 +135,9 @@ def _agreed_reading(
         raise ProofError("the result and the proof are for different files")
     if not isinstance(resolved := entries.get("resolved_strategy"), dict):
         raise ProofError("the result has no resolved_strategy")
-    shown = _strategy(registry, {key: resolved.get(key) for key in _READING}, "the result")
+    shown = _strategy(registry, {key: resolved.get(key) for key in READING_KEYS}, "the result")
     expected = shown.data | {"read": describe(shown.reader or type(proven.reader)())}
-    for key in _READING:
+    for key in READING_KEYS:
         if proven.data[key] != expected[key]:
             raise ProofError(f"the proof's `{key}` is not that of the result's resolved_strategy")
     return proven

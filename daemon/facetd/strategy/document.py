@@ -26,6 +26,8 @@ KEYS = (
     "loop",
     "proof",
 )
+READING_KEYS = ("problem", "input", "read")
+"""Those that say which instance a file holds. The others only say how to solve it."""
 INHERITED = "inherited"
 """In a list, it stands for the entries of the list that this one replaces."""
 
