@@ -1,36 +1,26 @@
 """A table of text cells, held in one buffer: a string for each cell would take ten times more."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from itertools import compress, repeat
-from typing import NamedTuple
+from itertools import repeat
 
 import numpy as np
 
 from facetd.api import Bools, Floats, Indices, InputError, Keys
 from facetd.intake.numerals import CURRENCIES, is_number, parse_number, parse_spans, refusal
 from facetd.intake.options import IntakeOptions, advice
+from facetd.intake.rows import (
+    CELL_END,
+    Rows,
+    filled_rows,
+    row_like_a_comment,
+    tidied,
+    without_header_extras,
+)
 from facetd.intake.unpacking import check_expanded_size
 
-CELL_END = "\0"
-"""Decoding refuses this character, so no cell holds it."""
-_PADDING = " \t\n\xa0\u202f\u2009\u3000\u200b\ufeff"
-_COMMENT_OR_FENCE = ("# ", "```")
-_MARKDOWN_RULE = re.compile(":?---+:?(\0:?---+:?)*")
-_UNIT = re.compile(
-    r"[(\[]\D*[)\]]|[$€£¥%°]|[kcm]?m|mi|miles|ft|k?g|t|lbs?|l|h|hours|min|minutes|s|sec|days"
-    r"|deg|degrees|eur|usd|gbp|chf",
-    re.IGNORECASE,
-)
 _CELLS_AT_ONCE = 1 << 18
 _SAMPLED_CELLS = 1000
-
-
-class Rows(NamedTuple):
-    lines: Sequence[int]
-    cells: list[str]
-    """Those of each row, joined by `CELL_END`."""
 
 
 class CellTable:
@@ -47,27 +37,19 @@ class CellTable:
         self._options = options
         self._warn = warn
         self._known_mark: str | None = None
-        texts = _tidied(rows.cells)
+        texts = tidied(rows.cells)
         sizes = _integers(map(len, texts))
         written = _integers(map(str.count, texts, repeat(CELL_END))) + 1
         before, after = (
             sizes - _integers(map(len, map(strip, texts, repeat(CELL_END))))
             for strip in (str.lstrip, str.rstrip)
         )
-        body = _body(texts, np.where(before < sizes, written - before - after, 0))
+        spans = np.where(before < sizes, written - before - after, 0)
+        body = filled_rows(texts, spans)
         margin = int(before[body].min()) if len(body) else 0
-        if len(body) > 2 and _MARKDOWN_RULE.fullmatch(texts[body[1]].strip(CELL_END)):
-            body = np.delete(body, 1)
-        if len(body) > 2 and _has_units(*(texts[at][margin:].split(CELL_END) for at in body[:3])):
-            warn(f"Line {rows.lines[body[1]]} was taken as a row of units, and skipped.")
-            body = np.delete(body, 1)
-        if len(body) > 2 and _numbers_the_columns(texts[body[0]], texts[body[1]], len(body)):
-            warn(
-                f"Line {rows.lines[body[0]]} counts up from 0, and was read as data. If it is the "
-                "header that pandas writes, remove it or name the columns."
-            )
+        body = without_header_extras(Rows(rows.lines, texts), body, margin, warn)
         self._data = CELL_END.join(["", *texts, ""]).encode()
-        if b"\0# " in self._data and (row := _row_like_a_comment(texts, body)) is not None:
+        if b"\0# " in self._data and (row := row_like_a_comment(texts, body)) is not None:
             warn(
                 f"Line {rows.lines[row]} starts with '#' but has several cells, so it is not a "
                 "comment. If it is meant as one, delete it."
@@ -250,76 +232,3 @@ class CellTable:
 
 def _integers(values: Iterable[int]) -> Keys:
     return np.fromiter(values, np.int64)
-
-
-def _tidied(texts: list[str]) -> list[str]:
-    """Without padding, and with accents composed, so that names that look the same are equal."""
-    whole = CELL_END.join(["", *texts, ""])
-    if not unicodedata.is_normalized("NFC", whole):
-        texts = [unicodedata.normalize("NFC", text) for text in texts]
-    if any(f"\0{pad}" in whole or f"{pad}\0" in whole for pad in _PADDING if pad in whole):
-        return [
-            CELL_END.join(map(str.strip, text.split(CELL_END), repeat(_PADDING))) for text in texts
-        ]
-    return texts
-
-
-def _body(texts: list[str], spans: Keys) -> Keys:
-    """The rows that are not blank, comments or titles. `spans` counts cells without empty ends."""
-    kept = spans > 0
-    for index in np.flatnonzero(spans == 1).tolist():
-        kept[index] = not texts[index].lstrip(CELL_END).startswith(_COMMENT_OR_FENCE)
-    rows = np.flatnonzero(kept)
-    return rows[_count_titles(map(texts.__getitem__, rows)) :]
-
-
-def _row_like_a_comment(texts: list[str], body: Keys) -> int | None:
-    """The first one. A header does not count, since NumPy writes it so."""
-    for index in body.tolist():
-        cells = texts[index].lstrip(CELL_END)
-        if cells.startswith("# ") and (
-            index > body[0] or any(map(is_number, cells.split(CELL_END)))
-        ):
-            return index
-    return None
-
-
-def _numbers_the_columns(first: str, second: str, height: int) -> bool:
-    """`0,1` is a likely edge or point, and `0,1,2` may open a square of distances."""
-    width = first.count(CELL_END) + 1
-    if width < 2 or first != CELL_END.join(map(str, range(width))):
-        return False
-    return "." in second or (width > 2 and width != height)
-
-
-def _has_units(header: list[str], units: list[str], below: list[str]) -> bool:
-    """Only a row without a label can be one of units: with one, it may be a row that is wrong."""
-    named = [cell for cell in units[1:] if cell not in ("", "-")]
-    if units[0].lower() not in ("", "-", "unit", "units") or not all(map(_UNIT.fullmatch, named)):
-        return False
-    heads = header[1 : len(units)]
-    if any(map(is_number, header)) or not all(compress(heads, units[1:])):
-        return False
-    # Dashes alone forbid pairs, unless the rows below have labels.
-    is_labelled = below[0] not in ("", "-") and not is_number(below[0])
-    return below[0] not in named if named else is_labelled
-
-
-def _first_filled(cells: str) -> int:
-    return len(cells) - len(cells.lstrip(CELL_END))
-
-
-def _count_titles(rows: Iterable[str]) -> int:
-    above = ""
-    for index, row in enumerate(rows):
-        content = row.strip(CELL_END)
-        if CELL_END in content or is_number(content):
-            # The header of a single column of costs is one cell too, right of the row labels.
-            heads_column = (
-                content.count(CELL_END) == 1
-                and is_number(content.partition(CELL_END)[2])
-                and _first_filled(above) == _first_filled(row) + 1
-            )
-            return index - heads_column
-        above = row
-    return 0

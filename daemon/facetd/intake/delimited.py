@@ -5,8 +5,8 @@ import re
 import statistics
 
 from facetd.api import InputError
-from facetd.intake.cells import CELL_END, Rows
 from facetd.intake.numerals import is_number
+from facetd.intake.rows import CELL_END, Rows
 
 # In order of rarity within cells: a file with semicolons often has decimal commas too.
 _DELIMITERS = "\t;|,"

@@ -9,9 +9,9 @@ from typing import Any
 from unicodedata import normalize
 
 from facetd.api import InputError
-from facetd.intake.cells import CELL_END, Rows
 from facetd.intake.numerals import is_number
 from facetd.intake.options import IntakeOptions, advice
+from facetd.intake.rows import CELL_END, Rows
 from facetd.intake.unpacking import check_expanded_size
 
 ZIP_MAGIC = b"PK\x03\x04"
