@@ -17,7 +17,7 @@ from facetd_plugins.generic.formats.spelling import (
 )
 from facetd_plugins.graphs.formats.cost_table import AMOUNT
 from facetd_plugins.graphs.formats.edge_table import edge_layout, header_rows
-from facetd_plugins.graphs.formats.label_column import SIDE, is_cost
+from facetd_plugins.graphs.formats.label_column import PREVIEW_ROWS, SIDE, is_cost
 from facetd_plugins.graphs.formats.labels import merge_whole_numbers, table_labels
 
 _MEASURE = re.compile(
@@ -25,7 +25,6 @@ _MEASURE = re.compile(
     re.IGNORECASE,
 )
 _GAIN = re.compile(r"profit|value|score|benefit|revenue|gain|utility|pref|rating|weight", re.I)
-_SAMPLED_ROWS = 40
 
 
 class CostList(NamedTuple):
@@ -46,11 +45,11 @@ def is_cost_list(table: Table) -> bool:
         return True
     sides = [at for at, cell in enumerate(table.row(0)) if SIDE.fullmatch(cell)]
     if table.shape[1] > 3 and len(sides) == 2 and sides[1] == sides[0] + 1:
-        names = table.column(sides[0], slice(1, _SAMPLED_ROWS))
+        names = table.column(sides[0], slice(1, PREVIEW_ROWS))
         return len(set(names)) < len(names)
     if table.shape[1] != 3 or table.lengths[0] != 3:
         return False
-    body = slice(int(_has_header(table)), _SAMPLED_ROWS)
+    body = slice(int(_has_header(table)), PREVIEW_ROWS)
     names, costs = table.column(1, body), table.column(2, body)
     if 2 * sum(is_cost(table, cell) for cell in costs) < len(costs):
         return False
@@ -66,7 +65,7 @@ def may_be_cost_list(table: Table) -> bool:
     first = int(_has_header(table))
     if table.shape[1] != 3 or table.shape[0] < 4 + first:
         return False
-    rows, columns = (table.column(side, slice(first, _SAMPLED_ROWS)) for side in (0, 1))
+    rows, columns = (table.column(side, slice(first, PREVIEW_ROWS)) for side in (0, 1))
     is_named = all(map(str.isdecimal, rows)) or not any(map(table.is_number, rows))
     return (
         is_named

@@ -11,12 +11,12 @@ import numpy as np
 
 from facetd.api import Floats, InputError, Source, Table
 from facetd_plugins.generic.formats.spelling import heads_remarks, is_summary, warn_of_similar_names
-from facetd_plugins.graphs.formats.cost_table import is_mark
+from facetd_plugins.graphs.formats.cost_table import AMOUNT, is_mark
 from facetd_plugins.graphs.formats.edge_table import edge_layout
+from facetd_plugins.graphs.formats.label_column import PREVIEW_ROWS
 from facetd_plugins.graphs.formats.labels import are_consecutive, merge_whole_numbers, table_labels
 from facetd_plugins.set_partitioning.incidence import Incidence, incidence_of_pairs
 
-_COST = re.compile(r"(?:\w+[ _])?(?:costs?|price|weight|value|profit)(?:[ _]?[(\[_].*)?", re.I)
 _ROWS = re.compile(
     r"(?:rows?|covers?|elements?|members?|items|flights?|legs?|trips?|tasks?|stops|customers)"
     r"(?:[ _]?1|…|\.\.\.|[ _]covered)?",
@@ -26,7 +26,6 @@ _BRACKETED = re.compile(r"[(\[{].*[)\]}]", re.DOTALL)
 _ITEM = re.compile(r"""'([^']*)'|"([^"]*)"|(\d+)""")
 _TICK = re.compile(r"[xyn]|yes|no|true|false|\W", re.I)
 _NO_MARKS = re.compile(r"count|demand|required|rhs|size|length|hours|duration", re.I)
-_SAMPLE = 40
 _LAST_ROWS = 4
 _MOST_HEADER_ROWS = 5
 _LEAST_MARKS = 0.8
@@ -54,7 +53,7 @@ def rows_for_detection(source: Source) -> Table | None:
     preview = source.preview()
     if preview is None or (preview.lengths < preview.shape[1]).any() or is_set_table(preview):
         return preview
-    body = [preview.row(index) for index in range(1, min(preview.shape[0], _SAMPLE))]
+    body = [preview.row(index) for index in range(1, min(preview.shape[0], PREVIEW_ROWS))]
     return source.table() if _are_marks(_inner_cells(preview, body)) else preview
 
 
@@ -88,9 +87,9 @@ def read_set_table(source: Source) -> NamedSets:
 
 
 def _layout(table: Table) -> _Layout | None:
-    rows = [table.row(index) for index in range(min(table.shape[0], _SAMPLE))]
+    rows = [table.row(index) for index in range(min(table.shape[0], PREVIEW_ROWS))]
     for first, header in enumerate(rows[:_MOST_HEADER_ROWS], 1):
-        costs = [at for at, cell in enumerate(header) if _COST.fullmatch(cell)]
+        costs = [at for at, cell in enumerate(header) if AMOUNT.fullmatch(cell)]
         if not costs or len(header) < 3 or (first > 1 and costs[0] == 0):
             continue
         cost, body = costs[0], [row for row in rows[first:] if not is_summary(row[0])]
@@ -107,7 +106,7 @@ def _layout(table: Table) -> _Layout | None:
         if is_list or (cost == 1 and _are_lists(table, body)):
             return _Layout("list", first, cost)
     for cost in (1, *range(table.shape[0])[-_LAST_ROWS:]):
-        if 0 < cost < table.shape[0] and _COST.fullmatch(table.row(cost)[0]):
+        if 0 < cost < table.shape[0] and AMOUNT.fullmatch(table.row(cost)[0]):
             body = rows[2:] if cost == 1 else rows[1:cost]
             body = [row for row in body if not is_summary(row[0])]
             if _are_marks(_inner_cells(table, body)):
@@ -266,7 +265,7 @@ def _read_matrix(source: Source, table: Table, layout: _Layout) -> NamedSets:
 
 def _refuse_amounts(names: list[str], lines: list[int]) -> None:
     for name, line in zip(names, lines, strict=True):
-        if is_summary(name) or _NO_MARKS.fullmatch(name) or _COST.fullmatch(name):
+        if is_summary(name) or _NO_MARKS.fullmatch(name) or AMOUNT.fullmatch(name):
             cause = f"{name!r} looks like an amount, not a row to cover"
             raise InputError(cause, "Remove it, or give it another name.", line=line)
 

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from facetd.api import InputError, Source, Table
+from facetd.api import Indices, InputError, Source, Table
 from facetd_plugins.generic.formats.spelling import (
     is_grand_total,
     is_summary,
     warn_of_similar_names,
 )
 from facetd_plugins.graphs.edge_list import EdgeList
+from facetd_plugins.graphs.formats.label_column import PREVIEW_ROWS
 from facetd_plugins.graphs.formats.labels import merge_whole_numbers
 from facetd_plugins.graphs.formats.point_table import has_only_addresses
 from facetd_plugins.graphs.formats.stray_rows import refuse_wider_rows
@@ -26,7 +27,6 @@ _ENDS = [
 ]
 _WEIGHTS = ("weight", "cost", "w", "length", "distance", "value", "profit")
 _MOST_HEADER_ROWS = 4
-_SAMPLE_ROWS = 40
 
 
 class EdgeLayout(NamedTuple):
@@ -60,7 +60,7 @@ def edge_layout(table: Table) -> EdgeLayout | None:
         return None
     # Between white space, a comment above the numbers is kept, since it may be a header.
     first = _rows_of_words(table) if table.delimiter == " " else 0
-    rows = [table.row(index) for index in range(first, min(table.shape[0], _SAMPLE_ROWS))]
+    rows = [table.row(index) for index in range(first, min(table.shape[0], PREVIEW_ROWS))]
     width = len(rows[0]) if first else table.shape[1]
     if width not in (2, 3) or any(len(row) != width for row in rows):
         return None
@@ -130,6 +130,34 @@ def _check_header(source: Source, table: Table, layout: EdgeLayout) -> None:
         )
 
 
+def _refuse_stray_rows(
+    table: Table, layout: EdgeLayout, numbers: dict[str, int], tails: Indices, heads: Indices
+) -> None:
+    """Totals, notes, half an edge and a repeated header. `numbers` has the node of each name."""
+    lines = table.lines[layout.first :]
+    last = table.row(table.shape[0] - 1)
+    if is_summary(label := next(filter(None, last))) and label not in numbers:
+        raise _no_edge(label, int(lines[-1]))
+    if is_grand_total(*(table.column(end, slice(-1, None))[0] for end in layout.ends)):
+        raise _no_edge("All", int(lines[-1]))
+    for name, node in numbers.items():
+        is_note = name.endswith(":") and table.delimiter == " "
+        if is_note or is_summary(name):
+            rows = np.flatnonzero((tails == node) | (heads == node))
+            if len(rows) == 1:
+                raise _no_edge(name, int(lines[rows[0]]))
+    if "" in numbers:
+        line = int(lines[((tails == numbers[""]) | (heads == numbers[""])).argmax()])
+        raise InputError("an end of the edge is missing", "Name both.", line=line)
+    if layout.has_header:
+        tail, head = (numbers.get(table.row(layout.first - 1)[end], -1) for end in layout.ends)
+        again = (tails == tail) & (heads == head)
+        # Nodes may be called u and v, but then they are rarely only on an edge of their own.
+        if again.any() and np.isin([tails, heads], [tail, head]).sum() == 2 * again.sum():
+            cause = "the header is repeated"
+            raise InputError(cause, "Keep one table in the file.", line=int(lines[again.argmax()]))
+
+
 def read_edge_table(source: Source) -> EdgeList:
     """Nodes are numbered as they appear among the tails, and then among the heads."""
     table = source.table()
@@ -155,27 +183,7 @@ def read_edge_table(source: Source) -> EdgeList:
         np.fromiter(map(numbers.__getitem__, table.column(end, body)), np.int32)
         for end in layout.ends
     )
-    last = table.row(table.shape[0] - 1)
-    if is_summary(label := next(filter(None, last))) and label not in numbers:
-        raise _no_edge(label, int(lines[-1]))
-    if is_grand_total(*(table.column(end, slice(-1, None))[0] for end in layout.ends)):
-        raise _no_edge("All", int(lines[-1]))
-    for name, node in numbers.items():
-        is_note = name.endswith(":") and table.delimiter == " "
-        if is_note or is_summary(name):
-            rows = np.flatnonzero((tails == node) | (heads == node))
-            if len(rows) == 1:
-                raise _no_edge(name, int(lines[rows[0]]))
-    if "" in numbers:
-        line = int(lines[((tails == numbers[""]) | (heads == numbers[""])).argmax()])
-        raise InputError("an end of the edge is missing", "Name both.", line=line)
-    if layout.has_header:
-        tail, head = (numbers.get(table.row(layout.first - 1)[end], -1) for end in layout.ends)
-        again = (tails == tail) & (heads == head)
-        # Nodes may be called u and v, but then they are rarely only on an edge of their own.
-        if again.any() and np.isin([tails, heads], [tail, head]).sum() == 2 * again.sum():
-            cause = "the header is repeated"
-            raise InputError(cause, "Keep one table in the file.", line=int(lines[again.argmax()]))
+    _refuse_stray_rows(table, layout, numbers, tails, heads)
     names, ends = merge_whole_numbers(list(numbers), np.stack([tails, heads]))
     tails, heads = ends
     warn_of_similar_names(source, names, "nodes")

@@ -10,7 +10,7 @@ from facetd_plugins.generic.formats.spelling import folded, heads_remarks, is_mi
 from facetd_plugins.graphs.formats.labels import are_consecutive
 
 PREVIEW_ROWS = 40
-"""A preview with this many rows may be only the top of the table."""
+"""How many rows show what a table is. A preview with so many may be only the table's top."""
 SIDE = re.compile(
     r"(?:worker|agent|person|employee|staff|driver|student|machine|vehicle|resource|row"
     r"|job|task|project|shift|col|column)s?(?:[ _]?(?:id|name))?",
