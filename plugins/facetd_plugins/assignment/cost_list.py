@@ -16,7 +16,7 @@ from facetd_plugins.generic.formats.spelling import (
     warn_of_similar_names,
 )
 from facetd_plugins.graphs.formats.cost_table import AMOUNT
-from facetd_plugins.graphs.formats.edge_table import edge_layout, header_rows
+from facetd_plugins.graphs.formats.edge_table import header_rows, names_ends
 from facetd_plugins.graphs.formats.label_column import PREVIEW_ROWS, SIDE, is_cost
 from facetd_plugins.graphs.formats.labels import merge_whole_numbers, table_labels
 
@@ -57,7 +57,7 @@ def is_cost_list(table: Table) -> bool:
         return True
     second, third = (table.column(at, slice(1))[0] for at in (1, 2))
     names_amount = bool(AMOUNT.fullmatch(third)) and not AMOUNT.fullmatch(second)
-    return _has_header(table) and (names_amount or _names_sides(table) or _names_ends(table))
+    return _has_header(table) and (names_amount or _names_sides(table) or names_ends(table))
 
 
 def may_be_cost_list(table: Table) -> bool:
@@ -79,7 +79,7 @@ def is_plainly_assignment(table: Table) -> bool:
     if layout := _named_layout(table):
         return not _GAIN.search(table.row(layout.first - 1)[layout.cost])
     has_header = _has_header(table)
-    if has_header and (_GAIN.search(table.row(0)[2]) or _names_ends(table)):
+    if has_header and (_GAIN.search(table.row(0)[2]) or names_ends(table)):
         return False
     if has_header and _names_sides(table):
         return True
@@ -154,8 +154,3 @@ def _has_header(table: Table) -> bool:
 
 def _names_sides(table: Table) -> bool:
     return all(map(SIDE.fullmatch, table.row(0)[:2]))
-
-
-def _names_ends(table: Table) -> bool:
-    layout = edge_layout(table)
-    return layout is not None and layout.has_header

@@ -29,7 +29,7 @@ from facetd_plugins.graphs.formats.dimacs import (
     stated_counts,
     tagged_records,
 )
-from facetd_plugins.graphs.formats.edge_table import edge_layout
+from facetd_plugins.graphs.formats.edge_table import names_ends
 from facetd_plugins.graphs.formats.label_column import SIDE, labels_and_costs, labels_first
 from facetd_plugins.graphs.formats.point_table import has_point_header
 from facetd_plugins.graphs.formats.tsplib_layout import is_tsplib
@@ -135,7 +135,7 @@ class CostTableReader(_AssignmentReader):
         if table.delimiter == " " and rows and all(map(table.is_number, rows | columns)):
             return ()  # A comment above bare numbers passes for a header.
         if rows and columns:
-            is_list = (layout := edge_layout(table)) is not None and layout.has_header
+            is_list = names_ends(table)
             if width <= _MOST_COORDINATES and height > width:
                 corner = table.row(top - 1)[0]
                 is_list |= not SIDE.fullmatch(corner)

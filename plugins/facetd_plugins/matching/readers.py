@@ -13,7 +13,12 @@ from facetd_plugins.graphs.formats.dimacs import (
     read_dimacs_graph,
 )
 from facetd_plugins.graphs.formats.distance_table import is_distance_table, read_square
-from facetd_plugins.graphs.formats.edge_table import edge_layout, has_other_columns, read_edge_table
+from facetd_plugins.graphs.formats.edge_table import (
+    edge_layout,
+    has_other_columns,
+    names_ends,
+    read_edge_table,
+)
 from facetd_plugins.graphs.formats.point_table import (
     has_point_header,
     has_point_rows,
@@ -95,7 +100,7 @@ class PointTableReader(_MatchingReader):
         table = _preview(source)
         if table is None or has_point_header(table):
             return table is not None
-        return has_point_rows(table) and not (_names_ends(table) or is_distance_table(table))
+        return has_point_rows(table) and not (names_ends(table) or is_distance_table(table))
 
     def _instance(self, source: Source) -> Instance:
         points = read_point_table(source)
@@ -110,7 +115,7 @@ class DistanceTableReader(_MatchingReader):
 
     def recognises(self, source: Source) -> bool:
         table = _preview(source)
-        if table is None or has_point_header(table) or _names_ends(table):
+        if table is None or has_point_header(table) or names_ends(table):
             return False
         return is_distance_table(table)
 
@@ -127,7 +132,7 @@ class EdgeTableReader(_MatchingReader):
         table = _preview(source)
         if table is None or has_point_header(table) or edge_layout(table) is None:
             return False
-        return _names_ends(table) or not is_distance_table(table)
+        return names_ends(table) or not is_distance_table(table)
 
     def _instance(self, source: Source) -> Instance:
         graph, table = read_edge_table(source), source.table()
@@ -147,11 +152,6 @@ class EdgeTableReader(_MatchingReader):
 
 def _preview(source: Source) -> Table | None:
     return None if is_tsplib(source) or is_dimacs_graph(source) else source.preview()
-
-
-def _names_ends(table: Table) -> bool:
-    layout = edge_layout(table)
-    return layout is not None and layout.has_header
 
 
 def _column(table: Table, first: int, name: str) -> Floats:

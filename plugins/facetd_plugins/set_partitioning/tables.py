@@ -12,7 +12,7 @@ import numpy as np
 from facetd.api import Floats, InputError, Source, Table
 from facetd_plugins.generic.formats.spelling import heads_remarks, is_summary, warn_of_similar_names
 from facetd_plugins.graphs.formats.cost_table import AMOUNT, is_mark
-from facetd_plugins.graphs.formats.edge_table import edge_layout
+from facetd_plugins.graphs.formats.edge_table import names_ends
 from facetd_plugins.graphs.formats.label_column import PREVIEW_ROWS
 from facetd_plugins.graphs.formats.labels import are_consecutive, merge_whole_numbers, table_labels
 from facetd_plugins.set_partitioning.incidence import Incidence, incidence_of_pairs
@@ -63,8 +63,8 @@ def is_set_table(table: Table) -> bool:
 
 def has_set_header(table: Table) -> bool:
     """`id,cost,from,to` passes for the header of a list, but is that of edges."""
-    layout, edges = _layout(table), edge_layout(table)
-    return layout is not None and layout.first > 0 and not (edges and edges.has_header)
+    layout = _layout(table)
+    return layout is not None and layout.first > 0 and not names_ends(table)
 
 
 def read_set_table(source: Source) -> NamedSets:

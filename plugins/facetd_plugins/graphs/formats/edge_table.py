@@ -73,6 +73,12 @@ def edge_layout(table: Table) -> EdgeLayout | None:
     return EdgeLayout(first, (0, 1), 2 if width == 3 else None, has_header=False)
 
 
+def names_ends(table: Table) -> bool:
+    """Whether a header names the two ends of an edge."""
+    layout = edge_layout(table)
+    return layout is not None and layout.has_header
+
+
 def has_other_columns(table: Table) -> bool:
     """Whether the header names more than the two ends."""
     layout = edge_layout(table)
