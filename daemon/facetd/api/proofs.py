@@ -1,7 +1,8 @@
 """What a plugin tells the checker of proofs. The hook `facetd_proof_checks` returns the classes.
 
-This code is what `facetd verify` trusts, so it shares nothing with the solver: no kernel, no
-`Cut.matrix`, no method of the model, only NumPy and Python integers on the model's raw data.
+This code is what `facetd verify` trusts, so it shares only this API's array helpers with the
+solver: no kernel, no `Cut.matrix`, no method of the model. It works on the model's raw data, with
+NumPy and Python integers.
 A float stands for the binary fraction that it is, exactly. Every array that comes from a
 certificate is one-dimensional and otherwise unchecked: test its dtype, length and range.
 """
