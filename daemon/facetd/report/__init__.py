@@ -4,6 +4,5 @@ Only `pictures` and what it imports need NumPy, so the daemon's own process can 
 """
 
 from facetd.report.page import picture_in, report_of
-from facetd.result_files import REPORT_FILE
 
-__all__ = ["REPORT_FILE", "picture_in", "report_of"]
+__all__ = ["picture_in", "report_of"]

@@ -12,8 +12,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from facetd.engine.outcome import ComponentStatistics, Status
-from facetd.report import REPORT_FILE, report_of
-from facetd.result_files import RESULT_FILE, result_text
+from facetd.report import report_of
+from facetd.result_files import REPORT_FILE, RESULT_FILE, result_text
 
 PROVEN = ("optimal", "infeasible", "unbounded")
 FIXED_AT_START = {"instance", "problem", "strategy", "sense", "warnings", "input_sha256"}

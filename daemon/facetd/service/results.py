@@ -7,8 +7,8 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from facetd.report import REPORT_FILE, picture_in, report_of
-from facetd.result_files import RESULT_FILE, result_text
+from facetd.report import picture_in, report_of
+from facetd.result_files import REPORT_FILE, RESULT_FILE, result_text
 from facetd.service.files import write_durably
 from facetd.service.logs import LOG_FILE
 
