@@ -26,7 +26,7 @@ def read():
     def read(data, problem=None):
         source = source_of(data)
         detector = Detector(source, registry)
-        problem = problem or detector.problem([])
+        problem = problem or detector.problem([]).problem
         return detector.reader(problem).read(source, problem).problem, source.warnings
 
     return read

@@ -28,6 +28,7 @@ from facetd.api.context import (
 from facetd.api.cuts import Cut, LinearCut, pack_cuts
 from facetd.api.drawing import BarDrawing, Drawing, GraphDrawing, GridDrawing
 from facetd.api.errors import InfeasibleError, InputError, InvalidSolutionError
+from facetd.api.evidence import Evidence, Strength
 from facetd.api.hooks import Event, hookimpl
 from facetd.api.kernels import kernel
 from facetd.api.model import Duals, Model, Solution, Variables
@@ -51,6 +52,7 @@ __all__ = [
     "Drawing",
     "Duals",
     "Event",
+    "Evidence",
     "ExactInstance",
     "Floats",
     "GraphDrawing",
@@ -85,6 +87,7 @@ __all__ = [
     "Solution",
     "Source",
     "Sparse",
+    "Strength",
     "Table",
     "Variables",
     "distinct",

@@ -20,6 +20,7 @@ from facetd.api.arrays import Keys
 from facetd.api.branching import Bounds, Branching, NodeSummary
 from facetd.api.context import Context, Domain, Point
 from facetd.api.cuts import Cut
+from facetd.api.evidence import Evidence, Strength
 from facetd.api.model import Model, Solution
 from facetd.api.source import Source
 
@@ -67,6 +68,9 @@ class Problem(Component):
 class Reader(Component):
     """A file format."""
 
+    expects: ClassVar[str] = ""
+    """What such a file looks like, as in "a TSPLIB file", for a user whose file is not one."""
+
     @abstractmethod
     def recognises(self, source: Source) -> bool:
         """Whether the content is meant to be in this format, even if it is damaged. Be quick."""
@@ -74,6 +78,14 @@ class Reader(Component):
     def suggests(self, source: Source) -> tuple[str, ...]:
         """The problems that a recognised file may be when no strategy says which it is."""
         return self.problems
+
+    def evidence(self, source: Source) -> Iterable[Evidence]:
+        """Why a recognised file may be each problem. A format with keywords needs only `suggests`.
+
+        A reader that judges by a table's header or shape says here how sure it is.
+        """
+        why = f"the file is in the format {self.name}"
+        return [Evidence(problem, Strength.KEYWORDS, why) for problem in self.suggests(source)]
 
     @abstractmethod
     def read(self, source: Source, problem: str) -> Model:

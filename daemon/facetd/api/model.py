@@ -66,6 +66,8 @@ class Model(ABC):
     """Objective values are `offset` plus multiples of this: 1 for integer costs, else 0."""
     offset: float = 0.0
     """The constant in the objective."""
+    objective_unit: str | None = None
+    """What the objective is measured in, such as `km`, if the input says so."""
 
     @abstractmethod
     def keys(self) -> Keys | None:

@@ -1,13 +1,13 @@
 """What a reader is given. Bad content raises `InputError`, with its line; lines count from 1."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol
 
 from facetd.api.arrays import Floats, Indices
 
 
 class Table(Protocol):
-    """Rows of cells from delimited text, a workbook or an array.
+    """Rows of cells from delimited text, a workbook, an array, or the records in JSON or XML.
 
     Blank rows, blank columns at either side, and titles of one cell above the table are left
     out. A header is an ordinary row. Cells are trimmed, and short rows end in empty cells.
@@ -28,6 +28,10 @@ class Table(Protocol):
     @property
     def delimiter(self) -> str:
         """What separates the cells: a space for any white space, empty if the file is not text."""
+
+    @property
+    def title(self) -> str:
+        """The titles that were left out above the table and the name of its sheet, a line each."""
 
     def row(self, index: int) -> list[str]:
         """The cells of a row, up to the last one that is filled."""
@@ -73,6 +77,13 @@ class Source(Protocol):
     def head(self) -> str:
         """The first few thousand characters of `text`, for recognising a format."""
 
+    @property
+    def named_columns(self) -> Mapping[str, str | int]:
+        """The user's `input.columns`: for a role such as `x`, a header or a position from 1.
+
+        The run is refused unless the reader passes each of these roles to `record`.
+        """
+
     def line_at(self, offset: int) -> int:
         """The line that holds an offset."""
 
@@ -106,3 +117,18 @@ class Source(Protocol):
 
     def warn(self, message: str) -> None:
         """Add a warning to the result."""
+
+    def record(
+        self,
+        *,
+        format: str | None = None,
+        columns: Mapping[str, str] | None = None,
+        passed_over: Iterable[str] = (),
+        remark: str | None = None,
+    ) -> None:
+        """Add to the result's `reading`, which tells the user how the file was understood.
+
+        `format` is the format's usual name, `columns` gives the column that served in each role,
+        and `passed_over` those that served in none. A `remark` is a sentence on a choice that is
+        too sure to need a warning.
+        """

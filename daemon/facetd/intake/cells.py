@@ -46,6 +46,9 @@ class CellTable:
         )
         spans = np.where(before < sizes, written - before - after, 0)
         body = filled_rows(texts, spans)
+        above = texts[: body[0]] if len(body) else []
+        titles = [rows.title, *(text.replace(CELL_END, " ").strip() for text in above)]
+        self.title = "\n".join(filter(None, titles))
         margin = int(before[body].min()) if len(body) else 0
         body = without_header_extras(Rows(rows.lines, texts), body, margin, warn)
         self._data = CELL_END.join(["", *texts, ""]).encode()

@@ -47,6 +47,7 @@ class ArrayTable:
     """The `Table` of a matrix. Its rows stand for lines."""
 
     delimiter = ""
+    title = ""
 
     def __init__(self, matrix: Floats) -> None:
         if matrix.ndim != 2 or matrix.size == 0:

@@ -18,6 +18,8 @@ class IntakeOptions(BaseModel):
     """The decimal mark."""
     sheet: PositiveInt | str | None = None
     """The sheet of a workbook, by name or by position from 1."""
+    columns: dict[str, PositiveInt | str] = {}
+    """Which column is what, by header or by position from 1, as in `{x: east, label: 1}`."""
     max_file_size: ByteSize = ByteSize(2 * 10**9)
     """The largest file, such as `2GB`."""
     max_decompressed_size: ByteSize = ByteSize(2 * 10**9)

@@ -27,6 +27,8 @@ class Rows(NamedTuple):
     lines: Sequence[int]
     cells: list[str]
     """Those of each row, joined by `CELL_END`."""
+    title: str = ""
+    """The name of the sheet that they are on."""
 
 
 def tidied(texts: list[str]) -> list[str]:

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from facetd.api import Floats, Indices, InputError, Table
+from facetd.intake.base import SourceBase
 from facetd.intake.cells import CellTable
 from facetd.intake.decoding import decode
 from facetd.intake.delimited import find_delimiter, first_lines, split_rows
@@ -16,8 +17,7 @@ from facetd.intake.words import Words
 from facetd.intake.workbook import OLD_WORKBOOK_MAGIC, ZIP_MAGIC, workbook_rows
 
 _HEAD = 8192
-# A node on no edge takes no room in a file, so a count may pass its length while that costs little.
-_HARMLESS_COUNT = 1_000_000
+_DELIMITED = {"\t": "TSV", " ": "text"}
 _DEFAULTS = IntakeOptions()
 
 
@@ -31,22 +31,20 @@ def open_source(path: str | os.PathLike[str], options: IntakeOptions = _DEFAULTS
         raise
 
 
-class FileSource:
-    """A `Source`, with the `sha256` of the file's bytes and the `warnings` given so far."""
+class FileSource(SourceBase):
+    """The `Source` of a file's bytes."""
 
     def __init__(self, name: str, raw: bytes, options: IntakeOptions) -> None:
-        self.name = name
+        super().__init__(name, options)
         self.sha256 = hashlib.sha256(raw).hexdigest()
-        self.warnings: list[str] = []
-        self.text = ""
-        self._options = options
         self._guessed_encoding: str | None = None
         self._array: Floats | None = None
         self._table: Table | None = None
         data = decompress(raw, options)
         if data.startswith(NPY_MAGIC):
-            self._array = load_array(data, options)
+            self._array, self.container = load_array(data, options), "NumPy array"
         elif data.startswith(ZIP_MAGIC):
+            self.container = "xlsx workbook"
             self._table = self._checked(
                 CellTable(workbook_rows(data, options, self.warn), "", options, self.warn)
             )
@@ -95,26 +93,6 @@ class FileSource:
     def array(self) -> Floats | None:
         return self._array
 
-    def check_dimension(self, size: int, what: str, line: int | None = None) -> None:
-        if size < 0:
-            raise InputError(f"{what} is negative: {size}", "Correct it.", line=line)
-        if size > self._options.max_dimension:
-            raise InputError(
-                f"{what} is {size:,}, and the limit is {self._options.max_dimension:,}",
-                f"If that is meant, {advice('max_dimension', size)}.",
-                line=line,
-            )
-        if self.text and size > max(len(self.text), _HARMLESS_COUNT):
-            raise InputError(
-                f"{what} is {size:,}, more than a file of {len(self.text):,} characters can list",
-                "Correct it, leaving out unused numbers, or copy the file again.",
-                line=line,
-            )
-
-    def warn(self, message: str) -> None:
-        if message not in self.warnings:
-            self.warnings.append(message)
-
     def _words(self, start: int, end: int | None, tag: str) -> Words:
         start, end, _ = slice(start, end).indices(len(self.text))
         return Words(self.text, start, end, tag)
@@ -137,6 +115,7 @@ class FileSource:
         return table if table.shape[1] > 1 else None
 
     def _text_table(self) -> Table:
+        self.container = _DELIMITED.get(self._delimiter, "CSV")
         rows = split_rows(self.text, self._delimiter)
         table = CellTable(rows, self._delimiter, self._options, self.warn)
         if self._guessed_encoding and not table.is_ascii:
@@ -144,11 +123,4 @@ class FileSource:
                 f"The file is not UTF-8, and was read as {self._guessed_encoding}. If names look "
                 f"wrong, save it as UTF-8 or {advice('encoding', 'NAME')}."
             )
-        return table
-
-    def _checked(self, table: Table) -> Table:
-        if table.shape[0] == 0:
-            raise InputError("the table is empty", "Save the sheet that holds the data.")
-        self.check_dimension(table.shape[0], "the number of rows")
-        self.check_dimension(table.shape[1], "the number of columns")
         return table

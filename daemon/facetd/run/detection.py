@@ -1,9 +1,26 @@
-"""Which format a file is in, and which problem it holds."""
+"""Which format a file is in, and which problem it holds.
 
-from facetd.api import InputError, Problem, Reader, Source
+Readers give evidence, and the strongest decides. A problem is never chosen because nothing else
+claims the file: where no evidence reaches `Strength.SHAPE`, or the strongest points to several
+problems, the user is asked.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from facetd.api import Evidence, InputError, Problem, Reader, Source, Strength
 from facetd.engine.outcome import ComponentError
 from facetd.registry import Entry, Registry
 from facetd.run.blame import blaming
+
+_RIVALS_NAMED = 3
+
+
+class UnclearProblemError(InputError):
+    """The user has to say which problem a file holds. The likeliest of the `choices` is first."""
+
+    def __init__(self, cause: str, remedy: str = "", choices: Sequence[Evidence] = ()) -> None:
+        super().__init__(cause, remedy)
+        self.choices = choices
 
 
 class Detector:
@@ -15,27 +32,35 @@ class Detector:
         self._answers: dict[type[Reader], Reader | None] = {}
         self._failures: list[Exception] = []
 
-    def problem(self, forced: list[Reader]) -> str:
-        suggested: set[str] = set()
-        served: set[str] = set()
-        for reader in forced or self._recognising(None):
-            with blaming(self._registry.entry_of(reader)):
-                suggested.update(reader.suggests(self._source))
-            served.update(reader.problems)
-        if len(suggested) == 1:
-            return suggested.pop()
-        everything = (entry.name for entry in self._registry.entries(Problem))
-        choices = sorted(suggested or served or everything)
-        raise InputError(
-            f"the content does not say which problem it is; it could be {' or '.join(choices)}",
-            f"Say which: for {choices[0]}, give --strategy {choices[0]}, or put the file in "
-            f"instances/{choices[0]}/, or write `extends: {choices[0]}` in "
-            f"{self._source.name.rpartition('/')[2]}.yaml beside it.",
-        )
+    def problem(self, forced: list[Reader]) -> Evidence:
+        """The evidence that decides. `forced` holds the readers that the strategy names."""
+        readers = forced or self._recognising(None)
+        if not readers:
+            raise self._unknown_format(None)
+        ranked = self._ranked(readers)
+        if forced and len({name for reader in forced for name in reader.problems}) == 1:
+            why = f"the strategy names the reader {forced[0].name}"
+            return Evidence(ranked[0].problem, Strength.KEYWORDS, why)
+        best, rivals = ranked[0], [each for each in ranked if each.problem != ranked[0].problem]
+        if best.strength < Strength.SHAPE or (rivals and rivals[0].strength == best.strength):
+            raise self._ask_user(ranked)
+        if best.strength == Strength.SHAPE:
+            others = _either(_strategies(rivals[:_RIVALS_NAMED])) or "another problem"
+            self._source.warn(
+                f"This was taken as {best.problem}, only because {best.why}. If it is {others}, "
+                "name that strategy."
+            )
+        return best
 
     def reader(self, problem: str) -> Reader:
         readers = self._recognising(problem)
-        readers = [reader for reader in readers if reader.problems] or readers
+        if not readers:
+            raise self._unknown_format(problem)
+        if len(readers) > 1:
+            ranks = [self._rank(reader, problem) for reader in readers]
+            readers = [
+                each for each, rank in zip(readers, ranks, strict=True) if rank == max(ranks)
+            ]
         if len(readers) == 1:
             return readers[0]
         names = sorted({reader.name for reader in readers})
@@ -46,23 +71,64 @@ class Detector:
             f"Choose with --set read={names[0]}, or with `read: {names[0]}` in the strategy.",
         )
 
-    def _recognising(self, problem: str | None) -> list[Reader]:
-        entries = [entry for entry in self._registry.entries(Reader) if entry.serves(problem)]
-        if readers := [reader for entry in entries if (reader := self._ask(entry))]:
-            return readers
+    def _rank(self, reader: Reader, problem: str) -> tuple[bool, bool]:
+        """A reader that is made for the problem goes first, and then one with real evidence."""
+        found = (each for each in self._evidence(reader) if each.problem == problem)
+        return bool(reader.problems), any(each.strength > Strength.POSSIBLE for each in found)
+
+    def _evidence(self, reader: Reader) -> list[Evidence]:
+        with blaming(self._registry.entry_of(reader)):
+            return list(reader.evidence(self._source))
+
+    def _ranked(self, readers: Iterable[Reader]) -> list[Evidence]:
+        """The strongest evidence for each strategy, in falling order."""
+        found: list[Evidence] = []
+        served: set[str] = set()
+        for reader in readers:
+            found += self._evidence(reader)
+            served.update(reader.problems)
+        if not found:
+            names = served or {entry.name for entry in self._registry.entries(Problem)}
+            found = [Evidence(name, Strength.POSSIBLE, "its format suits it") for name in names]
+        found.sort(key=lambda each: (-each.strength, each.strategy or each.problem))
+        strongest: dict[str, Evidence] = {}
+        for each in found:
+            strongest.setdefault(each.strategy or each.problem, each)
+        return list(strongest.values())
+
+    def _ask_user(self, ranked: list[Evidence]) -> InputError:
+        names = _strategies(ranked)
+        return UnclearProblemError(
+            f"the content does not say which problem it is; it could be {_either(names)}",
+            f"For {names[0]}, which may fit because {ranked[0].why}, give --strategy {names[0]}, "
+            f"or put the file in instances/{names[0]}/, or write `extends: {names[0]}` in "
+            f"{self._source.name.rpartition('/')[2]}.yaml beside it.",
+            ranked,
+        )
+
+    def _unknown_format(self, problem: str | None) -> Exception:
         if self._failures:
-            raise self._failures[0]
-        others = [entry for entry in self._registry.entries(Reader) if self._ask(entry)]
-        if others:
-            problems = " or ".join(sorted({name for entry in others for name in entry.problems}))
-            cause = f"its format, {others[0].name}, is for {problems}, not {problem}"
-            raise InputError(cause, "Choose a strategy for that problem.")
-        names = ", ".join(sorted({entry.name for entry in entries})) or "none"
-        remedy = f"The formats{f' for {problem}' if problem else ''} are: {names}."
-        remedy += " To see what one of them objects to, put `read: NAME` in the strategy."
-        raise InputError(
+            return self._failures[0]
+        entries = [entry for entry in self._registry.entries(Reader) if entry.serves(problem)]
+        if problem is None:
+            names = ", ".join(sorted({entry.name for entry in entries})) or "none"
+            remedy = f"To see what a problem needs, give --strategy. The formats are: {names}."
+        else:
+            forms = [entry.component.expects or f"the format {entry.name}" for entry in entries]
+            remedy = f"For {problem}, give {'; or '.join(forms) or 'a model from Python'}."
+        if others := self._recognising(None):
+            ranked = self._ranked(others)
+            likeliest = [each for each in ranked if each.strength == ranked[0].strength]
+            cause = f"this looks like {_either(_strategies(likeliest))}, not {problem}"
+            return UnclearProblemError(f"{cause}, because {ranked[0].why}", remedy, ranked)
+        remedy += " To see what a format objects to, put `read: NAME` in the strategy."
+        return InputError(
             "the content is in no known format", " ".join([remedy, *self._registry.failures])
         )
+
+    def _recognising(self, problem: str | None) -> list[Reader]:
+        entries = [entry for entry in self._registry.entries(Reader) if entry.serves(problem)]
+        return [reader for entry in entries if (reader := self._ask(entry))]
 
     def _ask(self, entry: Entry) -> Reader | None:
         """A reader that fails on a file matters only if no other knows the file."""
@@ -81,3 +147,11 @@ class Detector:
                 self._failures.append(error)
                 self._source.warn(str(error))
         return self._answers[entry.component]
+
+
+def _strategies(evidence: Iterable[Evidence]) -> list[str]:
+    return [each.strategy or each.problem for each in evidence]
+
+
+def _either(names: Sequence[str]) -> str:
+    return " or ".join(names)

@@ -27,8 +27,9 @@ from facetd.intake import FileSource, IntakeOptions, open_source
 from facetd.registry import Registry, describe_exception, where_raised
 from facetd.run.blame import blaming
 from facetd.run.briefing import Briefing
-from facetd.run.detection import Detector
+from facetd.run.detection import Detector, UnclearProblemError
 from facetd.run.known_solution import read_known_solution
+from facetd.run.reading import reading_of, refuse_unused_roles
 from facetd.run.reporting import attach_proof, draw, report_outcome
 from facetd.run.result import Result
 from facetd.strategy.builder import Builder, Strategy, build
@@ -79,6 +80,8 @@ class Job:
                 self.result.instance = name or "model"
                 model, strategy = instance, self._build(self._resolve(None, instance.problem))
                 model = self._configured(model, strategy)
+                why = "the model was made for it"
+                self.result.reading = reading_of(None, None, model.problem, why, model)
             else:
                 model, strategy = self.read(instance, name)
             self._solve(model, strategy)
@@ -95,20 +98,24 @@ class Job:
             early = [text for text in self.overrides if section_of(text) in READING_KEYS]
             draft = self._resolve(sidecar, None, early)
         source = detector = intake = None
+        why = f"the strategy {draft.name} is for it" if draft.name else "the strategy names it"
         with _naming(path, name or str(path)):
             if (problem := draft.problem) is None:
                 builder = Builder(self.registry, None)
                 intake = builder.section(IntakeOptions, draft.root, "input")
                 with self._timed("read"):
                     source, detector = self._open(path, intake)
-                    problem = detector.problem(builder.namesakes(Reader, draft.root.get("read")))
+                    forced = builder.namesakes(Reader, draft.root.get("read"))
+                    with self._offering_choices(source):
+                        evidence = detector.problem(forced)
+                problem, why = evidence.problem, evidence.why
             strategy = self._build(self._resolve(sidecar, problem))
             with self._timed("read"):
                 if source is None or detector is None or strategy.intake != intake:
                     source, detector = self._open(path, strategy.intake)
-                reader = self._reader = strategy.reader or detector.reader(strategy.problem)
-                model = self._read_model(reader, source, strategy.problem)
-                return self._configured(model, strategy), strategy
+                with self._offering_choices(source):
+                    self._reader = strategy.reader or detector.reader(strategy.problem)
+                return self._read_model(self._reader, source, strategy, why), strategy
 
     @contextlib.contextmanager
     def recording_errors(self) -> Iterator[None]:
@@ -144,15 +151,28 @@ class Job:
         self.result.input_sha256 = source.sha256
         return source, Detector(source, self.registry)
 
-    def _read_model(self, reader: Reader, source: FileSource, problem: str) -> Model:
-        entry = self.registry.entry_of(reader)
+    @contextlib.contextmanager
+    def _offering_choices(self, source: FileSource) -> Iterator[None]:
+        try:
+            yield
+        except UnclearProblemError as error:
+            self.result.reading = reading_of(source, choices=error.choices)
+            raise
+
+    def _read_model(
+        self, reader: Reader, source: FileSource, strategy: Strategy, why: str
+    ) -> Model:
+        entry, model = self.registry.entry_of(reader), None
         try:
             with blaming(entry):
-                model = reader.read(source, problem)
+                read = reader.read(source, strategy.problem)
+            if not isinstance(read, Model):
+                raise ComponentError(f"{entry} returned {type(read).__name__}, not a Model")
+            model = self._configured(read, strategy)
+            refuse_unused_roles(source, reader)
         finally:
             self.result.warnings.extend(source.warnings)
-        if not isinstance(model, Model):
-            raise ComponentError(f"{entry} returned {type(model).__name__}, not a Model")
+            self.result.reading = reading_of(source, reader, strategy.problem, why, model)
         for message in source.warnings:
             self._emit(Event("warning", {"message": message}))
         return model

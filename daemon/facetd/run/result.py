@@ -16,7 +16,7 @@ from facetd.report import report_of
 from facetd.result_files import REPORT_FILE, RESULT_FILE, result_text
 
 PROVEN = ("optimal", "infeasible", "unbounded")
-FIXED_AT_START = {"instance", "problem", "strategy", "sense", "warnings", "input_sha256"}
+FIXED_AT_START = {"instance", "problem", "strategy", "sense", "warnings", "input_sha256", "reading"}
 FIGURES = ("objective", "bound", "gap", "nodes")
 """What a running job's result takes from the engine's events."""
 
@@ -57,6 +57,8 @@ class Result(BaseModel):
     error: str | None = None
     error_kind: Literal["input", "internal"] | None = None
     reason: str | None = None
+    reading: dict[str, Any] | None = Field(default=None, repr=False)
+    """How the input was understood, as `facetd.run.reading` writes it."""
     root_bound: Number = None
     tolerance: Number = None
     seed: int = 0

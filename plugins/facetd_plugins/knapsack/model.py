@@ -14,6 +14,7 @@ from facetd.api import (
     Bools,
     Cut,
     Floats,
+    InputError,
     InvalidSolutionError,
     Keys,
     LinearCut,
@@ -37,6 +38,8 @@ class KnapsackModel(Model):
 
     problem = "knapsack"
     sense = "max"
+    lacks_capacity: InputError | None = None
+    """What to tell the user if the file states no capacity, and the problem's option gives none."""
 
     def __init__(
         self,

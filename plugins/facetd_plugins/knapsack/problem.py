@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import NonNegativeFloat
 
 from facetd.api import Floats, Indices, InputError, Keys, Model, Problem
 from facetd_plugins.generic.arrays import checked_labels, real_array
@@ -21,6 +22,9 @@ class Knapsack(Problem):
     """The most profitable items that together weigh no more than the capacity."""
 
     name = "knapsack"
+
+    capacity: NonNegativeFloat | None = None
+    """In place of the instance's own, or for a table that states none."""
 
     def build(
         self,
@@ -38,6 +42,16 @@ class Knapsack(Problem):
             float(real_array(capacity, "capacity", ())),
             checked_labels(labels, len(profits), "items"),
         )
+
+    def configure(self, model: KnapsackModel) -> KnapsackModel:
+        if self.capacity is None:
+            if model.lacks_capacity is not None:
+                raise model.lacks_capacity
+            return model
+        weights = np.asarray(model.given[0], np.float64)
+        loaded = checked_model(model.profits, weights, self.capacity, model.labels)
+        loaded.objective_unit = model.objective_unit
+        return loaded
 
     def small_instance(self, rng: np.random.Generator) -> Model:
         weights = rng.integers(5, 40, 11)

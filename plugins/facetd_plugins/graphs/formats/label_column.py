@@ -118,7 +118,7 @@ class _Reordered:
         self.shape = (table.shape[0], len(order))
         self.lines: Indices = table.lines
         self.lengths: Indices = table.lengths - np.int32(table.shape[1] - len(order))
-        self.delimiter = table.delimiter
+        self.delimiter, self.title = table.delimiter, table.title
 
     def row(self, index: int) -> list[str]:
         cells = self._table.row(index)

@@ -1,4 +1,4 @@
-"""Maximum clique, from arrays and from files."""
+"""Maximum clique from arrays."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -6,15 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from facetd.api import InputError, Model, Problem, Reader, Source
+from facetd.api import InputError, Model, Problem
 from facetd_plugins.generic.arrays import checked_labels, real_array
 from facetd_plugins.graphs.edge_list import EdgeList
-from facetd_plugins.graphs.formats.dimacs import (
-    has_edge_weights,
-    is_dimacs_graph,
-    read_dimacs_graph,
-)
-from facetd_plugins.graphs.formats.edge_table import EdgeLayout, edge_layout, read_edge_table
 from facetd_plugins.set_partitioning.building import ones_of
 from facetd_plugins.set_partitioning.clique.model import CliqueModel
 
@@ -56,48 +50,3 @@ class MaxClique(Problem):
     def samples(self) -> Iterable[Model]:
         """A random graph that is dense enough to branch."""
         yield self.build(np.triu(np.random.default_rng(1).random((50, 50)) < 0.7, 1))
-
-
-class DimacsReader(Reader):
-    """DIMACS graphs, with optional node weights."""
-
-    name = "dimacs"
-    problems = ("max-clique",)
-
-    def recognises(self, source: Source) -> bool:
-        return is_dimacs_graph(source)
-
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        return () if has_edge_weights(source) else self.problems
-
-    def read(self, source: Source, problem: str) -> CliqueModel:
-        return _model(source, read_dimacs_graph(source))
-
-
-class EdgeTableReader(Reader):
-    """A table with the two ends of an edge in each row."""
-
-    name = "edge_table"
-    problems = ("max-clique",)
-
-    def recognises(self, source: Source) -> bool:
-        layout = _layout(source)
-        return layout is not None and (layout.has_header or layout.weight is None)
-
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        layout = _layout(source)
-        return self.problems if layout and layout.has_header and layout.weight is None else ()
-
-    def read(self, source: Source, problem: str) -> CliqueModel:
-        return _model(source, read_edge_table(source))
-
-
-def _layout(source: Source) -> EdgeLayout | None:
-    table = source.preview()
-    return None if table is None else edge_layout(table)
-
-
-def _model(source: Source, graph: EdgeList) -> CliqueModel:
-    if graph.weights is not None:
-        source.warn("The weights of the edges play no part in max-clique.")
-    return CliqueModel(graph)
