@@ -5,7 +5,9 @@ import re
 import statistics
 
 from facetd.api import InputError
+from facetd.intake.cells import CellTable
 from facetd.intake.numerals import is_number
+from facetd.intake.options import IntakeOptions
 from facetd.intake.rows import CELL_END, Rows
 
 # In order of rarity within cells: a file with semicolons often has decimal commas too.
@@ -18,7 +20,18 @@ _SAMPLE_CHARACTERS = 1 << 22
 _FILLED_LINE = re.compile(r"[^\s;,|][^\n]*\n?")
 
 
-def first_lines(text: str) -> str:
+def preview_table(text: str, delimiter: str, options: IntakeOptions) -> CellTable | None:
+    """The first rows of a text, or None if they have only one column."""
+    sample = _first_lines(text)
+    try:
+        rows = split_rows(sample, delimiter, options)
+    except InputError:  # It is for the whole table to report a broken quote, if it comes to that.
+        rows = split_rows(sample.replace('"', ""), delimiter, options)
+    table = CellTable(rows, delimiter, options, lambda message: None)
+    return table if table.shape[1] > 1 else None
+
+
+def _first_lines(text: str) -> str:
     """The start of a text, in whole lines and with no quote left open where that is possible."""
     end = 0
     for count, line in enumerate(_FILLED_LINE.finditer(text, 0, _SAMPLE_CHARACTERS), 1):
@@ -30,7 +43,8 @@ def first_lines(text: str) -> str:
     return text[:end]
 
 
-def find_delimiter(sample: str) -> str:
+def delimiter_of(text: str) -> str:
+    sample = _first_lines(text)
     if declared := _DECLARATION.match(sample):
         return declared[1]
     lines = [line for line in _QUOTED.sub("q", sample).split("\n") if line.strip()]
@@ -42,7 +56,7 @@ def find_delimiter(sample: str) -> str:
     return " "
 
 
-def split_rows(text: str, delimiter: str) -> Rows:
+def split_rows(text: str, delimiter: str, options: IntakeOptions) -> Rows:
     lines = text.split("\n")
     if _DECLARATION.match(text):
         lines[0] = ""

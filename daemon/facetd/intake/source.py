@@ -9,12 +9,12 @@ from facetd.api import Floats, Indices, InputError, Table
 from facetd.intake.base import SourceBase
 from facetd.intake.cells import CellTable
 from facetd.intake.decoding import decode
-from facetd.intake.delimited import find_delimiter, first_lines, split_rows
+from facetd.intake.delimited import delimiter_of, preview_table, split_rows
 from facetd.intake.npy import NPY_MAGIC, ArrayTable, load_array
 from facetd.intake.options import IntakeOptions, advice
 from facetd.intake.unpacking import COMPRESSION_SUFFIXES, decompress, read_bytes
 from facetd.intake.words import Words
-from facetd.intake.workbook import OLD_WORKBOOK_MAGIC, ZIP_MAGIC, workbook_rows
+from facetd.intake.workbook import read_workbook
 
 _HEAD = 8192
 _DELIMITED = {"\t": "TSV", " ": "text"}
@@ -43,15 +43,9 @@ class FileSource(SourceBase):
         data = decompress(raw, options)
         if data.startswith(NPY_MAGIC):
             self._array, self.container = load_array(data, options), "NumPy array"
-        elif data.startswith(ZIP_MAGIC):
-            self.container = "xlsx workbook"
-            self._table = self._checked(
-                CellTable(workbook_rows(data, options, self.warn), "", options, self.warn)
-            )
-        elif data.startswith(OLD_WORKBOOK_MAGIC):
-            raise InputError(
-                "this is an xls or password-protected workbook", "Save it as plain xlsx or CSV."
-            )
+        elif workbook := read_workbook(data, options, self.warn):
+            self.container, rows = workbook
+            self._table = self._checked(CellTable(rows, "", options, self.warn))
         else:
             self.text, self._guessed_encoding = decode(data, options.encoding)
             if not self.text or self.text.isspace():
@@ -99,24 +93,18 @@ class FileSource(SourceBase):
 
     @cached_property
     def _delimiter(self) -> str:
-        return self._options.delimiter or find_delimiter(first_lines(self.text))
+        return self._options.delimiter or delimiter_of(self.text)
 
     @cached_property
     def _preview(self) -> Table | None:
         if not self.text:
             is_table = self._array is None or (self._array.ndim == 2 and self._array.size > 0)
             return self.table() if is_table else None
-        sample = first_lines(self.text)
-        try:
-            rows = split_rows(sample, self._delimiter)
-        except InputError:  # It is for `table` to report a broken quote, if it comes to that.
-            rows = split_rows(sample.replace('"', ""), self._delimiter)
-        table = CellTable(rows, self._delimiter, self._options, lambda message: None)
-        return table if table.shape[1] > 1 else None
+        return preview_table(self.text, self._delimiter, self._options)
 
     def _text_table(self) -> Table:
         self.container = _DELIMITED.get(self._delimiter, "CSV")
-        rows = split_rows(self.text, self._delimiter)
+        rows = split_rows(self.text, self._delimiter, self._options)
         table = CellTable(rows, self._delimiter, self._options, self.warn)
         if self._guessed_encoding and not table.is_ascii:
             self.warn(

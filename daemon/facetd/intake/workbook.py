@@ -14,14 +14,27 @@ from facetd.intake.options import IntakeOptions, advice
 from facetd.intake.rows import CELL_END, Rows
 from facetd.intake.unpacking import check_expanded_size
 
-ZIP_MAGIC = b"PK\x03\x04"
-OLD_WORKBOOK_MAGIC = b"\xd0\xcf\x11\xe0"
+_ZIP_MAGIC = b"PK\x03\x04"
+_OLD_WORKBOOK_MAGIC = b"\xd0\xcf\x11\xe0"
 _MOST_ROWS = 1_048_576
 _HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) [^>]*?\bhidden="(?:1|true)"')
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+):([A-Z]+\d+)"')
 
 
-def workbook_rows(data: bytes, options: IntakeOptions, warn: Callable[[str], None]) -> Rows:
+def read_workbook(
+    data: bytes, options: IntakeOptions, warn: Callable[[str], None]
+) -> tuple[str, Rows] | None:
+    """The name of a workbook's format and the rows of its sheet, or None for any other data."""
+    if data.startswith(_OLD_WORKBOOK_MAGIC):
+        raise InputError(
+            "this is an xls or password-protected workbook", "Save it as plain xlsx or CSV."
+        )
+    if data.startswith(_ZIP_MAGIC):
+        return "xlsx workbook", _xlsx_rows(data, options, warn)
+    return None
+
+
+def _xlsx_rows(data: bytes, options: IntakeOptions, warn: Callable[[str], None]) -> Rows:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_expanded_size(sum(member.file_size for member in archive.infolist()), options)
@@ -66,7 +79,7 @@ def _read(data: bytes, options: IntakeOptions, warn: Callable[[str], None]) -> R
         what = "rows" if hidden[1] == b"row" else "columns"
         warn(f"The sheet has hidden {what}, which were read too. To leave them out, delete them.")
     _refuse_merged_numbers(markup, rows)
-    return Rows(range(1, len(rows) + 1), rows)
+    return Rows(range(1, len(rows) + 1), rows, sheet.title)
 
 
 def _refuse_merged_numbers(markup: bytes, rows: list[str]) -> None:
