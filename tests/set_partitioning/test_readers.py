@@ -1,4 +1,3 @@
-import gzip
 from pathlib import Path
 
 import pytest
@@ -6,39 +5,11 @@ import pytest
 import facetd
 from facetd.api import InputError
 from facetd.intake import open_source
-from facetd_plugins.set_partitioning.readers import OrLibraryReader, SetProgramReader
+from facetd_plugins.set_partitioning.readers import OrLibraryReader
 
 SAMPLES = Path(__file__).parents[2] / "instances"
 BY_COLUMN = "3 4\n5 2 2 1\n4 1 3\n3 2 2 3\n7 1 1\n"
 BY_ROW = "3 4\n5 4 3 7\n2 1 4\n2 1 3\n2 2 3\n"
-MPS = """NAME t
-ROWS
- N cost
- E r1
- E r2
-COLUMNS
- M 'MARKER' 'INTORG'
- a cost 3 r1 1
- b cost 4 r2 1
- c cost 6 r1 1
- c r2 1
- M 'MARKER' 'INTEND'
-RHS
- R r1 1 r2 1
-BOUNDS
- PL B a
- UP B b 1
-ENDATA
-"""
-LP = """Minimize
- o: 3 a + 4 b + 6 c
-Subject To
- r1: a + c = 1
- r2: b + c = 1
-Binary
- a b c
-End
-"""
 
 
 @pytest.fixture
@@ -95,36 +66,6 @@ def test_tables(write, text):
 
 
 @pytest.mark.parametrize(
-    ("content", "objective", "columns"),
-    [
-        (MPS + "notes\n", 6, ["c"]),
-        (gzip.compress(MPS.replace("\n", "\r\n").encode("utf-16"), mtime=0), 6, ["c"]),
-        (MPS.replace("ROWS", "OBJSENSE\n MAX\nROWS"), 7, ["a", "b"]),
-        ("*SENSE:Maximize\n" + MPS, 7, ["a", "b"]),
-        (MPS.replace("RHS\n", "RHS\n R cost -0.5\n"), 6.5, ["c"]),
-        (MPS.replace("ENDATA", " FX B c 0\nENDATA"), 7, ["a", "b"]),
-        (MPS.replace("UP B b", "FX B b"), 7, ["a", "b"]),
-        (LP.replace("6 c", "6 c + 10"), 16, ["c"]),
-        (LP.replace("a + c = 1", "- a - c = -1"), 6, ["c"]),
-        (LP.replace("Binary", " base: 2e+1 c + 3 a <= 19\nBinary"), 7, ["a", "b"]),
-    ],
-)
-def test_programs(write, content, objective, columns):
-    result = facetd.solve(write(content))
-    assert (result.problem, result.status) == ("set-partitioning", "optimal")
-    assert result.objective == objective
-    assert result.solution == {"columns": columns, "values": dict.fromkeys(columns, 1)}
-
-
-def test_packing_and_covering_programs_need_their_strategy(write):
-    packing = write(LP.replace("= 1", "<= 1").replace("Minimize", "Maximize"), "p.lp")
-    covering = write(LP.replace("= 1", ">= 1"), "c.lp")
-    for path, strategy, objective in [(packing, "set-packing", 7), (covering, "set-covering", 6)]:
-        assert SetProgramReader().suggests(open_source(path)) == ("mip",)
-        assert facetd.solve(path, strategy).objective == objective
-
-
-@pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
         (BY_COLUMN[:-9], 4, "ends after 2 of its 4 columns"),
@@ -135,20 +76,6 @@ def test_packing_and_covering_programs_need_their_strategy(write):
         (BY_COLUMN.replace("7", "1e16"), None, r"2\^53"),
         ("column,cost,rows\nA,5,x\nB,,y\n", 3, "missing"),
         ("column,cost,x,y,z\nA,5,1,1,0\nB,4,0,2,1\n", 3, "under y is 2"),
-        (MPS[:-18], 16, "cut short"),
-        (MPS.replace("cost 4", "cost 4,5"), 9, "not a line of COLUMNS"),
-        (MPS.replace("cost 4", "cost nan"), 9, "not a line of COLUMNS"),
-        (MPS.replace("c r2", "c r9"), 11, "r9"),
-        (MPS.replace("ENDATA", "SOS\n S1 SOS s\nENDATA"), 18, "SOS"),
-        (
-            MPS.replace(" M 'MARKER' 'INTORG'\n", "").replace(" M 'MARKER' 'INTEND'\n", ""),
-            None,
-            "binary",
-        ),
-        (LP[:-6], 7, "cut short"),
-        (LP.replace("b + c = 1", "b + c 1 1"), 5, "not valid LP"),
-        (LP.replace("b + c = 1", "b + c + 2 = 3"), 5, "'2' is not a term"),
-        (LP.replace("= 1", ">= 1"), None, "none of its constraints"),
     ],
 )
 def test_bad_input_gets_its_line_and_cause(write, text, line, cause):
@@ -157,13 +84,9 @@ def test_bad_input_gets_its_line_and_cause(write, text, line, cause):
     assert caught.value.line == line
 
 
-@pytest.mark.parametrize(
-    ("text", "row"),
-    [("3 2\n5 2 1 3\n4 1 1\n", "2"), (MPS.replace("PL B a", "FX B a 0\n FX B c 0"), "r1")],
-)
-def test_a_row_in_no_column_is_named(write, text, row):
-    result = facetd.solve(write(text))
-    assert (result.status, result.reason) == ("infeasible", f"row {row} is in no column")
+def test_a_row_in_no_column_is_named(write):
+    result = facetd.solve(write("3 2\n5 2 1 3\n4 1 1\n"))
+    assert (result.status, result.reason) == ("infeasible", "row 2 is in no column")
 
 
 def test_a_cover_taken_for_a_partition_points_to_set_covering(write):
@@ -180,22 +103,6 @@ def test_samples(name, objective):
 def test_names_that_differ_only_in_case_get_a_warning(write):
     result = facetd.solve(write("column,cost,rows\nA,5,Oslo\nB,4,oslo\n"), "set-covering")
     assert result.warnings == ["'Oslo' and 'oslo' were read as different rows."]
-
-
-def test_fixed_mps_may_have_spaces_in_names(write):
-    lines = ["NAME          t", "ROWS", " N  cost", " E  leg 1", "COLUMNS"]
-    lines += [
-        f"    {name:8}  cost      {cost:12}   leg 1     {1:12}"
-        for name, cost in [("a 1", 3), ("b 1", 2)]
-    ]
-    lines += [
-        "RHS",
-        f"    R         leg 1     {1:12}",
-        "BOUNDS",
-        " BV B         a 1",
-        " BV B         b 1",
-    ]
-    assert facetd.solve(write("\n".join([*lines, "ENDATA"]))).solution["columns"] == ["b 1"]
 
 
 def test_a_matrix_without_names_keeps_its_first_row(write):

@@ -6,7 +6,18 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from facetd.api import Floats, InfeasibleError, InputError, Model, Problem, Reader, Source, Sparse
+from facetd.api import (
+    Evidence,
+    Floats,
+    InfeasibleError,
+    InputError,
+    Model,
+    Problem,
+    Reader,
+    Source,
+    Sparse,
+    Strength,
+)
 from facetd_plugins.generic.arrays import checked_labels, real_array
 from facetd_plugins.generic.formats.program import Program, read_program
 from facetd_plugins.generic.formats.program_text import program_format
@@ -89,13 +100,20 @@ class ProgramReader(Reader):
 
     name = "program"
     problems = ("mip",)
+    expects = "an MPS or LP file"
 
     def recognises(self, source: Source) -> bool:
         return program_format(source) is not None
 
     def suggests(self, source: Source) -> tuple[str, ...]:
-        """Set partitioning is left to its own reader; without that, `mip` is the only choice."""
+        """Set partitioning is left to its own reader."""
         return () if is_set_partitioning(read_program(source)) else self.problems
+
+    def evidence(self, source: Source) -> Iterable[Evidence]:
+        """A program that is set partitioning is a `mip` only if that problem is not installed."""
+        strength = Strength.KEYWORDS if self.suggests(source) else Strength.LABELS
+        why = f"the file has the sections of an {str(program_format(source)).upper()} file"
+        return [Evidence("mip", strength, why)]
 
     def read(self, source: Source, problem: str) -> MipModel:
         return _checked_model(read_program(source))

@@ -25,6 +25,7 @@ from facetd_plugins.set_partitioning.heuristics.lp_fixing import LpFixing
 from facetd_plugins.set_partitioning.heuristics.packing_tabu import PackingTabu
 from facetd_plugins.set_partitioning.heuristics.row_weighting import RowWeighting
 from facetd_plugins.set_partitioning.lagrangian_costs import LagrangianCosts
+from facetd_plugins.set_partitioning.program_reader import SetProgramReader
 from facetd_plugins.set_partitioning.proof import CUT_CHECKS, ExactSets
 from facetd_plugins.set_partitioning.reductions.logical_fixing import LogicalFixing
 from facetd_plugins.set_partitioning.reductions.reducers import REDUCERS
@@ -41,7 +42,7 @@ def facetd_readers() -> list[type[Reader]]:
     return [
         readers.OrLibraryReader,
         readers.SetTableReader,
-        readers.SetProgramReader,
+        SetProgramReader,
         DimacsReader,
         EdgeTableReader,
     ]

@@ -1,12 +1,10 @@
 """The files that hold set partitioning, packing or covering."""
 
 from facetd.api import Reader, Source
-from facetd_plugins.generic.formats.program import read_program
 from facetd_plugins.generic.formats.program_text import program_format
 from facetd_plugins.set_partitioning.building import uniform_model
 from facetd_plugins.set_partitioning.model import MATRIX_PROBLEMS, SetModel
 from facetd_plugins.set_partitioning.orlib import is_by_row, is_orlib, read_orlib
-from facetd_plugins.set_partitioning.programs import is_set_partitioning, program_model
 from facetd_plugins.set_partitioning.tables import (
     has_set_header,
     is_set_table,
@@ -52,22 +50,6 @@ class SetTableReader(Reader):
         return uniform_model(
             problem, costs, by_column, len(rows), column_labels=columns, row_labels=rows
         )
-
-
-class SetProgramReader(Reader):
-    """MPS and LP files whose variables are binary and whose rows, but for a few, are sets."""
-
-    name = "set_program"
-    problems = MATRIX_PROBLEMS
-
-    def recognises(self, source: Source) -> bool:
-        return program_format(source) is not None
-
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        return ("set-partitioning",) if is_set_partitioning(read_program(source)) else ("mip",)
-
-    def read(self, source: Source, problem: str) -> SetModel:
-        return program_model(read_program(source), problem)
 
 
 def _guess_partitioning(source: Source) -> tuple[str, ...]:
