@@ -74,7 +74,7 @@ def xls(*sheets):
     styles = {kind: xlwt.easyxf(num_format_str=code) for kind, code in _FORMATS.items()}
     for sheet in sheets:
         page = book.add_sheet(sheet.name)
-        page.row(1).hidden = sheet.hidden == "rows"
+        page.row(0).hidden, page.row(1).hidden = False, sheet.hidden == "rows"
         page.col(1).hidden = sheet.hidden == "columns"
         page.visibility = int(sheet.hidden == "sheet")
         for row, column, value in _cells(sheet):
