@@ -10,6 +10,7 @@ from facetd.intake.base import SourceBase
 from facetd.intake.cells import CellTable
 from facetd.intake.decoding import decode
 from facetd.intake.delimited import delimiter_of, preview_table, split_rows
+from facetd.intake.documents import Document, declared_encoding, is_document, kml_in_archive
 from facetd.intake.npy import NPY_MAGIC, ArrayTable, load_array
 from facetd.intake.options import IntakeOptions, advice
 from facetd.intake.unpacking import COMPRESSION_SUFFIXES, decompress, read_bytes
@@ -40,18 +41,24 @@ class FileSource(SourceBase):
         self._guessed_encoding: str | None = None
         self._array: Floats | None = None
         self._table: Table | None = None
+        self._document: Document | None = None
         data = decompress(raw, options)
+        if (kml := kml_in_archive(data, options, self.warn)) is not None:
+            data, self.container = kml, "KMZ"
         if data.startswith(NPY_MAGIC):
             self._array, self.container = load_array(data, options), "NumPy array"
         elif workbook := read_workbook(data, options, self.warn):
             self.container, rows = workbook
             self._table = self._checked(CellTable(rows, "", options, self.warn))
         else:
-            self.text, self._guessed_encoding = decode(data, options.encoding)
+            encoding = options.encoding or declared_encoding(data)
+            self.text, self._guessed_encoding = decode(data, encoding)
             if not self.text or self.text.isspace():
                 raise InputError("the file is empty", "Copy or save it again.")
-            # Text copied from a web page has no-break spaces. In a cell they may group digits.
-            if "\xa0" in self.text and self._delimiter == " ":
+            if is_document(self.text):
+                self._document = Document(self.text, options, self.warn)
+            elif "\xa0" in self.text and self._delimiter == " ":
+                # Text copied from a web page has no-break spaces. In a cell they may group digits.
                 self.text = self.text.replace("\xa0", " ")
 
     @property
@@ -75,7 +82,7 @@ class FileSource(SourceBase):
         return self._words(start, end, tag).lines()
 
     def preview(self) -> Table | None:
-        return self._preview
+        return self._document.preview() if self._document else self._preview
 
     def table(self) -> Table:
         if self._table is None:
@@ -103,9 +110,13 @@ class FileSource(SourceBase):
         return preview_table(self.text, self._delimiter, self._options)
 
     def _text_table(self) -> Table:
-        self.container = _DELIMITED.get(self._delimiter, "CSV")
-        rows = split_rows(self.text, self._delimiter, self._options)
-        table = CellTable(rows, self._delimiter, self._options, self.warn)
+        if self._document:
+            table = self._document.table()
+            self.container = self.container or self._document.format
+        else:
+            self.container = _DELIMITED.get(self._delimiter, "CSV")
+            rows = split_rows(self.text, self._delimiter, self._options)
+            table = CellTable(rows, self._delimiter, self._options, self.warn)
         if self._guessed_encoding and not table.is_ascii:
             self.warn(
                 f"The file is not UTF-8, and was read as {self._guessed_encoding}. If names look "
