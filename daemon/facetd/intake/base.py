@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from facetd.api import InputError, Table
-from facetd.intake.options import IntakeOptions, advice
+from facetd.intake.options import IntakeOptions, advice, too_many_columns
 
 # A node on no edge takes no room in a file, so a count may pass its length while that costs little.
 _HARMLESS_COUNT = 1_000_000
@@ -67,4 +67,6 @@ class SourceBase:
             raise InputError("the table is empty", "Save the sheet that holds the data.")
         self.check_dimension(table.shape[0], "the number of rows")
         self.check_dimension(table.shape[1], "the number of columns")
+        if table.shape[1] > self._options.max_columns:
+            raise too_many_columns(self._options, int(table.lines[table.lengths.argmax()]))
         return table

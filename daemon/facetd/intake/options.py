@@ -4,6 +4,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ByteSize, ConfigDict, PositiveInt, field_validator
 
+from facetd.api import InputError
+
 
 class IntakeOptions(BaseModel):
     """How to read a file where it does not say so itself, and how large it may be."""
@@ -26,6 +28,8 @@ class IntakeOptions(BaseModel):
     """The most that a compressed file, a workbook or a table's numbers may expand to."""
     max_dimension: PositiveInt = 100_000_000
     """The largest count of nodes, rows or columns."""
+    max_columns: PositiveInt = 2_000_000
+    """The most cells in one row of a table."""
 
     @field_validator("encoding")
     @classmethod
@@ -50,3 +54,11 @@ class IntakeOptions(BaseModel):
 def advice(option: str, value: object) -> str:
     """The words with which a message points to an option."""
     return f"set `input: {{{option}: {value}}}` in the strategy"
+
+
+def too_many_columns(options: IntakeOptions, line: int) -> InputError:
+    return InputError(
+        f"the row has more than {options.max_columns:,} cells",
+        f"Check that the file has its line breaks. If it is meant, {advice('max_columns', 'N')}.",
+        line=line,
+    )

@@ -14,8 +14,10 @@ from facetd.intake.numerals import is_number
 CELL_END = "\0"
 """Decoding refuses this character, so no cell holds it."""
 _PADDING = " \t\n\xa0\u202f\u2009\u3000\u200b\ufeff"
+_MOST_ACCENTS = 100
+_SIGNS = re.compile(rf"[^\0-\x7f\w][^\0-\x7f\w]{{{_MOST_ACCENTS},}}")
 _COMMENT_OR_FENCE = ("# ", "```")
-_MARKDOWN_RULE = re.compile(":?---+:?(\0:?---+:?)*")
+_MARKDOWN_RULE = re.compile(":?---+:?(?:\0:?---+:?)*+")
 _UNIT = re.compile(
     r"[(\[]\D*[)\]]|[$€£¥%°]|[kcm]?m|mi|miles|ft|k?g|t|lbs?|l|h|hours|min|minutes|s|sec|days"
     r"|deg|degrees|eur|usd|gbp|chf",
@@ -34,13 +36,27 @@ class Rows(NamedTuple):
 def tidied(texts: list[str]) -> list[str]:
     """Without padding, and with accents composed, so that names that look the same are equal."""
     whole = CELL_END.join(["", *texts, ""])
-    if not unicodedata.is_normalized("NFC", whole):
-        texts = [unicodedata.normalize("NFC", text) for text in texts]
+    if not whole.isascii():
+        texts = _composed(texts, whole)
     if any(f"\0{pad}" in whole or f"{pad}\0" in whole for pad in _PADDING if pad in whole):
         return [
             CELL_END.join(map(str.strip, text.split(CELL_END), repeat(_PADDING))) for text in texts
         ]
     return texts
+
+
+def _composed(texts: list[str], whole: str) -> list[str]:
+    """Composing takes time quadratic in the accents on one letter, so a heap of them is cut."""
+    if _SIGNS.search(whole):
+        texts = [_SIGNS.sub(_without_heap, text) for text in texts]
+    elif unicodedata.is_normalized("NFC", whole):
+        return texts
+    return [unicodedata.normalize("NFC", text) for text in texts]
+
+
+def _without_heap(signs: re.Match[str]) -> str:
+    has_accents = any(unicodedata.category(sign)[0] == "M" for sign in set(signs[0]))
+    return signs[0][:_MOST_ACCENTS] if has_accents else signs[0]
 
 
 def filled_rows(texts: list[str], spans: Keys) -> Keys:
