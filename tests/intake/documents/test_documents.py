@@ -26,6 +26,7 @@ def test_a_title_in_brackets_stays_text(title):
     [
         ('[{"x": 1},\n{"x": 2', 2, "cut short"),
         ('[{"x": 1},\n{"x": 2},\n]', 3, "damaged at column 1"),
+        ('// May\n\n[{"x": 1},\n{"x": 2', 4, "cut short"),
         ("{'x': [1, 2],\n'y': [3, 4]}", 1, "damaged"),
         ("[[1, 2], [3, 4]]\n5,6\n", 2, "text follows"),
         ('[{"x": "NaN"},\n{"x": NaN}]', 2, "NaN"),

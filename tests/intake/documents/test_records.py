@@ -14,6 +14,8 @@ RECORDS = [{"name": "a", "x": 1, "y": 2}, {"y": 4.5, "x": 3, "name": "b"}]
     [
         RECORDS,
         {"stops": RECORDS},
+        f"```json\n{json.dumps(RECORDS)}\n```\n",
+        f"// May\n{json.dumps(RECORDS)}",
         {"title": "Round", "data": {"stops": RECORDS}},
         "\n".join(map(json.dumps, RECORDS)),
         {"a": {"x": 1, "y": 2}, "b": {"x": 3, "y": 4.5}},

@@ -128,6 +128,11 @@ def test_all_that_is_no_point_is_counted():
     assert "no points, only 2 LineString" in refusal(collection(LINE, LINE)).cause
 
 
+def test_a_number_beside_the_features_is_named():
+    rows, warnings = read(collection(MILL, QUAY, capacity=50, numberReturned=2))
+    assert rows == TWO and "holds 'capacity', which" in warnings
+
+
 def test_a_track_is_read_only_on_request():
     assert "recorded track" in refusal(GPX.format(TRACK)).cause
     assert read(GPX.format(TRACK), sheet="tracks") == ([HEADER, ["", "1", "2"], ["", "3", "4"]], "")

@@ -1,5 +1,6 @@
 """Which texts are documents, and the table that one holds."""
 
+import gc
 import re
 from collections.abc import Callable
 from functools import cached_property
@@ -29,12 +30,23 @@ _JSON = re.compile(
 )
 _XML = re.compile(r"\s*+<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?(?:gpx|kml|graphml)[\s/>])", re.IGNORECASE)
 _TAG = re.compile(r"\s*+<([^\W\d][\w:.-]*+)(\s[^<>]*+)?>\s*+(<)?")
+_PREAMBLE = re.compile(r"(?:\s*+(?:```|//|#)[^\n]*+\n)++")
+_OPENING = re.compile(r"\s*+[\[{<]")
 _XML_FORMATS = {"gpx": gpx_grid, "kml": kml_grid, "graphml": graphml_grid}
 
 
 def is_document(text: str) -> bool:
     """Whether a text is meant as JSON or XML, even if damaged. A title such as `[km]` is not."""
+    text = _unwrapped(text)
     return _JSON.match(text) is not None or _is_xml(text)
+
+
+def _unwrapped(text: str) -> str:
+    """Without comments above a document or a Markdown fence round it. Lines keep their numbers."""
+    preamble = _PREAMBLE.match(text)
+    if preamble is None or not _OPENING.match(text, preamble.end()):
+        return text
+    return "\n" * preamble[0].count("\n") + text[preamble.end() :].rstrip().removesuffix("```")
 
 
 def _is_xml(text: str) -> bool:
@@ -55,7 +67,7 @@ class Document:
     def __init__(self, text: str, options: IntakeOptions, warn: Callable[[str], None]) -> None:
         self.format = ""
         """The format's usual name, once there is a table."""
-        self._text = text
+        self._text = _unwrapped(text)
         self._options = options
         self._warn = warn
         self._warnings: list[str] = []
@@ -74,6 +86,9 @@ class Document:
 
     @cached_property
     def _outcome(self) -> CellTable | InputError:
+        # The collector would search millions of new objects again and again, and find no garbage.
+        was_collecting = gc.isenabled()
+        gc.disable()
         try:
             grid = self._grid(Context(self._options, self._warnings.append))
             self.format, rows = grid.format, rows_of(grid, self._options)
@@ -81,6 +96,9 @@ class Document:
             return self._whole_table(rows)
         except InputError as error:
             return error
+        finally:
+            if was_collecting:
+                gc.enable()
 
     def _grid(self, context: Context) -> Grid:
         if not _is_xml(self._text):

@@ -6,12 +6,13 @@ from typing import Any
 
 from facetd.api import InputError
 from facetd.intake.documents.fields import Record, flattened
-from facetd.intake.documents.grid import Context, Grid
+from facetd.intake.documents.grid import Context, Grid, Number
 from facetd.intake.documents.json_tree import Node
 from facetd.intake.documents.stops import Stops
 
 _OTHER_SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
 _TYPES = ("FeatureCollection", "Feature", "GeometryCollection", "Point", "MultiPoint")
+_BOOKKEEPING = ("id", "totalFeatures", "numberMatched", "numberReturned")
 # EPSG numbers most systems in degrees from 4000, such as WGS84 (4326) and ETRS89 (4258).
 _IN_DEGREES = re.compile(r"(CRS:?(84|83|27)h?|WGS ?84|\b(4\d\d\d|6318|6668|7844))$", re.IGNORECASE)
 _MERCATOR = re.compile(r"\b(3857|3395|3785|900913|102100)$")
@@ -33,7 +34,8 @@ def geojson_grid(root: Node, context: Context) -> Grid:
     systems: set[str] = set()
     has_heights = False
     for feature, line in _features(root, systems):
-        geometry = feature.get("geometry", feature if "properties" not in feature else None)
+        is_bare = "coordinates" in feature or "geometries" in feature
+        geometry = feature.get("geometry", feature if is_bare else None)
         properties = _properties(feature)
         positions = _positions(geometry, stops, systems, line)
         for position in positions:
@@ -42,6 +44,9 @@ def geojson_grid(root: Node, context: Context) -> Grid:
                 raise InputError(cause, "Give [longitude, latitude].", line=line)
             has_heights = has_heights or (len(position) > 2 and position[2] not in ("0", "0.0"))
             stops.add(position[1], position[0], properties, line)
+    if type(root.value) is dict:
+        numbers = (key for key, value in root.value.items() if type(value) is Number)
+        context.warn_of_unread([key for key in numbers if key not in _BOOKKEEPING])
     planar = _is_planar(systems, stops, context, root.line)
     if planar and has_heights:
         context.warn("The points have a third coordinate, which was passed over.")

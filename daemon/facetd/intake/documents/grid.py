@@ -14,6 +14,8 @@ MAX_DEPTH = 100
 """How deeply the arrays, objects or elements of a document may be nested."""
 _NAMES_SHOWN = 6
 _BYTES_PER_CELL = 8
+_WIDE_ROW = 6
+"""From this width on, it pays to convert a row of numbers in one step."""
 _THREE_DECIMALS = re.compile(r"\.\d\d\d(?=\0|\Z)")
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
@@ -104,14 +106,14 @@ def rows_of(grid: Grid, options: IntakeOptions) -> Rows:
 
 
 def _row_text(row: Sequence[Any], mark: str) -> str:
-    if len(row) > 2 and set(map(type, row[1:])) == {Number}:
+    if len(row) > _WIDE_ROW and set(map(type, row[1:])) == {Number}:
         return _cell(row[0], mark) + CELL_END + _unmistakable(CELL_END.join(row[1:]), mark)
     return CELL_END.join([_cell(value, mark) for value in row])
 
 
 def _cell(value: Any, mark: str) -> str:
     if type(value) is Number:
-        return _unmistakable(value, mark)
+        return value if mark == "." and value[-4:-3] != "." else _unmistakable(value, mark)
     if type(value) is str:
         return value if value.isprintable() else _NOT_TEXT.sub("\ufffd", value)
     return "" if value is None else str(value).lower()
