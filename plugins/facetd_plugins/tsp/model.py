@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from facetd.api import (
+    Bools,
     Duals,
     Floats,
     Indices,
@@ -57,8 +58,16 @@ class TspModel(RoundTrip):
         self.check_range(self.longest)
         self.granularity = 1.0 if is_integral(metric) else 0.0
 
-    def keys(self) -> None:
+    def keys(self) -> Keys | None:
         return None
+
+    def has_edges(self, keys: Keys) -> Bools:
+        """Which of these pairs of cities a tour may join. In a complete graph, it is all."""
+        return np.ones(len(keys), np.bool_)
+
+    def admits(self, tour: Indices) -> bool:
+        """Whether the graph has every edge of the tour."""
+        return True
 
     def variables(self, keys: Keys) -> Variables:
         variables = Variables.binary(distances(self.metric, *edge_ends(keys)))

@@ -46,16 +46,19 @@ class NeighbourCore(Relaxation):
         return RootPlan(core, reserve, self.method, certificate=certificate)
 
 
-def _potentials(context: Context) -> Floats:
+def _potentials(context: Context) -> Floats | None:
     model = context.model
     tour = join_fragments(model) if context.incumbent is None else context.incumbent
+    if not model.admits(tour):
+        return None
     keys = distinct(_near(model, _ASCENT_NEIGHBOURS), model.encode(tour)[0])
     steps = min(_ASCENT_STEPS, _ASCENT_WORK // model.size)
     return ascend(model.metric, tour, keys, steps, context.should_stop)
 
 
 def _near(model: TspModel, count: int) -> Keys:
-    return neighbour_keys(quadrant_neighbours(model.metric, count))
+    keys = neighbour_keys(quadrant_neighbours(model.metric, count))
+    return keys[model.has_edges(keys)]
 
 
 def _without(keys: Keys, others: Keys) -> Keys:

@@ -74,12 +74,10 @@ def kick_in_slices(context: Context, search: Search, kicks: int, walk: int) -> I
 
 
 def submit_merged(context: Context, tour: Indices) -> None:
-    best = context.incumbent
-    if best is None:
-        context.submit(tour.copy())
-        return
-    merged = merge_tours(context.model.metric, best, tour)
-    if merged is not best:
+    """Submit the best mix of `tour` and the incumbent, unless it is old or has a missing edge."""
+    model, best = context.model, context.incumbent
+    merged = tour.copy() if best is None else merge_tours(model.metric, best, tour)
+    if merged is not best and model.admits(merged):
         context.submit(merged)
 
 

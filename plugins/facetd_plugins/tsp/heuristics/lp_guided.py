@@ -1,7 +1,6 @@
 """Tours from LP solutions (Jünger, Reinelt and Thienel, 1994, section 4.4)."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from pydantic import PositiveInt
@@ -83,7 +82,7 @@ class LpGuidedTour(Heuristic):
         history.best_tours.append(evolve(context, tours, candidates.neighbours))
         del history.best_tours[: -affordable_tours(model.size, _MOST_KEPT_TOURS)]
         submit_merged(context, history.best_tours[-1])
-        parents: list[Any] = [*history.best_tours, context.incumbent]
+        parents = [tour for tour in (*history.best_tours, context.incumbent) if tour is not None]
         submit_merged(context, evolve(context, parents, candidates.neighbours))
         if point.depth > 0:
             history.failures = 0 if context.cutoff < cutoff else history.failures + 1

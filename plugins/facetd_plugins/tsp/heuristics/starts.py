@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from facetd.api import Context, Heuristic, Indices
+from facetd.api import Context, Floats, Heuristic, Indices
 from facetd_plugins.graphs.metric import MATRIX, distances
 from facetd_plugins.tsp.heuristics.fragments import join_fragments
+from facetd_plugins.tsp.model import TspModel
 
 
 class Greedy(Heuristic):
@@ -13,8 +14,8 @@ class Greedy(Heuristic):
     name = "greedy"
     problems = ("tsp",)
 
-    def start(self, context: Context) -> Indices:
-        return join_fragments(context.model)
+    def start(self, context: Context) -> Indices | None:
+        return _greedy_tour(context.model)
 
 
 class Savings(Heuristic):
@@ -23,7 +24,7 @@ class Savings(Heuristic):
     name = "savings"
     problems = ("tsp",)
 
-    def start(self, context: Context) -> Indices:
+    def start(self, context: Context) -> Indices | None:
         metric = context.model.metric
         if metric.kind == MATRIX:
             hub = metric.matrix.sum(axis=1).argmin()
@@ -31,4 +32,10 @@ class Savings(Heuristic):
             offsets = metric.coordinates - metric.coordinates.mean(axis=0)
             hub = np.square(offsets).sum(axis=1).argmin()
         spokes = distances(metric, np.full(metric.size, hub), np.arange(metric.size))
-        return join_fragments(context.model, discounts=spokes)
+        return _greedy_tour(context.model, spokes)
+
+
+def _greedy_tour(model: TspModel, discounts: Floats | None = None) -> Indices | None:
+    """Returns None if the last paths can only be joined by missing edges."""
+    tour = join_fragments(model, discounts=discounts)
+    return tour if model.admits(tour) else None
