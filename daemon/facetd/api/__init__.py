@@ -29,6 +29,7 @@ from facetd.api.cuts import Cut, LinearCut, pack_cuts
 from facetd.api.drawing import BarDrawing, Drawing, GraphDrawing, GridDrawing
 from facetd.api.errors import InfeasibleError, InputError, InvalidSolutionError
 from facetd.api.evidence import Evidence, Strength
+from facetd.api.graph import GraphSource
 from facetd.api.hooks import Event, hookimpl
 from facetd.api.kernels import kernel
 from facetd.api.model import Duals, Model, Solution, Variables
@@ -56,6 +57,7 @@ __all__ = [
     "ExactInstance",
     "Floats",
     "GraphDrawing",
+    "GraphSource",
     "GridDrawing",
     "Heuristic",
     "Indices",

@@ -8,6 +8,7 @@ is written like any other component in the YAML. Components are frozen: state be
 
 from __future__ import annotations
 
+import copy
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from facetd.api.branching import Bounds, Branching, NodeSummary
 from facetd.api.context import Context, Domain, Point
 from facetd.api.cuts import Cut
 from facetd.api.evidence import Evidence, Strength
+from facetd.api.graph import GraphSource
 from facetd.api.model import Model, Solution
 from facetd.api.source import Source
 
@@ -49,6 +51,35 @@ class Problem(Component):
         A strategy gives them as `problem: {use: NAME, option: value}`, whatever the format.
         """
         return model
+
+    def from_graph(self, graph: GraphSource) -> Model:
+        """A model from a networkx graph, with `graph.labels` as its labels.
+
+        A problem that defines this takes graphs. Raises `InputError` for one that does not fit.
+        """
+        raise NotImplementedError(f"{self.name} takes no graph")
+
+    def graph_evidence(self, graph: GraphSource) -> Evidence | None:
+        """Why a graph with no strategy may be this problem, or None if it cannot be.
+
+        Below `Strength.LABELS`, the evidence only orders the choices that the user is offered.
+        """
+        return Evidence(self.name, Strength.POSSIBLE, "it takes any graph")
+
+    def relabelled(
+        self, model: Any, rename: Callable[[Sequence[Any]], Sequence[Any]]
+    ) -> Model | None:
+        """A shallow copy of the model whose `describe` and `files` use `rename(labels)`.
+
+        With it the host answers in a frame's or a graph's own objects, and in positions from 0.
+        This default serves a model that keeps its labels, in the input's order, in the attribute
+        `labels`. One with several lists calls `rename` for each, first for the input's rows.
+        """
+        if vars(model).get("labels") is None:
+            return None
+        twin = copy.copy(model)
+        twin.labels = rename(model.labels)
+        return twin
 
     def samples(self) -> Iterable[Model]:
         """Small instances that between them reach the kernels of the default strategy.

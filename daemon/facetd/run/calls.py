@@ -13,20 +13,23 @@ from typing import Any
 from facetd.api import Event, InputError, Model, Problem
 from facetd.cluster.team import Team
 from facetd.entry_points import installed_plugins
+from facetd.intake.objects import is_frame, is_graph
 from facetd.interruption import interruptible
 from facetd.registry import Registry, load_registry
 from facetd.run.job import Job
-from facetd.run.result import Result
+from facetd.run.result import Result, keep_for_later
 from facetd.run.verifying import Verification, verify_with
 from facetd.strategy.document import Node
 from facetd.strategy.library import Choice, Library
 from facetd.strategy.limits import build_limits
 
 Place = str | os.PathLike[str]
+Instance = Place | Model | Any
+"""A path, a model, a pandas DataFrame or a networkx graph."""
 
 
 def solve(
-    path_or_model: Place | Model,
+    path_or_model: Instance,
     strategy: Choice | None = None,
     *,
     time_limit: float | str | None = None,
@@ -41,8 +44,9 @@ def solve(
     workspace: Place | None = None,
     debug_solution: Place | None = None,
 ) -> Result:
-    """Solve a file, or a model from `facetd.model`. Ctrl-C returns the best solution so far.
+    """Solve a file, a DataFrame, a networkx graph, or a model from `facetd.model`.
 
+    The solution is in the frame's labels or the graph's nodes. Ctrl-C returns the best so far.
     `strategy` is a name, a path or a dict. `overrides` are as for `--set`, or a dict of their keys
     and values. The `configs` and `plugins` of a `workspace` are used only if one is given.
     `workers` processes share the search, and so do those of the Dask scheduler at `cluster`.
@@ -50,9 +54,7 @@ def solve(
     Raises `InputError` for bad input, and `ComponentError` when a plugin fails.
     """
     began = time.perf_counter()
-    if not isinstance(path_or_model, Model | str | os.PathLike):
-        cause = f"solve takes a path or a model, not {type(path_or_model).__name__}"
-        raise InputError(cause, "Make a model from arrays with facetd.model(problem, ...).")
+    instance = _checked_instance(path_or_model, "solve")
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"the seed must be a whole number of 0 or more, not {seed!r}")
     if not isinstance(workers, Integral) or workers < 1:
@@ -76,19 +78,22 @@ def solve(
     with interruptible(signal.SIGINT) as interrupted, Team(workers, cluster) as team:
         team.assist(job, None if workspace is None else Path(workspace))
         job.cancelled = lambda: interrupted() or bool(cancelled and cancelled())
-        job.run(path_or_model if isinstance(path_or_model, Model) else Path(path_or_model))
+        job.run(instance)
+    answer = job.answer
+    if answer and not isinstance(instance, Path | Model) and answer.description is not None:
+        job.result.solution = answer.stand_ins.replaced(answer.description)
+    keep_for_later(job.result, answer, instance if isinstance(instance, Path) else None)
     return job.result
 
 
 def verify(
-    path_or_model: Place | Model, result: Result | Place, *, workspace: Place | None = None
+    path_or_model: Instance, result: Result | Place, *, workspace: Place | None = None
 ) -> Verification:
     """Check the proof of a result, or of the one in a folder. The answer says whether it `holds`.
 
     Raises `InputError` for bad input, such as a malformed certificate.
     """
-    instance = path_or_model if isinstance(path_or_model, Model) else Path(path_or_model)
-    return verify_with(_registry(workspace), instance, result)
+    return verify_with(_registry(workspace), _checked_instance(path_or_model, "verify"), result)
 
 
 def model(problem: str, /, *args: Any, workspace: Place | None = None, **kwargs: Any) -> Model:
@@ -103,6 +108,18 @@ def limit_override(key: str, value: float | str | None, argument: str) -> list[s
         return []
     limits = build_limits(Node.wrap({key: value}, argument))
     return [f"limits.{key}={getattr(limits, key)}"]
+
+
+def _checked_instance(given: Instance, caller: str) -> Path | Model | Any:
+    if isinstance(given, str | os.PathLike):
+        return Path(given)
+    if isinstance(given, Model) or is_frame(given) or is_graph(given):
+        return given
+    raise InputError(
+        f"{caller} takes a path or a model, a pandas DataFrame or a networkx graph, "
+        f"not {type(given).__name__}",
+        "Make a model from arrays with facetd.model(problem, ...).",
+    )
 
 
 def _as_texts(overrides: Sequence[str] | Mapping[str, Any]) -> Sequence[str]:

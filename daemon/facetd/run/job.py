@@ -12,6 +12,7 @@ from typing import Any
 from facetd import startup
 from facetd.api import (
     Event,
+    Evidence,
     InfeasibleError,
     InputError,
     Model,
@@ -24,11 +25,15 @@ from facetd.engine.outcome import ComponentError
 from facetd.engine.parallel.crew import Crew
 from facetd.entry_points import host_versions
 from facetd.intake import FileSource, IntakeOptions, open_source
+from facetd.intake.graph import NetworkxSource
+from facetd.intake.objects import ObjectSource, object_source
 from facetd.registry import Registry, describe_exception, where_raised
+from facetd.run.answer import Answer
 from facetd.run.blame import blaming
 from facetd.run.briefing import Briefing
 from facetd.run.detection import Detector, UnclearProblemError
 from facetd.run.known_solution import read_known_solution
+from facetd.run.objects import graph_model, graph_problem, reword_for_python
 from facetd.run.reading import reading_of, refuse_unused_roles
 from facetd.run.reporting import attach_proof, draw, report_outcome
 from facetd.run.result import Result
@@ -36,6 +41,8 @@ from facetd.strategy.builder import Builder, Strategy, build
 from facetd.strategy.document import READING_KEYS, Document
 from facetd.strategy.library import Choice, Library, sidecar_of
 from facetd.strategy.overrides import section_of
+
+Opened = FileSource | ObjectSource
 
 
 @dataclass
@@ -66,6 +73,9 @@ class Job:
     """Whether the result gets a picture, which only its report needs."""
     result: Result = field(init=False)
     best_so_far: tuple[Model, Solution] | None = field(init=False, default=None)
+    answer: Answer | None = field(init=False, default=None)
+    """The final solution with its model, for a caller that wants further views of it."""
+    _object: ObjectSource | None = field(init=False, default=None)
     _reader: Reader | None = field(init=False, default=None)
 
     def __post_init__(self) -> None:
@@ -74,7 +84,8 @@ class Job:
             status="running", seed=self.seed, versions=versions, warnings=self.registry.failures
         )
 
-    def run(self, instance: Path | Model, name: str | None = None) -> None:
+    def run(self, instance: Path | Model | Any, name: str | None = None) -> None:
+        """Solve a file, a model, a DataFrame or a networkx graph."""
         try:
             if isinstance(instance, Model):
                 self.result.instance = name or "model"
@@ -90,32 +101,38 @@ class Job:
             if (self.result.resolved_strategy or {}).get("proof"):
                 self.result.warnings.append("there is no proof: reading alone shows infeasibility")
 
-    def read(self, path: Path, name: str | None = None) -> tuple[Model, Strategy]:
-        self.result.instance = (name or path.name).encode(errors="replace").decode()
-        sidecar = sidecar_of(path)
+    def read(self, instance: Path | Any, name: str | None = None) -> tuple[Model, Strategy]:
+        """The model of a file, a frame or a graph, and the strategy that is to solve it."""
+        sidecar, naming = None, self._naming_object()
+        if isinstance(instance, Path):
+            self.result.instance = (name or instance.name).encode(errors="replace").decode()
+            sidecar, naming = sidecar_of(instance), _naming(instance, name or str(instance))
         with self._timed("startup"):
             # Other overrides may address entries of a default strategy that is not chosen yet.
             early = [text for text in self.overrides if section_of(text) in READING_KEYS]
             draft = self._resolve(sidecar, None, early)
         source = detector = intake = None
         why = f"the strategy {draft.name} is for it" if draft.name else "the strategy names it"
-        with _naming(path, name or str(path)):
+        with naming:
             if (problem := draft.problem) is None:
                 builder = Builder(self.registry, None)
                 intake = builder.section(IntakeOptions, draft.root, "input")
                 with self._timed("read"):
-                    source, detector = self._open(path, intake)
+                    source, detector = self._open(instance, intake)
                     forced = builder.namesakes(Reader, draft.root.get("read"))
                     with self._offering_choices(source):
-                        evidence = detector.problem(forced)
+                        evidence = self._detect(source, detector, forced)
                 problem, why = evidence.problem, evidence.why
             strategy = self._build(self._resolve(sidecar, problem))
             with self._timed("read"):
-                if source is None or detector is None or strategy.intake != intake:
-                    source, detector = self._open(path, strategy.intake)
-                with self._offering_choices(source):
-                    self._reader = strategy.reader or detector.reader(strategy.problem)
-                return self._read_model(self._reader, source, strategy, why), strategy
+                if source is None or strategy.intake != intake:
+                    source, detector = self._open(instance, strategy.intake)
+                if detector is not None:
+                    with self._offering_choices(source):
+                        self._reader = strategy.reader or detector.reader(strategy.problem)
+                if self._object is not None and strategy.data.get("proof"):
+                    self.result.input_sha256 = self._object.digest()
+                return self._read_model(source, strategy, why), strategy
 
     @contextlib.contextmanager
     def recording_errors(self) -> Iterator[None]:
@@ -146,30 +163,56 @@ class Job:
             self.result.resolved_strategy = strategy.data
         return strategy
 
-    def _open(self, path: Path, options: IntakeOptions) -> tuple[FileSource, Detector]:
-        source = open_source(path, options)
+    def _open(self, instance: Path | Any, options: IntakeOptions) -> tuple[Opened, Detector | None]:
+        """A graph goes straight to its problem, so it has no detector of formats."""
+        source: Opened
+        if isinstance(instance, Path):
+            source = open_source(instance, options)
+        else:
+            source = self._object = object_source(instance, options)
+            self.result.instance = source.name
         self.result.input_sha256 = source.sha256
+        if isinstance(source, NetworkxSource):
+            return source, None
         return source, Detector(source, self.registry)
 
+    def _detect(self, source: Opened, detector: Detector | None, forced: list[Reader]) -> Evidence:
+        if isinstance(source, NetworkxSource):
+            return graph_problem(source, self.registry)
+        assert detector is not None
+        return detector.problem(forced)
+
     @contextlib.contextmanager
-    def _offering_choices(self, source: FileSource) -> Iterator[None]:
+    def _naming_object(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if self._object is not None:
+                reword_for_python(error, self._object)
+            raise
+
+    @contextlib.contextmanager
+    def _offering_choices(self, source: Opened) -> Iterator[None]:
         try:
             yield
         except UnclearProblemError as error:
             self.result.reading = reading_of(source, choices=error.choices)
             raise
 
-    def _read_model(
-        self, reader: Reader, source: FileSource, strategy: Strategy, why: str
-    ) -> Model:
-        entry, model = self.registry.entry_of(reader), None
+    def _read_model(self, source: Opened, strategy: Strategy, why: str) -> Model:
+        reader, model = self._reader, None
         try:
-            with blaming(entry):
-                read = reader.read(source, strategy.problem)
-            if not isinstance(read, Model):
-                raise ComponentError(f"{entry} returned {type(read).__name__}, not a Model")
-            model = self._configured(read, strategy)
-            refuse_unused_roles(source, reader)
+            if isinstance(source, NetworkxSource):
+                model = self._configured(graph_model(source, strategy, self.registry), strategy)
+                source.account_for_attributes(strategy.problem)
+            else:
+                assert reader is not None
+                with blaming(entry := self.registry.entry_of(reader)):
+                    read = reader.read(source, strategy.problem)
+                if not isinstance(read, Model):
+                    raise ComponentError(f"{entry} returned {type(read).__name__}, not a Model")
+                model = self._configured(read, strategy)
+                refuse_unused_roles(source, reader)
         finally:
             self.result.warnings.extend(source.warnings)
             self.result.reading = reading_of(source, reader, strategy.problem, why, model)
@@ -214,7 +257,11 @@ class Job:
             )
             report_outcome(self.result, model, outcome)
             attach_proof(self.result, outcome, strategy, self._reader)
-        if self.draws and outcome.solution is not None:
+        if outcome.solution is None:
+            return
+        lookup = self._object.originals if self._object else None
+        self.answer = Answer(strategy.definition, model, outcome.solution, lookup)
+        if self.draws:
             draw(self.result, model, outcome.solution)
 
     def _emit(self, event: Event) -> None:

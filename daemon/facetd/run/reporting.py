@@ -1,13 +1,11 @@
 """From the engine's outcome to the entries and files of a result."""
 
 import json
-from typing import Any
 
 from facetd.api import Model, Reader, Solution
 from facetd.engine.outcome import Outcome
 from facetd.proof.certificate import FILE_NAME
-from facetd.registry import describe_exception
-from facetd.report.pictures import picture_of
+from facetd.run.answer import json_form, picture_or_warning
 from facetd.run.blame import blaming
 from facetd.run.result import Result, is_solution_file_name
 from facetd.strategy.builder import Strategy, describe
@@ -24,14 +22,9 @@ def report_outcome(result: Result, model: Model, outcome: Outcome) -> None:
         setattr(result, key, getattr(outcome, key))
 
 
-def _plain(value: Any) -> Any:
-    """NumPy arrays and scalars as JSON knows them."""
-    return value.tolist()
-
-
 def show_solution(result: Result, model: Model, solution: Solution) -> None:
     with blaming(f"the {model.problem} model"):
-        description = json.dumps(model.describe(solution), default=_plain)
+        description = json.dumps(model.describe(solution), default=json_form)
         files = model.files(solution)
         if not all(map(is_solution_file_name, files)):
             raise ValueError(f"not all of {list(files)} can name a solution file")
@@ -41,11 +34,8 @@ def show_solution(result: Result, model: Model, solution: Solution) -> None:
 
 
 def draw(result: Result, model: Model, solution: Solution) -> None:
-    try:
-        drawing = model.drawing(solution)
-        result.picture = None if drawing is None else picture_of(drawing)
-    except (Exception, SystemExit) as error:
-        result.warnings.append(f"the report has no picture: {describe_exception(error)}")
+    result.picture, warnings = picture_or_warning(model, solution)
+    result.warnings.extend(warnings)
 
 
 def attach_proof(
@@ -57,8 +47,9 @@ def attach_proof(
     header.instance_sha256 = result.input_sha256
     header.reading = {"problem": strategy.data["problem"]}
     if reader is not None:
-        options = strategy.intake.model_dump(mode="json", exclude_defaults=True)
-        header.reading |= {"read": describe(reader), "input": options}
+        header.reading["read"] = describe(reader)
+    if result.input_sha256 is not None:
+        header.reading["input"] = strategy.intake.model_dump(mode="json", exclude_defaults=True)
     result.files = result.files | {FILE_NAME: outcome.proof.to_bytes()}
     result.solution_files = sorted(result.files)
     result.proof = {"file": FILE_NAME, "left_out": outcome.left_out}

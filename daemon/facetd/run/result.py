@@ -4,21 +4,30 @@ import contextlib
 import json
 import math
 import os
+import reprlib
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, field_serializer
 
+from facetd.api import InputError
 from facetd.engine.outcome import ComponentStatistics, Status
+from facetd.intake.labels import plain
 from facetd.report import report_of
 from facetd.result_files import REPORT_FILE, RESULT_FILE, result_text
+from facetd.run.answer import Answer, StandIns, first_table
+from facetd.run.solution_table import frame_of
 
 PROVEN = ("optimal", "infeasible", "unbounded")
 FIXED_AT_START = {"instance", "problem", "strategy", "sense", "warnings", "input_sha256", "reading"}
 FIGURES = ("objective", "bound", "gap", "nodes")
 """What a running job's result takes from the engine's events."""
+_SHORT = reprlib.Repr()
+_SHORT.maxlevel, _SHORT.maxlist, _SHORT.maxtuple, _SHORT.maxdict = 4, 10, 4, 8
+_SHORT.maxstring = _SHORT.maxother = 40
+_LONGEST_SHOWN = 300
 
 
 def _tidy(number: Any) -> Any:
@@ -80,8 +89,83 @@ class Result(BaseModel):
     traceback: str | None = Field(default=None, exclude=True, repr=False)
     """Of an internal error, for logs."""
 
+    _answer: Answer | None = PrivateAttr(default=None)
+    _input: Path | None = PrivateAttr(default=None)
+    """The file that was solved, which `write` must not replace."""
+
     def to_json(self) -> str:
         return result_text(self.model_dump(mode="json"))
+
+    @property
+    def indices(self) -> dict[str, Any] | None:
+        """`solution` with a position from 0 for each label, to index the input's arrays with."""
+        if self.solution is None:
+            return None
+        if self._answer is None or self._answer.description is None:
+            raise InputError(
+                f"this result does not know the positions of its {self.problem} labels",
+                "It must come from facetd.solve, and its model must have `labels`.",
+            )
+        return self._answer.stand_ins.replaced(self._answer.description, by_position=True)
+
+    def to_frame(self) -> Any:
+        """The solution's table as a pandas DataFrame, which is empty if there is no solution."""
+        if self.solution and (answer := self._answer) and answer.description is not None:
+            return frame_of(answer.table, answer.description, answer.stand_ins)
+        return frame_of(first_table(self.files), self.solution or {}, StandIns())
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write result.json, the solution's files and report.html, as `--out` does."""
+        written = self.model_copy(update={"files": dict(self.files)})
+        if self.picture is None and self._answer is not None:
+            written.picture, warnings = self._answer.picture
+            written.warnings = [*self.warnings, *warnings]
+        write_result(written, Path(folder), spare=self._input)
+
+    def __eq__(self, other: object) -> bool:
+        """Only the fields count, not what is kept of the run."""
+        return vars(self) == vars(other) if isinstance(other, Result) else NotImplemented
+
+    def __repr__(self) -> str:
+        return f"<Result {self}>"
+
+    def __str__(self) -> str:
+        unit = f" {unit}" if (unit := (self.reading or {}).get("unit")) else ""
+        parts = [" ".join(filter(None, [self.problem, self.status]))]
+        if self.objective is not None:
+            parts.append(f"objective {_figure(self.objective)}{unit}")
+        if self.bound is not None and self.status not in PROVEN:
+            parts.append(f"bound {_figure(self.bound)}{unit}")
+        if self.gap and self.status not in PROVEN:
+            parts.append(f"gap {100 * self.gap:.3g}%")
+        parts += [_entry_text(key, entry) for key, entry in (self.solution or {}).items()]
+        parts += [_cut(text) for text in (self.error, self.reason) if text]
+        if count := len(self.warnings):
+            parts.append(f"{count} warning{'s' * (count > 1)}")
+        return ", ".join(parts)
+
+    @field_serializer("solution", when_used="json")
+    def _in_plain_labels(self, solution: dict[str, Any] | None) -> Any:
+        return solution if self._answer is None else plain(solution)
+
+
+def keep_for_later(result: Result, answer: Answer | None, instance: Path | None) -> None:
+    """Give a result what `indices`, `to_frame` and `write` need of its run."""
+    result._answer, result._input = answer, instance and instance.absolute()
+
+
+def _figure(number: float) -> str:
+    return str(number) if isinstance(number, int) else f"{number:.10g}"
+
+
+def _entry_text(key: str, entry: Any) -> str:
+    shown = _cut(_SHORT.repr(entry))
+    is_cut = isinstance(entry, list | dict) and ("..." in shown)
+    return f"{key} {shown}" + (f" ({len(entry):,} in all)" if is_cut else "")
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."
 
 
 def write_result(result: Result, folder: Path, *, spare: Path | None = None) -> None:

@@ -10,12 +10,16 @@ from typing import Any
 
 from facetd.api import InfeasibleError, InputError, Model, ProofError
 from facetd.entry_points import is_built_in
-from facetd.intake import open_source
+from facetd.intake import FileSource, open_source
+from facetd.intake.graph import NetworkxSource
+from facetd.intake.objects import ObjectSource, object_source
 from facetd.proof.certificate import FILE_NAME, MAX_BYTES, Certificate, malformed
 from facetd.proof.checks import Judge
 from facetd.proof.claims import Claims, check
 from facetd.registry import Registry
+from facetd.run.answer import in_model_labels
 from facetd.run.blame import blaming
+from facetd.run.objects import graph_model
 from facetd.run.result import RESULT_FILE, Result
 from facetd.strategy.builder import Strategy, build, describe, proof_checks
 from facetd.strategy.document import READING_KEYS
@@ -42,7 +46,7 @@ class Verification:
 
 
 def verify_with(
-    registry: Registry, instance: Path | Model, result: Result | str | os.PathLike[str]
+    registry: Registry, instance: Path | Model | Any, result: Result | str | os.PathLike[str]
 ) -> Verification:
     entries, certificate, name = _load(result)
     claims, header = Claims.of(entries), certificate.header
@@ -54,7 +58,13 @@ def verify_with(
             model, found.reading = instance, {"problem": instance.problem}
         else:
             strategy = _agreed_reading(registry, found.reading, header.instance_sha256, entries)
-            model = _read(registry, instance, strategy, header.instance_sha256, trusted)
+            source = _opened(instance, strategy, header.instance_sha256)
+            model = _read(registry, source, strategy, trusted)
+            if not isinstance(source, FileSource) and isinstance(entries.get("solution"), dict):
+                solution = in_model_labels(
+                    entries["solution"], strategy.definition, model, source.originals
+                )
+                claims = Claims.of(entries | {"solution": solution})
         if claims.problem != model.problem:
             raise ProofError(f"the result is for {claims.problem}, the proof for {model.problem}")
         with blaming(f"the check of {model.problem} proofs"):
@@ -129,14 +139,15 @@ def _agreed_reading(
         cause = "the proof is of a model from arrays, not of a file"
         raise InputError(cause, "Pass that model to facetd.verify.")
     proven = _strategy(registry, reading, "the certificate")
-    if proven.reader is None:
+    if proven.reader is None and "input" not in reading:
         raise malformed("it names no reader")
     if entries.get("input_sha256") != sha256:
         raise ProofError("the result and the proof are for different files")
     if not isinstance(resolved := entries.get("resolved_strategy"), dict):
         raise ProofError("the result has no resolved_strategy")
     shown = _strategy(registry, {key: resolved.get(key) for key in READING_KEYS}, "the result")
-    expected = shown.data | {"read": describe(shown.reader or type(proven.reader)())}
+    reader = proven.reader and (shown.reader or type(proven.reader)())
+    expected = shown.data | {"read": describe(reader) if reader else proven.data["read"]}
     for key in READING_KEYS:
         if proven.data[key] != expected[key]:
             raise ProofError(f"the proof's `{key}` is not that of the result's resolved_strategy")
@@ -151,19 +162,38 @@ def _strategy(registry: Registry, reading: dict[str, Any], whose: str) -> Strate
         raise InputError(cause, error.remedy) from None
 
 
+def _opened(
+    instance: Path | Any, strategy: Strategy, sha256: str | None
+) -> FileSource | ObjectSource:
+    if isinstance(instance, Path):
+        file = open_source(instance, strategy.intake)
+        if file.sha256 != sha256:
+            raise ProofError(f"{file.name} is not the file that was solved: its SHA-256 differs")
+        return file
+    source = object_source(instance, strategy.intake)
+    if source.digest() != sha256:
+        raise ProofError(f"this is not the {source.name} that was solved: its SHA-256 differs")
+    return source
+
+
 def _read(
-    registry: Registry, path: Path, strategy: Strategy, sha256: str | None, trusted: list[type[Any]]
+    registry: Registry,
+    source: FileSource | ObjectSource,
+    strategy: Strategy,
+    trusted: list[type[Any]],
 ) -> Model:
-    assert strategy.reader is not None
-    source = open_source(path, strategy.intake)
-    if source.sha256 != sha256:
-        raise ProofError(f"{path.name} is not the file that was solved: its SHA-256 differs")
-    trusted += [type(strategy.reader), type(strategy.definition)]
     try:
+        if isinstance(source, NetworkxSource):
+            trusted.append(type(strategy.definition))
+            with blaming(registry.entry_of(strategy.definition)):
+                return strategy.definition.configure(graph_model(source, strategy, registry))
+        if strategy.reader is None:
+            raise malformed("it names no reader")
+        trusted += [type(strategy.reader), type(strategy.definition)]
         with blaming(registry.entry_of(strategy.reader)):
             return strategy.definition.configure(strategy.reader.read(source, strategy.problem))
     except InfeasibleError as error:
         raise ProofError(f"the reader gives no instance to check: {error}") from None
     except InputError as error:
-        error.file = error.file or path.name
+        error.file = error.file or source.name
         raise

@@ -1,15 +1,19 @@
 """Assignment models from arrays."""
 
+import copy
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
-from facetd.api import InputError, Problem
+from facetd.api import Evidence, GraphSource, InputError, Problem, Strength
+from facetd_plugins.assignment.bipartite import column_nodes
 from facetd_plugins.assignment.costs import DenseCosts, Pairs, SparseCosts
 from facetd_plugins.assignment.model import AssignmentModel, Labels
+from facetd_plugins.generic.alignment import Axis
 from facetd_plugins.generic.arrays import checked_labels
+from facetd_plugins.graphs.from_networkx import edge_weights
 
 
 class Assignment(Problem):
@@ -42,9 +46,42 @@ class Assignment(Problem):
             pairs = Pairs(listed.row, listed.col, listed.data)
             labels = _labels(costs, row_labels, column_labels)
             return _refuse_minus_infinity(pairs_model(pairs, *labels, maximise=maximise))
+        rows, columns = Axis("rows"), Axis("columns")
+        if row_labels is not None:
+            costs, row_labels = rows.rows(costs, "costs"), rows.names(row_labels, "row_labels")
+        if column_labels is not None:
+            costs = columns.columns(costs, "costs")
+            column_labels = columns.names(column_labels, "column_labels")
         return _refuse_minus_infinity(
             matrix_model(costs, row_labels, column_labels, maximise=maximise)
         )
+
+    def from_graph(self, graph: GraphSource) -> AssignmentModel:
+        """The edges of a bipartite graph are the allowed pairs. Of parallel ones, the best."""
+        is_column = column_nodes(graph)
+        places = np.where(is_column, np.cumsum(is_column), np.cumsum(~is_column)) - 1
+        ends = np.array([graph.tails, graph.heads])
+        rows, columns = places[np.where(is_column[graph.tails], ends[::-1], ends)]
+        row_labels, column_labels = (
+            [graph.labels[node] for node in np.flatnonzero(side).tolist()]
+            for side in (~is_column, is_column)
+        )
+        return pairs_model(Pairs(rows, columns, edge_weights(graph)), row_labels, column_labels)
+
+    def graph_evidence(self, graph: GraphSource) -> Evidence | None:
+        try:
+            column_nodes(graph)
+        except InputError:
+            return None
+        return Evidence(self.name, Strength.SHAPE, "the graph is bipartite")
+
+    def relabelled(
+        self, model: AssignmentModel, rename: Callable[[Labels], Labels]
+    ) -> AssignmentModel:
+        twin = copy.copy(model)
+        rows, columns = map(rename, model.labels[::-1] if model.transposed else model.labels)
+        twin.labels = (columns, rows) if model.transposed else (rows, columns)
+        return twin
 
     def configure(self, model: AssignmentModel) -> AssignmentModel:
         if "maximise" in self.model_fields_set and self.maximise != (model.sense == "max"):

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from facetd.api import Model, Problem
+from facetd.api import Evidence, GraphSource, Model, Problem, Strength
 from facetd_plugins.atsp.model import AtspModel
+from facetd_plugins.generic.alignment import Axis
 from facetd_plugins.generic.arrays import distinct_labels, float_array
+from facetd_plugins.graphs.from_networkx import distance_matrix, is_complete
 from facetd_plugins.tsp.problem import small_distances
 
 
@@ -22,8 +24,23 @@ class Atsp(Problem):
 
         `labels` name the cities in results.
         """
-        matrix = float_array(distances, "distances", uses_diagonal=False)
-        return AtspModel(matrix, labels=distinct_labels(labels))
+        cities = Axis("cities")
+        matrix = float_array(
+            cities.square(distances, "distances"), "distances", uses_diagonal=False
+        )
+        return AtspModel(matrix, labels=distinct_labels(cities.names(labels)))
+
+    def from_graph(self, graph: GraphSource) -> AtspModel:
+        """A missing arc is forbidden. An undirected edge can be used either way."""
+        return AtspModel(distance_matrix(graph), labels=graph.labels)
+
+    def graph_evidence(self, graph: GraphSource) -> Evidence | None:
+        if not graph.directed:
+            return None
+        if graph.attributes.get("type") == "ATSP":
+            return Evidence(self.name, Strength.KEYWORDS, "the graph's type is ATSP")
+        strength = Strength.LIKELY if is_complete(graph) else Strength.POSSIBLE
+        return Evidence(self.name, strength, "the graph is directed")
 
     def small_instance(self, rng: np.random.Generator) -> Model:
         return self.build(small_distances(rng) + rng.integers(0, 8, (8, 8)))

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pydantic import NonNegativeFloat
 
 from facetd.api import Floats, Indices, InputError, Keys, Model, Problem
+from facetd_plugins.generic.alignment import Axis
 from facetd_plugins.generic.arrays import checked_labels, real_array
 from facetd_plugins.knapsack.model import KnapsackModel
 
@@ -35,10 +36,12 @@ class Knapsack(Problem):
         labels: Sequence[Any] | None = None,
     ) -> KnapsackModel:
         """From a profit and a weight for each item. Weights may not be negative."""
-        profits = real_array(profits, "profits", (None,))
+        items = Axis("items")
+        profits = real_array(items.rows(profits, "profits"), "profits", (None,))
+        labels = items.names(labels)
         return checked_model(
             profits,
-            real_array(weights, "weights", (len(profits),)),
+            real_array(items.rows(weights, "weights"), "weights", (len(profits),)),
             float(real_array(capacity, "capacity", ())),
             checked_labels(labels, len(profits), "items"),
         )

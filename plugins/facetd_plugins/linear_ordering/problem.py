@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from facetd.api import Model, Problem
+from facetd.api import Evidence, GraphSource, InputError, Model, Problem, Strength
+from facetd_plugins.generic.alignment import Axis
 from facetd_plugins.generic.arrays import float_array
+from facetd_plugins.graphs.from_networkx import edge_weights, empty_matrix
 from facetd_plugins.linear_ordering.model import OrderingModel
 
 
@@ -21,7 +23,22 @@ class LinearOrdering(Problem):
 
         `labels` name the items in results.
         """
-        return OrderingModel(float_array(weights, "weights"), labels)
+        items = Axis("items")
+        matrix = float_array(items.square(weights, "weights"), "weights")
+        return OrderingModel(matrix, items.names(labels))
+
+    def from_graph(self, graph: GraphSource) -> OrderingModel:
+        """An arc earns its weight if its tail comes before its head. Parallel arcs add up."""
+        if not graph.directed:
+            cause = "the graph is undirected, so every order earns the same"
+            raise InputError(cause, "Give a DiGraph.")
+        matrix = empty_matrix(graph, 0.0)
+        np.add.at(matrix, (graph.tails, graph.heads), edge_weights(graph))
+        return OrderingModel(matrix, graph.labels)
+
+    def graph_evidence(self, graph: GraphSource) -> Evidence | None:
+        why = "the graph is directed"
+        return Evidence(self.name, Strength.LIKELY, why) if graph.directed else None
 
     def small_instance(self, rng: np.random.Generator) -> Model:
         """A fence, which the 3-dicycle inequalities leave fractional."""

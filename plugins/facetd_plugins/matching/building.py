@@ -1,33 +1,27 @@
 """Instances from NumPy and SciPy arrays."""
 
+import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from facetd.api import Floats, Indices, InputError
+from facetd.api import Floats, GraphSource, Indices, InputError, distinct
+from facetd_plugins.generic.alignment import Axis
 from facetd_plugins.generic.arrays import checked_labels, float_array, real_array
+from facetd_plugins.graphs.arrays import edge_pairs
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
+from facetd_plugins.graphs.from_networkx import edge_weights, undirected_edges
 from facetd_plugins.graphs.metric import Metric
 from facetd_plugins.matching.instance import Instance, SideConstraint, matrix_instance
 
-_MOST_NODES = 100_000_000
-
 
 def from_edges(edges: Any, weights: Any, labels: Sequence[Any] | None) -> Instance:
-    pairs = float_array(edges, "edges")
-    pairs = pairs if pairs.size else pairs.reshape(0, 2)
-    size = _MOST_NODES if labels is None else len(labels)
-    remedy = f"Give pairs of nodes, counted from 0 to at most {size - 1}."
-    if pairs.ndim != 2 or pairs.shape[1] != 2:
-        raise InputError(f"edges has the shape {pairs.shape}", remedy)
-    if not (valid := (pairs >= 0) & (pairs < size) & (pairs == np.rint(pairs))).all():
-        raise InputError(f"there is no node {pairs.flat[valid.argmin()]:g}", remedy)
-    tails, heads = np.array(pairs.T, np.int32, order="C")
-    names = range(1, int(pairs.max(initial=-1)) + 2) if labels is None else labels
-    values = None if weights is None else _one_for_each(weights, len(pairs), "weights")
+    size, tails, heads = edge_pairs(edges, labels)
+    names = range(1, size + 1) if labels is None else labels
+    values = None if weights is None else _one_for_each(weights, len(tails), "weights")
     return Instance(EdgeList(names, tails, heads, values))
 
 
@@ -40,8 +34,39 @@ def from_matrix(weights: Any, labels: Sequence[Any] | None) -> Instance:
     return Instance(EdgeList(names, *_entries(weights, len(names), "weights")))
 
 
-def side_constraint(instance: Instance, number: int, given: Any, by_row: bool) -> SideConstraint:
-    """`by_row` allows one coefficient for each row of the edge list, besides a matrix."""
+def from_graph(graph: GraphSource, problem: str, columns: Iterable[str]) -> Instance:
+    """`columns` are further attributes of the edges. An infinite weight forbids its edge."""
+    weights = edge_weights(graph)
+    if (np.isinf(weights) & ((weights > 0) != (problem == "matching"))).any():
+        cause = "an infinite weight makes every matching with its edge infinitely good"
+        raise InputError(cause, "Give a finite weight, or remove the edge.")
+    kept = np.isfinite(weights)
+    labels, tails, heads, *_ = undirected_edges(graph, problem)
+    edges = EdgeList(labels, tails[kept], heads[kept], weights[kept])
+    keys = edge_keys(tails, heads)[tails != heads]
+    if repeats := len(keys) - len(distinct(keys)):
+        graph.warn(
+            f"Of parallel edges ({repeats}), only the one with the best weight can be chosen."
+        )
+    numbers = {}
+    for name in columns:
+        if (values := graph.edge_numbers(name, name)) is None:
+            cause = f"the problem's options name {name!r}, and no edge has that attribute"
+            raise InputError(cause, "Name one that the edges have.")
+        numbers[name] = _in_range(values[kept], name)
+    degrees = graph.node_numbers("degree", None, default=1.0)
+    column = functools.partial(_attribute, numbers)
+    return Instance(edges, degrees=1 if degrees is None else degrees, column=column)
+
+
+def _attribute(numbers: dict[str, Floats], name: str, role: str = "") -> Floats:
+    return numbers[name]
+
+
+def side_constraint(
+    instance: Instance, number: int, given: Any, nodes: Axis, rows: Axis | None
+) -> SideConstraint:
+    """The `rows` of an edge list allow one coefficient for each of them, besides a matrix."""
     name = f"constraint {number}"
     try:
         coefficients, least, most = given
@@ -53,10 +78,12 @@ def side_constraint(instance: Instance, number: int, given: Any, by_row: bool) -
         ) from None
     if not (lower < math.inf and upper > -math.inf):
         raise InputError(f"{name} has the limits {lower} and {upper}", "Give numbers or None.")
-    graph = instance.graph
+    graph, coefficients = instance.graph, nodes.square(coefficients, name)
+    if rows and getattr(coefficients, "ndim", None) == 1:
+        coefficients = rows.rows(coefficients, name)
     if not hasattr(coefficients, "tocoo"):
         coefficients = float_array(coefficients, name)
-    if by_row and isinstance(graph, EdgeList) and coefficients.ndim == 1:
+    if rows and isinstance(graph, EdgeList) and coefficients.ndim == 1:
         values = _one_for_each(coefficients, len(graph.tails), name)
         return SideConstraint(name, edge_keys(graph.tails, graph.heads), values, lower, upper)
     tails, heads, values = _entries(coefficients, len(instance.names), name)

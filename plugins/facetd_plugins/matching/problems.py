@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, FiniteFloat
 
-from facetd.api import Floats, InputError, Keys, Model, Problem
+from facetd.api import Floats, GraphSource, InputError, Keys, Model, Problem
+from facetd_plugins.generic.alignment import Axis
 from facetd_plugins.generic.arrays import checked_labels, distinct_labels, float_array
-from facetd_plugins.graphs.arrays import globe_metric
+from facetd_plugins.graphs.arrays import globe_metric, planar_metric
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_keys
-from facetd_plugins.graphs.metric import coordinate_metric
-from facetd_plugins.matching.building import from_edges, from_matrix, side_constraint
+from facetd_plugins.matching.building import from_edges, from_graph, from_matrix, side_constraint
 from facetd_plugins.matching.instance import MOST_DEGREE, Instance, SideConstraint
 from facetd_plugins.matching.model import MatchingModel
 
@@ -65,23 +65,32 @@ class Matching(Problem):
                 "of weights",
                 "Pass one of them.",
             )
-        labels = distinct_labels(labels)
-        if edges is not None:
-            instance = from_edges(edges, weights, labels)
+        nodes, rows = Axis("nodes"), None if edges is None else Axis("edges")
+        points, matrix = nodes.rows(points, "points"), nodes.square(matrix, "weights")
+        latitude_longitude = nodes.rows(latitude_longitude, "latitude_longitude")
+        labels = distinct_labels(nodes.names(labels))
+        if rows is not None:
+            nodes.numbered()
+            instance = from_edges(rows.rows(edges, "edges"), rows.rows(weights, "weights"), labels)
         elif matrix is not None:
             instance = from_matrix(matrix, labels)
         else:
-            if points is not None:
-                metric = coordinate_metric("EUCLIDEAN", float_array(points, "points"))
-            else:
-                metric = globe_metric(float_array(latitude_longitude, "latitude_longitude"))
+            metric = globe_metric(latitude_longitude) if points is None else planar_metric(points)
             instance = Instance(metric, checked_labels(labels, metric.size, "points"))
         sides = tuple(
-            side_constraint(instance, number, given, by_row=edges is not None)
+            side_constraint(instance, number, given, nodes, rows)
             for number, given in enumerate(constraints, 1)
         )
-        instance = replace(instance, degrees=float_array(degrees, "degrees"), sides=sides)
-        return MatchingModel(self.name, instance)
+        degrees = float_array(nodes.rows(degrees, "degrees"), "degrees")
+        model = MatchingModel(self.name, replace(instance, degrees=degrees, sides=sides))
+        if latitude_longitude is not None:
+            model.objective_unit = "km"
+        return model
+
+    def from_graph(self, graph: GraphSource) -> MatchingModel:
+        """The options name attributes of the edges, as they do the columns of a table."""
+        columns = [*filter(None, [self.weight]), *self.at_least, *self.at_most]
+        return MatchingModel(self.name, from_graph(graph, self.name, columns))
 
     def configure(self, model: MatchingModel) -> Model:
         if not self.model_fields_set:

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from facetd.api import Floats, InputError, Model, Problem
+from facetd.api import Floats, GraphSource, InputError, Model, Problem
+from facetd_plugins.generic.alignment import Axis
 from facetd_plugins.generic.arrays import checked_labels, distinct_labels, float_array
 from facetd_plugins.graphs.edge_list import EdgeList
+from facetd_plugins.graphs.from_networkx import edge_weights, undirected_edges
 from facetd_plugins.max_cut.model import MaxCutModel
 
 _MOST_NODES = 100_000_000
@@ -30,11 +32,14 @@ class MaxCut(Problem):
 
         `edges` are pairs of nodes that count from 0, and weigh 1 by default.
         """
-        names = distinct_labels(labels)
+        nodes, listed = Axis("nodes"), Axis("edges")
+        weights = nodes.square(weights, "weights") if edges is None else weights
+        names = distinct_labels(nodes.names(labels))
         if edges is None:
             size, ends, values = _entries(weights)
         else:
-            ends = float_array(edges, "edges")
+            ends = float_array(listed.rows(edges, "edges"), "edges")
+            weights = listed.rows(weights, "weights")
             ends = ends if ends.size else ends.reshape(0, 2)
             is_node = (ends >= 0) & (ends < _MOST_NODES) & (ends == np.rint(ends))
             if ends.shape[1:] != (2,) or not is_node.all():
@@ -46,6 +51,11 @@ class MaxCut(Problem):
         names = checked_labels(names, size, "nodes")
         tails, heads = (ends[:, end].astype(np.int32) for end in (0, 1))
         return MaxCutModel.of(EdgeList(names or range(1, size + 1), tails, heads, values))
+
+    def from_graph(self, graph: GraphSource) -> MaxCutModel:
+        """Parallel edges add up."""
+        edges = undirected_edges(graph, self.name)
+        return MaxCutModel.of(edges._replace(weights=edge_weights(graph)))
 
     def small_instance(self, rng: np.random.Generator) -> Model:
         weights = rng.integers(5, 10, (6, 6)) * rng.choice([1, 0, -1], (6, 6), p=[0.8, 0.1, 0.1])

@@ -18,6 +18,7 @@ from facetd.api import (
     Sparse,
     Strength,
 )
+from facetd_plugins.generic.alignment import Axis
 from facetd_plugins.generic.arrays import checked_labels, real_array
 from facetd_plugins.generic.formats.program import Program, read_program
 from facetd_plugins.generic.formats.program_text import program_format
@@ -54,7 +55,12 @@ class Mip(Problem):
         """
         if sense not in ("min", "max"):
             raise InputError(f"the sense is {sense!r}", "Give 'min' or 'max'.")
-        costs = real_array(costs, "costs", (None,))
+        variables, rows = Axis("variables"), Axis("rows")
+        costs = real_array(variables.rows(costs, "costs"), "costs", (None,))
+        matrix = rows.rows(variables.columns(matrix, "matrix"), "matrix")
+        names, integer = variables.names(names, "names"), variables.rows(integer, "integer")
+        lower, upper = variables.rows(lower, "lower"), variables.rows(upper, "upper")
+        row_lower, row_upper = rows.rows(row_lower, "row_lower"), rows.rows(row_upper, "row_upper")
         count = len(costs)
         columns, row_count = _columns(matrix, count)
         flags = _each(integer, "integer", count)

@@ -1,12 +1,14 @@
 """Set partitioning, packing and covering, built from arrays."""
 
-from collections.abc import Iterable, Sequence
+import copy
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from facetd.api import Floats, InputError, Model, Problem
+from facetd_plugins.generic.alignment import Axis
 from facetd_plugins.generic.arrays import checked_labels, real_array
 from facetd_plugins.set_partitioning.building import ones_of, uniform_model
 from facetd_plugins.set_partitioning.incidence import incidence_of_pairs
@@ -32,6 +34,14 @@ class _MatrixProblem(Problem):
         Costs are 1 by default. Packing maximises and the others minimise, unless `sense` is given.
         The choice `x` must also keep `side_lower ≤ side_matrix @ x ≤ side_upper`.
         """
+        elements, sets, sides = Axis("rows"), Axis("columns"), Axis("side rows")
+        matrix = sets.columns(elements.rows(matrix, "matrix"), "matrix")
+        row_labels = elements.names(row_labels, "row_labels")
+        column_labels = sets.names(column_labels, "column_labels")
+        costs = sets.rows(costs, "costs")
+        side_matrix = sides.rows(sets.columns(side_matrix, "side_matrix"), "side_matrix")
+        side_lower = sides.rows(side_lower, "side_lower")
+        side_upper = sides.rows(side_upper, "side_upper")
         (row_count, count), rows, columns = ones_of(matrix, "matrix")
         if sense not in (None, "min", "max"):
             raise InputError(f"the sense is {sense!r}", "Give 'min' or 'max'.")
@@ -45,6 +55,14 @@ class _MatrixProblem(Problem):
             column_labels=checked_labels(column_labels, count, "columns"),
             row_labels=checked_labels(row_labels, row_count, "rows"),
         )
+
+    def relabelled(
+        self, model: SetModel, rename: Callable[[Sequence[Any]], Sequence[Any]]
+    ) -> SetModel:
+        """A table has a row for each column of the model, so those come first."""
+        twin = copy.copy(model)
+        twin.column_labels, twin.row_labels = rename(model.column_labels), rename(model.row_labels)
+        return twin
 
     def small_instance(self, rng: np.random.Generator) -> Model:
         """An odd cycle of cheap pairs of rows, random columns, and poor ones of a single row."""

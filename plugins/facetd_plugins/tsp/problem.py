@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from facetd.api import Floats, InputError, Model, Problem
+from facetd.api import Evidence, Floats, GraphSource, InputError, Model, Problem, Strength
+from facetd_plugins.generic.alignment import Axis
 from facetd_plugins.generic.arrays import distinct_labels, float_array
-from facetd_plugins.graphs.arrays import globe_metric
+from facetd_plugins.graphs.arrays import globe_metric, planar_metric
+from facetd_plugins.graphs.from_networkx import distance_matrix, is_complete
 from facetd_plugins.graphs.metric import coordinate_metric, matrix_metric
+from facetd_plugins.tsp.missing import tsp_model
 from facetd_plugins.tsp.model import TspModel
 from facetd_plugins.tsp.relaxation import ASCENT_FROM
 
@@ -31,22 +34,50 @@ class Tsp(Problem):
         """From one of `points`, `distances` and `latitude_longitude`.
 
         `points` has two or three columns, and gives unrounded Euclidean distances. `distances` is
-        a symmetric matrix, whose diagonal is ignored. `latitude_longitude` is in degrees, and
-        gives great-circle kilometres. `labels` name the cities in results. Every tour must use
-        the `fixed_edges`, which are pairs of row indices, counted from 0.
+        a symmetric matrix, whose diagonal is ignored, and in which `inf` forbids an edge.
+        `latitude_longitude` is in degrees, and gives great-circle kilometres. `labels` name the
+        cities in results. Every tour must use the `fixed_edges`, which are pairs of row indices,
+        counted from 0.
         """
         if sum(given is not None for given in (points, distances, latitude_longitude)) != 1:
             raise InputError(
                 "a TSP needs exactly one of points, distances and latitude_longitude",
                 "Pass one of them.",
             )
+        cities = Axis("cities")
         if points is not None:
-            metric = coordinate_metric("EUCLIDEAN", float_array(points, "points"))
+            metric = planar_metric(cities.rows(points, "points"))
         elif distances is not None:
-            metric = matrix_metric(float_array(distances, "distances", uses_diagonal=False))
+            square = cities.square(distances, "distances")
+            matrix = float_array(square, "distances", uses_diagonal=False)
+            if fixed_edges is None:
+                return tsp_model(matrix, labels=distinct_labels(cities.names(labels)))
+            metric = matrix_metric(matrix)
         else:
-            metric = globe_metric(float_array(latitude_longitude, "latitude_longitude"))
-        return TspModel(metric, labels=distinct_labels(labels), fixed_edges=fixed_edges)
+            metric = globe_metric(cities.rows(latitude_longitude, "latitude_longitude"))
+        names = distinct_labels(cities.names(labels))
+        model = TspModel(metric, labels=names, fixed_edges=fixed_edges)
+        if latitude_longitude is not None:
+            model.objective_unit = "km"
+        return model
+
+    def from_graph(self, graph: GraphSource) -> Model:
+        """The tour uses only the graph's edges, and passes each node once."""
+        matrix = distance_matrix(graph)
+        if graph.directed and (differs := matrix != matrix.T).any():
+            tail, head = (graph.labels[end] for end in divmod(int(differs.argmax()), len(matrix)))
+            cause = f"the way from {tail} to {head} differs from the way back"
+            raise InputError(cause, "Use the strategy atsp.")
+        return tsp_model(matrix, labels=graph.labels)
+
+    def graph_evidence(self, graph: GraphSource) -> Evidence | None:
+        if graph.directed:
+            return None
+        if graph.attributes.get("type") == "TSP":
+            return Evidence(self.name, Strength.KEYWORDS, "the graph's type is TSP")
+        if is_complete(graph):
+            return Evidence(self.name, Strength.LIKELY, "every two nodes are joined")
+        return super().graph_evidence(graph)
 
     def small_instance(self, rng: np.random.Generator) -> Model:
         return self.build(distances=small_distances(rng))
