@@ -1,4 +1,5 @@
 import math
+import random
 from decimal import Decimal
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 
 from facetd.api import InputError
 from facetd.intake import numerals, words
+from facetd.intake.numerals import is_number, parse_number
 from tests.intake.sources import source_of
 
 
@@ -61,3 +63,15 @@ def test_stretches_lines_and_tags(monkeypatch, piece):
 def test_infinity_and_decimal_commas_on_request():
     source = source_of("INF -inf Infinity 2,5", decimal=",")
     assert source.numbers(infinite=True).tolist() == [math.inf, -math.inf, math.inf, 2.5]
+
+
+def test_a_word_is_a_number_if_it_can_be_parsed_with_either_mark():
+    pieces = [*"01.,-+−eE€ '’\xa0∞x３．－", "234", "inf", "Infinity"]
+    rng = random.Random(0)
+    for _ in range(20_000):
+        word = "".join(rng.choices(pieces, k=rng.randrange(6)))
+        assert is_number(word) == any(parse_number(word, mark) is not None for mark in ".,"), word
+
+
+def test_full_width_digits():
+    assert source_of("－４．８１ ３４").numbers().tolist() == [-4.81, 34]

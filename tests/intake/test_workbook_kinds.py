@@ -58,6 +58,15 @@ def test_the_choice_of_sheet(write):
 
 
 @each_kind
+def test_a_sheet_of_notes_is_passed_over_with_a_warning(write):
+    source = source_of(write(Sheet([["Costs for May 2024"], ["Ask Ann"]], "notes"), Sheet(SQUARE)))
+    assert source.table().title == "costs"
+    assert "passed over: 'notes'" in source.warnings[0]
+    with pytest.raises(InputError, match="several sheets"):
+        source_of(write(Sheet([["place"], ["52.5, 13.4"]], "stops"), Sheet(SQUARE)))
+
+
+@each_kind
 @pytest.mark.parametrize("what", ["rows", "columns"])
 def test_hidden_cells_are_read_with_a_warning(write, what):
     source = source_of(write(Sheet(SQUARE, hidden=what)))

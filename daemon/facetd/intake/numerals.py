@@ -15,15 +15,22 @@ EXACT_LIMIT = 2**53
 KERNEL_FROM = 30_000
 
 CURRENCIES = "€$£¥₹"
+# The minus sign, and the full-width forms that East Asian keyboards type.
+_TO_ASCII = str.maketrans("−０１２３４５６７８９．－＋", "-0123456789.-+")
 _MONEY = re.compile(rf"([-+−]?)[{CURRENCIES}]\s?(.+)|(.+?)\s?[{CURRENCIES}]")
 _INFINITY = re.compile(r"[+-]?(inf|infinity|∞)", re.IGNORECASE)
 _PLAIN = {
-    mark: re.compile(rf"[+-]?(\d+(\{mark}\d*)?|\{mark}\d+)([eE][+-]?\d+)?", re.ASCII)
+    mark: re.compile(rf"[+-]?(\d++(\{mark}\d*+)?|\{mark}\d++)([eE][+-]?\d++)?", re.ASCII)
     for mark in ".,"
 }
+# Readers ask of every cell whether it is a number, and these two settle most cells at once.
+_PLAIN_WITH_EITHER_MARK = re.compile(r"[+-]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eE][+-]?\d++)?", re.ASCII)
+_SIGNS_OF_NUMBERS = re.compile(
+    rf"(?i)[-+−－＋．\d\s.,'’e∞{CURRENCIES}]++|.{{0,4}}inf.{{0,7}}", re.DOTALL
+)
 _GROUPED = {
     mark: re.compile(
-        rf"[+-]?[1-9]\d{{0,2}}([{other} '’\xa0\u202f\u2009])\d{{3}}(\1\d{{3}})*(\{mark}\d+)?",
+        rf"[+-]?[1-9]\d{{0,2}}([{other} '’\xa0\u202f\u2009])\d{{3}}(?:\1\d{{3}})*+(\{mark}\d++)?",
         re.ASCII,
     )
     for mark, other in [(".", ","), (",", ".")]
@@ -39,7 +46,7 @@ def parse_number(word: str, mark: str, *, grouped: bool = True) -> float | None:
     if not _PLAIN[mark].fullmatch(word):
         if grouped and (money := _MONEY.fullmatch(word)):
             word = "".join(money.groups(""))
-        word = word.replace("−", "-")
+        word = word if word.isascii() else word.translate(_TO_ASCII)
         if _INFINITY.fullmatch(word):
             return -math.inf if word[0] == "-" else math.inf
         if grouped and (match := _GROUPED[mark].fullmatch(word)):
@@ -56,6 +63,10 @@ def parse_number(word: str, mark: str, *, grouped: bool = True) -> float | None:
 
 
 def is_number(word: str) -> bool:
+    if _PLAIN_WITH_EITHER_MARK.fullmatch(word):
+        return True
+    if not _SIGNS_OF_NUMBERS.fullmatch(word):
+        return False
     return parse_number(word, ".") is not None or parse_number(word, ",") is not None
 
 

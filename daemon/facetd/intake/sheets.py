@@ -91,6 +91,15 @@ class Content:
         self._runs: list[tuple[range, str]] = []
         self._size = 0
 
+    @property
+    def is_prose(self) -> bool:
+        """Whether the sheet holds only notes: one cell a row, with more letters than digits."""
+        return bool(self._runs) and all(
+            CELL_END not in cells.strip(CELL_END)
+            and sum(map(str.isalpha, cells)) > sum(map(str.isdigit, cells))
+            for _, cells in self._runs
+        )
+
     def add_row(self, line: int, values: Iterable[object], repeats: int = 1) -> None:
         """Add the cells of a row from its first column on, with None for the empty ones."""
         check_row_number(line + repeats - 1)
@@ -127,7 +136,7 @@ class Content:
 
 
 class Sheet(Protocol):
-    """A sheet of cells. Only the one that is chosen is laid out in rows."""
+    """A sheet of cells. It is laid out in rows only when it is read."""
 
     name: str
     is_visible: bool

@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Sequence
+from itertools import islice
 from unicodedata import normalize
 
 from facetd.api import InputError
@@ -12,7 +13,7 @@ from facetd.intake.compound_file import COMPOUND_MAGIC
 from facetd.intake.ods import flat_ods_sheets, ods_sheets
 from facetd.intake.options import IntakeOptions, advice
 from facetd.intake.rows import Rows
-from facetd.intake.sheets import Sheet, password_error
+from facetd.intake.sheets import Content, Sheet, password_error
 from facetd.intake.unpacking import check_expanded_size
 from facetd.intake.xls import xls_sheets
 from facetd.intake.xlsx import xlsx_sheets
@@ -37,8 +38,8 @@ def read_workbook(
                 kind, sheets = "fods", flat_ods_sheets(data)
             else:
                 return None
-            sheet = _choose_sheet(sheets, options)
-            return f"{kind} workbook", sheet.read(options).checked_rows(sheet.name, warn)
+            name, content = _chosen_sheet(sheets, options, warn)
+            return f"{kind} workbook", content.checked_rows(name, warn)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # The zip, XML and record parsers each have errors of their own.
@@ -66,24 +67,39 @@ def _zipped_sheets(data: bytes, options: IntakeOptions) -> tuple[str, Sequence[S
     )
 
 
-def _choose_sheet(sheets: Sequence[Sheet], options: IntakeOptions) -> Sheet:
+def _chosen_sheet(
+    sheets: Sequence[Sheet], options: IntakeOptions, warn: Callable[[str], None]
+) -> tuple[str, Content]:
     if not sheets:
         raise InputError("the document has no sheet of cells", "Save the table as xlsx or CSV.")
-    wanted, listed = options.sheet, sheets
-    if wanted is None:
-        listed = [sheet for sheet in sheets if sheet.is_visible and sheet.has_data(options)]
-        # What is hidden is read only where there is nothing else.
-        listed = listed or [sheet for sheet in sheets if sheet.has_data(options)]
-        if len(listed) <= 1:
-            return (listed or sheets)[0]
-        cause = "the workbook has several sheets with data"
-    else:
-        # A sheet may be named 2024, which YAML reads as a number.
-        for sheet in sheets:
-            if normalize("NFC", sheet.name).casefold() == normalize("NFC", str(wanted)).casefold():
-                return sheet
-        if isinstance(wanted, int) and wanted <= len(sheets):
-            return sheets[wanted - 1]
-        cause = f"the workbook has no sheet {wanted!r}, only these"
-    names = ", ".join(repr(sheet.name) for sheet in listed)
-    raise InputError(f"{cause}: {names}", f"To choose one, {advice('sheet', 'NAME')}.")
+    if options.sheet is not None:
+        sheet = _named_sheet(sheets, options.sheet)
+        return sheet.name, sheet.read(options)
+    filled = [sheet for sheet in sheets if sheet.is_visible and sheet.has_data(options)]
+    # What is hidden is read only where there is nothing else.
+    filled = filled or [sheet for sheet in sheets if sheet.has_data(options)] or [sheets[0]]
+    if len(filled) == 1:
+        return filled[0].name, filled[0].read(options)
+    contents = ((sheet.name, sheet.read(options)) for sheet in filled)
+    tables = list(islice((each for each in contents if not each[1].is_prose), 2))
+    if len(tables) != 1:
+        raise _choice_error("the workbook has several sheets with data", filled)
+    name = tables[0][0]
+    others = ", ".join(repr(sheet.name) for sheet in filled if sheet.name != name)
+    warn(f"The sheet {name!r} was read. Those with only lines of text were passed over: {others}.")
+    return tables[0]
+
+
+def _named_sheet(sheets: Sequence[Sheet], wanted: str | int) -> Sheet:
+    # A sheet may be named 2024, which YAML reads as a number.
+    for sheet in sheets:
+        if normalize("NFC", sheet.name).casefold() == normalize("NFC", str(wanted)).casefold():
+            return sheet
+    if isinstance(wanted, int) and wanted <= len(sheets):
+        return sheets[wanted - 1]
+    raise _choice_error(f"the workbook has no sheet {wanted!r}, only these", sheets)
+
+
+def _choice_error(cause: str, sheets: Sequence[Sheet]) -> InputError:
+    names = ", ".join(repr(sheet.name) for sheet in sheets)
+    return InputError(f"{cause}: {names}", f"To choose one, {advice('sheet', 'NAME')}.")
