@@ -62,6 +62,18 @@ def test_layout_for_the_eye(text):
         assert table.lines[-1] == text.rstrip().count("\n") + 1
 
 
+@pytest.mark.parametrize(
+    ("text", "delimiter"),
+    [
+        ("Plan, May\nname;x;w, kg\nNg, Bo;5;106\nLee, A;88;175\n", ";"),
+        ("Plan, May\na;190;5,4\nb;103;9,7,7\nc;26;4,7,7\n", ";"),
+        ('a;b,"66,99",4;2\nc;d,"77,01",1;7\n', ","),
+    ],
+)
+def test_a_title_or_a_list_does_not_decide_the_delimiter(text, delimiter):
+    assert source_of(text).table().delimiter == delimiter
+
+
 def test_quoted_cells_may_be_long_and_span_lines():
     notes = ["one;\n\ntwo;\nthree", "a, " * 100_000 + "b", 'say "hi"']
     rows = [[note.replace('"', '""').join('""'), "1", "2"] for note in notes]
