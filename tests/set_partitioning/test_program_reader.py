@@ -80,10 +80,10 @@ def test_packing_and_covering_programs_need_their_strategy(write):
     ("text", "line", "cause"),
     [
         (MPS[:-18], 16, "cut short"),
-        (MPS.replace("cost 4", "cost 4,5"), 9, "not a line of COLUMNS"),
-        (MPS.replace("cost 4", "cost nan"), 9, "not a line of COLUMNS"),
+        (MPS.replace("cost 4", "cost 4,5"), 9, "not a number"),
+        (MPS.replace("cost 4", "cost nan"), 9, "not a number"),
         (MPS.replace("c r2", "c r9"), 11, "r9"),
-        (MPS.replace("ENDATA", "SOS\n S1 SOS s\nENDATA"), 18, "SOS"),
+        (MPS.replace("ENDATA", "SOS\n S1 SOS s\n a 1\n b 2\nENDATA"), None, "SOS"),
         (
             MPS.replace(" M 'MARKER' 'INTORG'\n", "").replace(" M 'MARKER' 'INTEND'\n", ""),
             None,

@@ -45,6 +45,8 @@ class MipModel(Model):
         self.sense, self.offset = program.sense, program.offset
         self.granularity = _granularity(program)
         self._keys = np.arange(len(integer), dtype=np.int64)
+        self._stated = len(integer)
+        """How many of the variables are the user's own, and so appear in results."""
         _, rows, values = program.columns
         self.entry_columns = lines_of(program.columns)
         """The column of each entry of `program.columns`."""
@@ -74,6 +76,14 @@ class MipModel(Model):
     def row_bounds(self) -> tuple[Floats, Floats]:
         return self.program.row_lower, self.program.row_upper
 
+    def bounds_at(self, solution: Floats) -> tuple[Floats, Floats]:
+        """The bounds that a solution with these integer values must keep."""
+        return self.program.lower, self.program.upper
+
+    def limits_at(self, solution: Floats) -> tuple[Floats, Floats]:
+        """The limits of the rows that a solution with these integer values must keep."""
+        return self.row_bounds()
+
     def columns(self, keys: Keys) -> Sparse:
         starts, rows, values = self.program.columns
         lengths = starts[keys + 1] - starts[keys]
@@ -94,16 +104,17 @@ class MipModel(Model):
 
         Beside a large coefficient, rounding an integer by 1e-7 can move a row by whole units.
         """
-        program = self.program
-        solution = np.clip(solution, program.lower, program.upper)
-        free = np.flatnonzero(~program.integer & (program.lower < program.upper))
+        program, (lower, upper) = self.program, self.bounds_at(solution)
+        solution = np.clip(solution, lower, upper)
+        free = np.flatnonzero(~program.integer & (lower < upper))
         if not len(free):
             return solution
+        row_lower, row_upper = limits = self.limits_at(solution)
         # An LP gives 62.499999999993 where the user expects 62.5.
-        tidy = np.clip(solution.round(6), program.lower, program.upper) + 0.0
+        tidy = np.clip(solution.round(6), lower, upper) + 0.0
         tidy = np.where(np.abs(tidy - solution) <= 1e-11 * (1 + np.abs(solution)), tidy, solution)
         for candidate in (tidy, solution):
-            if not self.excess(candidate).any():
+            if not self.excess(candidate, limits).any():
                 return candidate
         from scipy import optimize
 
@@ -114,23 +125,23 @@ class MipModel(Model):
         # With no integrality this is an LP; `linprog` would not take rows with two limits.
         linear_program = optimize.milp(
             program.costs[free] * (1 if self.sense == "min" else -1),
-            constraints=(matrix, program.row_lower - used, program.row_upper - used),
-            bounds=(program.lower[free], program.upper[free]),
+            constraints=(matrix, row_lower - used, row_upper - used),
+            bounds=(lower[free], upper[free]),
         )
         if linear_program.x is not None:
-            solution[free] = np.clip(linear_program.x, program.lower[free], program.upper[free])
+            solution[free] = np.clip(linear_program.x, lower[free], upper[free])
         return solution
 
     def encode(self, solution: Floats) -> tuple[Keys, Floats]:
         keys = np.flatnonzero(solution)
         return keys, solution[keys]
 
-    def excess(self, solution: Floats) -> Floats:
-        """By how much each row is missed, or zero if that is within its tolerance."""
-        program = self.program
+    def excess(self, solution: Floats, limits: tuple[Floats, Floats] | None = None) -> Floats:
+        """By how much each row misses its own or the given limits, or zero within its tolerance."""
+        program, (row_lower, row_upper) = self.program, limits or self.row_bounds()
         terms = program.columns.values * solution[self.entry_columns]
         sums, sizes = self.row_sums(terms), self.row_sums(np.abs(terms))
-        excess = np.maximum(program.row_lower - sums, sums - program.row_upper)
+        excess = np.maximum(row_lower - sums, sums - row_upper)
         exact = self.whole_rows & (sizes < 2.0**53)
         return np.where(excess > self._tolerances + _SUMMATION * sizes * ~exact, excess, 0.0)
 
@@ -138,13 +149,14 @@ class MipModel(Model):
         program, solution = self.program, np.asarray(solution, np.float64)
         if solution.shape != self._keys.shape or not np.isfinite(solution).all():
             raise InvalidSolutionError(f"it must be an array of {len(self._keys)} finite values")
-        outside = (solution < program.lower - ROUNDING) | (solution > program.upper + ROUNDING)
+        lower, upper = self.bounds_at(solution)
+        outside = (solution < lower - ROUNDING) | (solution > upper + ROUNDING)
         fractional = program.integer & (solution != np.rint(solution))
         for wrong, fault in ((outside, "outside its bounds"), (fractional, "not an integer")):
             if wrong.any():
                 name, value = program.column_names[wrong.argmax()], solution[wrong.argmax()]
                 raise InvalidSolutionError(f"{name} is {value}, which is {fault}")
-        if (excess := self.excess(solution)).any():
+        if (excess := self.excess(solution, self.limits_at(solution))).any():
             name = program.row_names[excess.argmax()]
             raise InvalidSolutionError(f"it misses row {name} by {excess.max():g}")
         if self.granularity % 1:
@@ -154,16 +166,18 @@ class MipModel(Model):
         return math.fsum([self.offset, *product_terms(program.costs, solution)])
 
     def describe(self, solution: Floats) -> dict[str, Any]:
-        keys, values = self.encode(solution)
+        keys, values = self.encode(solution[: self._stated])
         names = self.program.column_names
         pairs = zip(keys.tolist(), values.tolist(), strict=True)
         return {"values": {names[key]: _plain(value) for key, value in pairs}}
 
     def interpret(self, description: Mapping[str, Any]) -> Floats:
-        values, names = description["values"], self.program.column_names
+        values, names = description["values"], self.program.column_names[: self._stated]
         if unknown := set(values).difference(names):
             raise InvalidSolutionError(f"there is no variable {min(unknown)}")
-        return np.array([values.get(name, 0.0) for name in names], np.float64)
+        solution = np.zeros(len(self._keys))
+        solution[: self._stated] = [values.get(name, 0.0) for name in names]
+        return solution
 
     def files(self, solution: Floats) -> dict[str, str]:
         lines = [("=obj=", _plain(self.verify(solution)))]
@@ -171,11 +185,11 @@ class MipModel(Model):
         return {"solution.sol": "".join(f"{name} {value}\n" for name, value in lines)}
 
     def drawing(self, solution: Floats) -> BarDrawing:
-        keys, values = self.encode(solution)
+        keys, values = self.encode(solution[: self._stated])
         return BarDrawing(
             values=values,
             labels=[self.program.column_names[key] for key in keys.tolist()],
-            caption=f"The variables that are not zero: {len(keys):,} of {len(solution):,}.",
+            caption=f"The variables that are not zero: {len(keys):,} of {self._stated:,}.",
         )
 
     def quick_bound(self) -> float | None:

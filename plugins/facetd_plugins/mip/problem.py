@@ -20,9 +20,11 @@ from facetd.api import (
 )
 from facetd_plugins.generic.alignment import Axis
 from facetd_plugins.generic.arrays import checked_labels, real_array
-from facetd_plugins.generic.formats.program import Program, read_program
+from facetd_plugins.generic.formats.program import Program
+from facetd_plugins.generic.formats.program_files.reading import compile_kernels, read_program
 from facetd_plugins.generic.formats.program_text import program_format
 from facetd_plugins.generic.matrices import from_scipy
+from facetd_plugins.mip.logical_model import LogicalModel
 from facetd_plugins.mip.model import MipModel
 from facetd_plugins.set_partitioning.programs import is_set_partitioning
 
@@ -89,6 +91,7 @@ class Mip(Problem):
 
     def samples(self) -> Iterable[Model]:
         """Knapsack rows over binaries, and then over variables of every kind."""
+        compile_kernels()
         rng = np.random.default_rng(1)
         weights = rng.integers(5, 60, (5, 24))
         profits = weights.sum(axis=0) + rng.integers(0, 40, 24)
@@ -137,7 +140,7 @@ def _checked_model(program: Program) -> MipModel:
     ):
         if (empty := (lower > upper) | np.isposinf(lower) | np.isneginf(upper)).any():
             raise InfeasibleError(f"no value lies within {kind} {names[empty.argmax()]}")
-    return model
+    return model if program.logic is None else LogicalModel(model, program.logic)
 
 
 def _each(given: Any, name: str, count: int) -> Floats:

@@ -17,6 +17,11 @@ class ExactProgram(BinaryProgram):
 
     def __init__(self, model: Any) -> None:
         program: Program = model.program
+        if program.logic is not None:
+            raise InputError(
+                "proofs do not cover indicators, special ordered sets or semi-continuous variables",
+                "Solve it without a proof.",
+            )
         binary = program.integer & np.isin(program.lower, (0, 1)) & np.isin(program.upper, (0, 1))
         if not binary.all():
             name = program.column_names[int(binary.argmin())]

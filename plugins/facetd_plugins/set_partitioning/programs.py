@@ -34,6 +34,10 @@ class ProgramModel(SetModel):
 
 def is_set_partitioning(program: Program) -> bool:
     """Whether each variable is binary and in a partition row, and few rows are of other kinds."""
+    whole = program.integer | (program.lower == program.upper)
+    has_partition = (np.abs(program.row_upper) == 1).any() or (np.abs(program.row_lower) == 1).any()
+    if program.logic is not None or not has_partition or not whole.all():
+        return False
     structure = _Structure(program)
     partitions = int((structure.kinds == PARTITION).sum())
     others = int((structure.kinds != _FREE).sum()) - partitions
@@ -48,6 +52,8 @@ def is_set_partitioning(program: Program) -> bool:
 
 def program_model(program: Program, problem: str) -> ProgramModel:
     """Variables fixed to zero are left out, and each that is fixed to one gets a row of its own."""
+    if program.logic is not None:
+        raise InputError("it has indicators, SOS or semi-continuous variables", _USE_MIP)
     structure, names = _Structure(program), program.column_names
     if (empty := structure.lower > structure.upper).any():
         raise InfeasibleError(f"no value lies within the bounds of {names[int(empty.argmax())]}")

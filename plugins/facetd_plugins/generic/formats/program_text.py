@@ -1,115 +1,57 @@
-"""What can be told from the text of an MPS or LP file before it is parsed."""
+"""Whether a file is MPS or LP, told from its keywords without parsing it."""
 
-import itertools
 import re
 from typing import Literal
 
-from facetd.api import InputError, Source
+from facetd.api import Source
 
-_LINES = re.IGNORECASE | re.MULTILINE
-_MPS_START = re.compile(r"(?:NAME|ROWS|OBJSENSE)\b(?![ \t]*[:,;])", re.IGNORECASE)
-_LP_START = re.compile(r"(?:min|max)(?:imi[sz]e|imum)?(?=\s|$)", re.IGNORECASE)
+_HEAD = 8192
+_SENSE = r"(?:min|max)(?:imi[sz]e|imum)?"
 _COMMENTS = re.compile(r"(?:\s*+[*\\].*+)*+\s*+")
-_MPS_SECTION = re.compile(r"\n([A-Za-z]+)[ \t]*(?=\n)")
-_NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?|(?i:inf(?:inity)?))"
-_PAIR = rf"[ \t]++\S++[ \t]++{_NUMBER}"
-_FIXED_PAIR = r".{8}  (?=.{0,12}(?:   |[ ]*\n)) *" + _NUMBER
-_FIXED = rf"    .{{8}}  {_FIXED_PAIR}(?:[ ]+{_FIXED_PAIR})?"
-_ENTRIES = rf"[ \t]*+\S++(?:{_PAIR}){{1,2}}|{_FIXED}"
-_SIDES = rf"{_ENTRIES}|(?:{_PAIR}){{1,2}}"
-_BOUND = rf"[ \t]*(?i:(?:UP|LO|FX|LI|UI|SC|SI)[ \t].*[ \t]{_NUMBER}|(?:FR|MI|PL|BV)[ \t].*)"
-_BAD_LINE = {
-    section: re.compile(rf"\n(?!(?:{good}|\*.*|)[ \t]*\n)(.+)")
-    for section, good in {
-        "COLUMNS": rf"{_ENTRIES}|.*'MARKER'.*",
-        "RHS": _SIDES,
-        "RANGES": _SIDES,
-        "BOUNDS": _BOUND,
-    }.items()
-}
-_SMALL_KEYWORDS = {
-    "ROWS": re.compile(r"\n[ \t]*[nlge](?=[ \t])"),
-    "COLUMNS": re.compile(r"'(?:marker|intorg|intend)'", re.IGNORECASE),
-    "BOUNDS": re.compile(r"\n[ \t]*[A-Za-z][a-z](?=[ \t])"),
-}
-_UNSUPPORTED = r"^[ \t]*(SOS|SETS|INDICATORS|QCMATRIX|CSECTION|LAZYCONS|lazy constraints)\b[ \t]*$"
-_UNSIGNED = r"(?>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"
-# The first branch uses up right-hand sides, so that the group holds only constants on the left.
-_LP_CONSTANT = re.compile(
-    rf"[=<>]\s*[-+]?\s*{_UNSIGNED}|(?<![^\s+\-:])(?<!\w[eE][-+])({_UNSIGNED})(?=\s*[-+<>=])"
+_MPS_START = re.compile(r"(?:NAME|ROWS|OBJSEN(?:SE)?|OBJNAME)(?!\S)", re.IGNORECASE)
+_MPS_ROWS = re.compile(
+    r"^[ \t]*ROWS[ \t]*\n(?:\s*+\*.*+)*+\s*+(?:[NLGE][ \t]+\S|COLUMNS$)",
+    re.IGNORECASE | re.MULTILINE,
 )
-LP_SECTION = r"^[ \t]*(?:s\.?t\.?|subject to|such that|bounds?|bin\w*|gen\w*|int\w*|end)[ \t]*$"
+_LP_START = re.compile(rf"(?:{_SENSE}|subject to)(?![^\s\\:])", re.IGNORECASE)
+_LP_OBJECTIVE = re.compile(
+    rf"(?:min|max)imi[sz]e[ \t]*\n|{_SENSE}\s+[^\s:,;]+:\s+[-+]?\s*[\d.]*\s*[a-z]\S*\s+[-+]\s",
+    re.IGNORECASE,
+)
+_LP_SECTION = re.compile(
+    r"\n[ \t]*+(?:(?:subject[ \t]+to|such[ \t]+that|s\.?t\.?)(?![^\s:\\])[^<>=]{0,4096}+[<>=]"
+    r"|(?:subject to|bounds|binary|binaries|generals?|end)[ \t]*(?:[\n\\]|\Z))",
+    re.IGNORECASE,
+)
+_C_COMMENTS = re.compile(r"(?:\s*+(?:/\*(?s:.*?)\*/|//.*+))*+\s*+")
+_LP_SOLVE_OBJECTIVE = re.compile(rf"{_SENSE}[ \t]*:[^;:<>=]*+;", re.IGNORECASE)
+_LP_SOLVE_ROW = re.compile(r"[<>=][^;\n]{1,200};")
 
 
-def program_format(source: Source) -> Literal["mps", "lp"] | None:
-    comments = _COMMENTS.match(source.text)
-    start = comments.end() if comments else 0
-    head = source.text[start : start + 4096]
-    if _MPS_START.match(head) and re.search(r"^[ \t]*ROWS[ \t]*$", head, _LINES):
-        return "mps"
-    return "lp" if _LP_START.match(head) else None
+def program_format(source: Source) -> Literal["mps", "lp", "lp_solve"] | None:
+    """The format of a program, even if it is damaged; None for any other file.
+
+    A first word such as `name` or `min` may head a table, so a second keyword must bear it out.
+    """
+    text = source.text
+    start = _after(_COMMENTS, text)
+    if _MPS_START.match(text, start):
+        has_rows = _MPS_ROWS.search(text[start : start + _HEAD])
+        return "mps" if has_rows or source.suffix == ".mps" else None
+    objective = _LP_SOLVE_OBJECTIVE.match(text, _after(_C_COMMENTS, text))
+    if objective and (source.suffix == ".lp" or _LP_SOLVE_ROW.search(text, objective.end())):
+        return "lp_solve"
+    if source.suffix == ".lp" and source.head.lstrip().startswith(("/*", "//")):
+        return "lp_solve"
+    if _LP_START.match(text, start) and (
+        source.suffix == ".lp"
+        or _LP_OBJECTIVE.match(text, start)
+        or _LP_SECTION.search(text, start)
+    ):
+        return "lp"
+    return None
 
 
-def checked_text(source: Source, form: str) -> str:
-    """The text up to the keyword that ends it, with its lines where they were."""
-    keyword = "ENDATA" if form == "mps" else "End"
-    end = re.search(rf"\n[ \t]*{keyword}[ \t]*(?=\n|\\|$)", source.text, re.IGNORECASE)
-    if end is None:
-        raise InputError(
-            f"the file stops before {keyword}, so it may have been cut short",
-            f"Copy it again or, if it is whole, add the line {keyword}.",
-            line=source.line_at(len(source.text.rstrip())),
-        )
-    text = f"{source.text[: end.start()]}\n{keyword}\n"
-    if found := re.search(_UNSUPPORTED, text, _LINES):
-        raise InputError(
-            f"the section {found[1]} is not supported",
-            "Write it as ordinary linear constraints.",
-            line=source.line_at(found.start()),
-        )
-    if form == "mps":
-        text = _with_capital_keywords(text)
-        _check_mps_lines(source, text)
-    else:
-        _check_lp_constants(source, text)
-    return text
-
-
-def _with_capital_keywords(text: str) -> str:
-    """HiGHS knows the types of rows and bounds, and markers, only in capitals."""
-    parts = _MPS_SECTION.split(text)
-    for at in range(1, len(parts), 2):
-        if keywords := _SMALL_KEYWORDS.get(parts[at].upper()):
-            parts[at + 1] = keywords.sub(lambda found: found[0].upper(), parts[at + 1])
-        parts[at] = "\n" + parts[at]
-    return "".join(parts)
-
-
-def _check_mps_lines(source: Source, text: str) -> None:
-    """HiGHS reads a word as zero, and `1,5` as one."""
-    sections = list(_MPS_SECTION.finditer(text))
-    for section, following in itertools.pairwise(sections):
-        pattern = _BAD_LINE.get(section[1].upper())
-        if pattern and (bad := pattern.search(text, section.end(), following.start() + 1)):
-            raise InputError(
-                f"{' '.join(bad[1].split())[:60]!r} is not a line of {section[1]}",
-                "Give each name its number, with a decimal point.",
-                line=source.line_at(bad.start(1)),
-            )
-
-
-def _check_lp_constants(source: Source, text: str) -> None:
-    """HiGHS drops a constant on the left of a constraint, and takes `nan` for a number."""
-    bare = re.sub(r"\\.*", "", text)
-    start = re.search(r"(?<!\S)(?:s\.?t\.?|subject to|such that)(?!\S)", bare, re.IGNORECASE)
-    bad = re.search(r"(?<![^\s+\-=<>:])nan(?!\S)", bare, re.IGNORECASE)
-    if start and not bad:
-        end = re.compile(LP_SECTION, _LINES).search(bare, start.end())
-        terms = _LP_CONSTANT.finditer(bare, start.end(), end.start() if end else len(bare))
-        bad = next((term for term in terms if term[1] and float(term[1])), None)
-    if bad:
-        raise InputError(
-            f"{bad[0].strip()!r} is not a term with a variable",
-            "Give finite numbers, and move constants to the right-hand side.",
-            line=bare.count("\n", 0, bad.end()) + 1,
-        )
+def _after(comments: re.Pattern[str], text: str) -> int:
+    found = comments.match(text)
+    return found.end() if found else 0

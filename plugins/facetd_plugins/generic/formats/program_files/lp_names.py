@@ -1,0 +1,101 @@
+"""Names in an LP file that are really arithmetic, or lists.
+
+The format allows brackets, commas and slashes in a name, so `a/2` would be a new variable.
+"""
+
+import re
+
+import numpy as np
+
+from facetd.api import Keys
+from facetd_plugins.generic.formats.program_files.draft import LINEAR_ONLY, Draft
+from facetd_plugins.generic.formats.program_files.lp_sections import is_keyword
+from facetd_plugins.generic.formats.program_files.lp_tokens import MINUS, NAME, NUMBER, LpTokens
+
+_FUNCTION = r"(?:abs|min|max|sqrt|exp|log|ln|sin|cos|sum)\("
+_UNUSUAL = rf"(?=nan\n|{_FUNCTION}|(?![\w.#]++(?:\([^()\n]*+\)|\[[^\n]*\])?\n)).+"
+_INDEX = re.compile(r"(?<=.)(?:\[.*\]|\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))")
+_FAULTS = [
+    (re.compile(pattern, re.IGNORECASE), cause, remedy)
+    for pattern, cause, remedy in [
+        (r"^nan$", "{} is not a number", "Give a finite one."),
+        (
+            r"^(?!\([^()]*,[^()]*\)$).*[()]",
+            "{} has a parenthesis, and LP has none in sums",
+            "Multiply them out.",
+        ),
+        (
+            r"^/|/[\d.]*$",
+            "{} is a division, and LP has none",
+            "Write a decimal before the variable.",
+        ),
+        (r"^,|,$", "{} has a comma", "Use a decimal point in numbers, and spaces between names."),
+        (r"^;|;$", "{} has a semicolon, as the format of lp_solve does", "Leave semicolons out."),
+        (
+            r"!$|[\u00b2\u00b3\u00b7\u00d7\u00f7\u2010-\u2015\u2200-\u22ff]",
+            "{} has a symbol that LP lacks",
+            "Use only +, -, <=, >= and =.",
+        ),
+    ]
+]
+_OPERANDS = re.compile(rf"{_FUNCTION}([^,()]+).*\)|\|(.+)\||([^/]+)/.+", re.IGNORECASE)
+
+
+def check_names(words: LpTokens, tokens: Keys) -> None:
+    """Refuse the first of these names that is likely to be meant as something else."""
+    unusual = tokens[words.matching(_UNUSUAL)[words.ids[tokens]]]
+    firsts = np.sort(unusual[np.unique(words.ids[unusual], return_index=True)[1]])
+    variables: set[str] = set()
+    signed = []
+    for token, name in zip(firsts.tolist(), words.spelt(firsts), strict=True):
+        stem = _INDEX.sub("_", name[:1024])
+        for pattern, cause, remedy in _FAULTS:
+            if pattern.search(stem):
+                raise words.error(token, cause, remedy)
+        if found := _OPERANDS.fullmatch(name[:1024]):
+            variables = variables or set(words.spelt(tokens))
+            if found[found.lastindex or 0] in variables:
+                raise words.error(
+                    token, "nonlinear terms such as {} are not supported", LINEAR_ONLY
+                )
+        if "+" in stem or "-" in stem:
+            signed.append(token)
+    words.warn(
+        np.array(signed, np.int64),
+        "{} was taken as one name, as Gurobi does. For a sum, put spaces around the sign.",
+    )
+    if words.spaced:
+        glued = tokens[(words.kinds[tokens - 1] == NUMBER) & _touches_previous(words, tokens)]
+        cause = "{} follows a number with no space, so the two may be one name"
+        words.refuse(glued, cause, "Add a space, or begin the name with a letter.")
+    else:
+        _warn_of_hyphens(words, tokens)
+
+
+def check_unused(draft: Draft) -> None:
+    """Refuse a name that only a list has, if it is a heading or several names run together."""
+    tokens, words = draft.name_tokens[draft.unused], draft.words
+    variables = set(words.spelt(draft.name_tokens)) if len(tokens) else set()
+    for token, name in zip(tokens.tolist(), words.spelt(tokens), strict=True):
+        if is_keyword(name):
+            raise words.error(token, "{} is not a variable", "Put a heading on a line of its own.")
+        if "," in name and name.partition(",")[0] in variables:
+            raise words.error(token, "{} has a comma", "Put spaces between names.")
+
+
+def _touches_previous(words: LpTokens, tokens: Keys) -> np.ndarray:
+    return words.starts[tokens] == words.ends[tokens - 1]
+
+
+def _warn_of_hyphens(words: LpTokens, tokens: Keys) -> None:
+    """`New-York` is a difference. That is in doubt if `York` occurs in no other way."""
+    after = tokens[(words.kinds[tokens - 1] == MINUS) & (words.kinds[tokens - 2] == NAME)]
+    after = after[_touches_previous(words, after) & _touches_previous(words, after - 1)]
+    if len(after):
+        size = len(words.spellings)
+        joined, named = (np.bincount(words.ids[each], minlength=size) for each in (after, tokens))
+        words.warn(
+            after[(joined == named)[words.ids[after]]],
+            "{} was taken as a variable that is subtracted, though it occurs only after a hyphen. "
+            "If it is part of a name, use an underscore.",
+        )
