@@ -39,3 +39,12 @@ def test_nothing_else_can_be_read(client, workspace, path):
     (workspace.results / "a/link").symlink_to(own)
     (workspace.results / "folder").symlink_to(workspace.configs)
     assert client.get(f"/api/v1/{path}").status_code == 404
+
+
+@pytest.mark.parametrize(("name", "kind"), [("tour.gpx", "gpx+xml"), ("tour.geojson", "geo+json")])
+def test_a_route_is_saved_with_its_type_and_never_shown(client, workspace, name, kind):
+    write(workspace.results / "a" / name, "<script></script>")
+    headers = client.get(f"/api/v1/results/a/{name}").headers
+    assert headers["content-type"] == f"application/{kind}"
+    assert headers["content-disposition"].startswith("attachment")
+    assert headers["content-security-policy"].startswith("sandbox")

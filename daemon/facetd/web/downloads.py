@@ -19,6 +19,8 @@ _SHOWN_TYPES = {
     ".json": "application/json",
     **dict.fromkeys((".jsonl", ".txt", ".tour", ".sol"), "text/plain"),
 }
+_SAVED_TYPES = {".geojson": "application/geo+json", ".gpx": "application/gpx+xml"}
+"""These are only offered for saving. Their types let a phone open them in an app for maps."""
 
 router = APIRouter(default_response_class=FileResponse)
 
@@ -58,7 +60,7 @@ def _send(root: Path, *parts: str) -> FileResponse:
     return FileResponse(
         path,
         headers={"Content-Security-Policy": _POLICY},
-        media_type=shown_type or "application/octet-stream",
+        media_type=shown_type or _SAVED_TYPES.get(path.suffix, "application/octet-stream"),
         filename=path.name,
         content_disposition_type="inline" if shown_type else "attachment",
     )

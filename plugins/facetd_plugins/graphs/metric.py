@@ -28,6 +28,11 @@ _KINDS = {
     "GREAT_CIRCLE": (GREAT_CIRCLE, 2),
 }
 
+UNITS = {GEO: "km", GEOM: "m", GREAT_CIRCLE: "km"}
+"""Of the kinds of distance that have one."""
+
+_GEO_DECIMALS = 8
+"""Of degrees that were given with minutes. The last one stands for a millimetre."""
 _GEO_PI = 3.141592
 _GEO_RADIUS = 6378.388
 _GEOM_RADIUS = 6378388.0
@@ -52,6 +57,8 @@ class Metric(NamedTuple):
     """Latitude and longitude in radians, on a sphere."""
     cache: Floats
     """Rows of a pair's number and its distance, on a sphere, where trigonometry is slow."""
+    degrees: Floats
+    """Latitude and longitude in decimal degrees, on a sphere. They serve only for output."""
 
     @property
     def size(self) -> int:
@@ -84,11 +91,14 @@ def coordinate_metric(kind: str, coordinates: ArrayLike) -> Metric:
     if code < GEO:
         padded = np.zeros((len(given), 3))
         padded[:, : given.shape[1]] = given
-        return Metric(code, padded, unused, unused, unused)
+        return Metric(code, padded, unused, unused, unused, unused)
     if code == GEO:
-        degrees = np.trunc(given)
-        angles = _GEO_PI * (degrees + 5.0 * (given - degrees) / 3.0) / 180.0
+        whole = np.trunc(given)
+        degrees = whole + 5.0 * (given - whole) / 3.0
+        angles = _GEO_PI * degrees / 180.0
+        degrees = degrees.round(_GEO_DECIMALS)
     else:
+        degrees = given.copy()
         angles = math.pi * given / 180.0
     latitude, longitude = angles.T
     ring = np.cos(latitude)
@@ -96,7 +106,8 @@ def coordinate_metric(kind: str, coordinates: ArrayLike) -> Metric:
         [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]
     )
     cache = np.full((1 << _CACHE_BITS, 2), -1.0)
-    return Metric(code, np.ascontiguousarray(vectors), unused, np.ascontiguousarray(angles), cache)
+    vectors, angles, degrees = map(np.ascontiguousarray, (vectors, angles, degrees))
+    return Metric(code, vectors, unused, angles, cache, degrees)
 
 
 def matrix_metric(matrix: ArrayLike) -> Metric:
@@ -119,7 +130,7 @@ def matrix_metric(matrix: ArrayLike) -> Metric:
             "Make the matrix symmetric.",
         )
     unused = np.empty((0, 0))
-    return Metric(MATRIX, np.zeros((len(square), 3)), square, unused, unused)
+    return Metric(MATRIX, np.zeros((len(square), 3)), square, unused, unused, unused)
 
 
 def off_the_globe(degrees: Floats) -> Bools:
@@ -133,7 +144,11 @@ def restricted(metric: Metric, points: Indices) -> Metric:
     if metric.kind == MATRIX:
         return metric._replace(matrix=np.ascontiguousarray(metric.matrix[np.ix_(points, points)]))
     if metric.kind >= GEO:
-        return metric._replace(angles=metric.angles[points], cache=np.full_like(metric.cache, -1.0))
+        return metric._replace(
+            angles=metric.angles[points],
+            cache=np.full_like(metric.cache, -1.0),
+            degrees=metric.degrees[points],
+        )
     return metric
 
 

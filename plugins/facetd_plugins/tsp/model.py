@@ -22,11 +22,19 @@ from facetd.api import (
     find_keys,
 )
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
-from facetd_plugins.graphs.metric import Metric, distance_limit, distances, is_integral
+from facetd_plugins.graphs.metric import (
+    UNITS,
+    Metric,
+    distance_limit,
+    distances,
+    is_integral,
+    off_the_globe,
+)
 from facetd_plugins.graphs.neighbours import nearest_distance_bounds
 from facetd_plugins.graphs.placement import Placement, place
 from facetd_plugins.tsp.held_karp import tree_bound
-from facetd_plugins.tsp.round_trip import RoundTrip, city_labels
+from facetd_plugins.tsp.map_files import map_files
+from facetd_plugins.tsp.round_trip import RoundTrip, city_labels, from_first_city
 
 
 class TspModel(RoundTrip):
@@ -37,6 +45,8 @@ class TspModel(RoundTrip):
     """
 
     problem = "tsp"
+    missing: Bools | None = None
+    """Which pairs of cities have no edge, if the graph is not complete: see `tsp.missing`."""
 
     def __init__(
         self,
@@ -57,6 +67,7 @@ class TspModel(RoundTrip):
         self.longest = distance_limit(metric)
         self.check_range(self.longest)
         self.granularity = 1.0 if is_integral(metric) else 0.0
+        self.objective_unit = UNITS.get(metric.kind)
 
     def keys(self) -> Keys | None:
         return None
@@ -135,6 +146,15 @@ class TspModel(RoundTrip):
 
     def placement(self) -> Placement | None:
         return place(self.metric) if self.display is None else Placement(self.display)
+
+    def files(self, solution: Indices) -> dict[str, str]:
+        files, degrees = super().files(solution), self.metric.degrees
+        if len(degrees) == 0 or off_the_globe(degrees).any():
+            return files
+        tour = from_first_city(solution)
+        labels = [self.labels[city] for city in tour]
+        facts = {"length": self.verify(solution), "unit": self.objective_unit}
+        return files | map_files(degrees[tour], labels, self.name or "tour", facts)
 
     def evident_solution(self) -> Indices | None:
         self.check_fixed_edges()

@@ -83,7 +83,7 @@ class RoundTrip(Model):
         return tour
 
     def describe(self, solution: Indices) -> dict[str, Any]:
-        return {"tour": [self.labels[city] for city in _from_first_city(solution)]}
+        return {"tour": [self.labels[city] for city in from_first_city(solution)]}
 
     def interpret(self, description: Mapping[str, Any]) -> Indices:
         cities = {str(label): city for city, label in enumerate(self.labels)}
@@ -93,7 +93,7 @@ class RoundTrip(Model):
             raise InvalidSolutionError(f"the solution has no tour, or no city {error}") from None
 
     def drawing(self, solution: Indices) -> GraphDrawing:
-        tour = np.array(_from_first_city(solution))
+        tour = np.array(from_first_city(solution))
         if (placement := self.placement()) is None:
             placement = on_circle(len(tour))
             placement.positions[tour] = placement.positions.copy()
@@ -108,7 +108,7 @@ class RoundTrip(Model):
         )
 
     def files(self, solution: Indices) -> dict[str, str]:
-        tour = _from_first_city(solution)
+        tour = from_first_city(solution)
         labels = [self.labels[city] for city in tour]
         # TSPLIB knows cities only by positive numbers.
         numbered = all(isinstance(label, int) and label > 0 for label in labels)
@@ -141,5 +141,6 @@ def city_labels(labels: Sequence[Any] | None, size: int) -> Sequence[Any]:
     return [label.item() if isinstance(label, np.generic) else label for label in labels]
 
 
-def _from_first_city(tour: Indices) -> list[int]:
+def from_first_city(tour: Indices) -> list[int]:
+    """The same round trip, starting at the input's first city."""
     return np.roll(tour, -int(np.argmin(tour))).tolist()
