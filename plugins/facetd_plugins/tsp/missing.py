@@ -19,6 +19,7 @@ from facetd.api import (
     InputError,
     InvalidSolutionError,
     Keys,
+    Variables,
 )
 from facetd_plugins.graphs.blocks import blocks
 from facetd_plugins.graphs.components import components
@@ -66,6 +67,8 @@ def _refuse_one_way_roads(missing: Bools) -> None:
 class IncompleteTspModel(TspModel):
     """`missing` marks the pairs with no road in the matrix of `metric`, which holds zeros there."""
 
+    missing: Bools
+
     def __init__(
         self, metric: Metric, missing: Bools, *, name: str = "", labels: Sequence[Any] | None = None
     ) -> None:
@@ -82,6 +85,12 @@ class IncompleteTspModel(TspModel):
         if self._degrees().sum() > 2 * _MOST_LISTED * self.size:
             return None
         return edge_keys(*self._roads())
+
+    def variables(self, keys: Keys) -> Variables:
+        """A missing edge is held at zero, in case a plugin puts it in the LP."""
+        variables, absent = super().variables(keys), ~self.has_edges(keys)
+        variables.costs[absent] = variables.upper[absent] = 0.0
+        return variables
 
     def screen(self, duals: Duals, threshold: float) -> Iterable[Keys]:
         return (keys[self.has_edges(keys)] for keys in super().screen(duals, threshold))

@@ -16,8 +16,12 @@ if TYPE_CHECKING:
 
 
 def tour_sketch(model: "TspModel", point: Point) -> Sketch:
+    def key(tail: int, head: int) -> int | None:
+        keys = edge_keys([tail], [head])
+        return int(keys[0]) if model.has_edges(keys)[0] else None
+
     keys = point.keys[point.values > ZERO]
-    names = EdgeNames(model.labels, lambda tail, head: int(edge_keys(tail, head)))
+    names = EdgeNames(model.labels, key)
     placement = model.placement()
     return Sketch(
         labels=names.labels,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from facetd.api import Context, Indices
+from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.graphs.metric import distances
 from facetd_plugins.graphs.neighbours import nearest_neighbours
 from facetd_plugins.tsp.heuristics.candidates import Candidates
@@ -87,7 +88,9 @@ def _typical_detour(model: TspModel) -> float:
     Unlike the length of an edge, it does not change when a constant is added to all distances.
     """
     near, cities = nearest_neighbours(model.metric, 5), np.arange(model.size)
-    first, fifth = (distances(model.metric, cities, near[:, rank]) for rank in (0, -1))
+    # A city with fewer than five edges takes its last one.
+    counts = model.has_edges(edge_keys(cities[:, None], near).ravel()).reshape(near.shape).sum(1)
+    first, fifth = (distances(model.metric, cities, near[cities, rank]) for rank in (0, counts - 1))
     extra = fifth - first
     # A few cities far from all others must not set the scale.
     return max(0.0, float(np.minimum(extra, np.percentile(extra, 95)).mean()))

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from facetd.api import ExactInstance, Floats, Integers, Keys, Sparse, Variables
+from facetd.api import Bools, ExactInstance, Floats, Integers, Keys, Sparse, Variables
 from facetd_plugins.generic.proof.exact import exact_sum, floored, permutation, require
+from facetd_plugins.graphs.proof.connectivity import is_biconnected
 from facetd_plugins.graphs.proof.distances import Distances
 from facetd_plugins.graphs.proof.edges import complete_graph, ends_of, keys_of, two_ones
 
@@ -18,17 +19,21 @@ _BITS = 60
 
 
 class ExactTsp(ExactInstance):
-    """A variable for each edge of the complete graph, and a row for each city's degree."""
+    """A variable for each edge that is not missing, and a row for each city's degree."""
 
     problems = ("tsp",)
 
     def __init__(self, model: Any) -> None:
         self.labels, self.size, self.fixed = model.labels, len(model.labels), model.fixed_keys
-        self.distances = Distances(model.metric)
+        self.missing, metric = model.missing, model.metric
+        if self.missing is not None:  # There the solver's matrix has a penalty, which is no data.
+            metric = metric._replace(matrix=np.where(self.missing, 0.0, metric.matrix))
+        self.distances = Distances(metric)
         self.granularity = Fraction(self.distances.are_whole())
 
     def batches(self) -> Iterable[Keys]:
-        return complete_graph(self.size)
+        batches = (keys[self._exist(*ends_of(keys))] for keys in complete_graph(self.size))
+        return (keys for keys in batches if len(keys))
 
     def variables(self, keys: Keys) -> Variables:
         lower = np.isin(keys, self.fixed).astype(np.float64)
@@ -48,6 +53,8 @@ class ExactTsp(ExactInstance):
         return self._length(permutation(self.labels, description["tour"], "city"))
 
     def evident_bound(self) -> Fraction | float | None:
+        if self.missing is not None and not is_biconnected(~self.missing):
+            return math.inf
         if self.size <= 3:
             return self._length(np.arange(self.size))
         return None if self._fixed_edges_fit() else math.inf
@@ -73,7 +80,7 @@ class ExactTsp(ExactInstance):
         while len(outside):
             lengths = self.distances.between(np.minimum(city, outside), np.maximum(city, outside))
             reduced = floored(lengths, exponent) - potentials[city] - potentials[outside]
-            nearest = np.minimum(nearest, reduced)
+            np.minimum(nearest, reduced, out=nearest, where=self._exist(city, outside))
             best = nearest.argmin()
             city = outside[best]
             tree.append(int(nearest[best]))
@@ -83,7 +90,14 @@ class ExactTsp(ExactInstance):
     def _length(self, tour: Integers) -> Fraction:
         keys = keys_of(tour, np.roll(tour, -1)) if self.size > 1 else tour[:0]
         require(np.isin(self.fixed, keys).all(), "the tour lacks a fixed edge")
+        require(self._exist(*ends_of(keys)).all(), "the tour takes a missing edge")
         return exact_sum(self.distances.between(*ends_of(keys)))
+
+    def _exist(self, tails: Integers | int, heads: Integers) -> Bools:
+        """Which of these pairs of cities have an edge."""
+        if self.missing is None:
+            return np.ones(len(heads), np.bool_)
+        return ~self.missing[tails, heads]
 
     def _fixed_edges_fit(self) -> bool:
         """False if three meet at a city, or if they close a cycle that misses some city."""
