@@ -4,7 +4,7 @@ HOSTILE = "<script>x</script>\"'&</figure>\x00\ud800"
 _HARMLESS = {
     *("html", "head", "meta", "title", "style", "body", "main", "section", "div", "span", "p"),
     *("h1", "h2", "dl", "dt", "dd", "ul", "li", "table", "tr", "th", "td", "details", "summary"),
-    *("pre", "figure", "figcaption", "svg", "g", "path", "rect", "line", "text"),
+    *("pre", "code", "figure", "figcaption", "svg", "g", "path", "rect", "line", "text"),
 }
 
 

@@ -92,3 +92,20 @@ def test_results_that_the_daemon_rewrites_get_reports_to_match(tmp_path):
     assert not (tmp_path / "copy").exists()
     results.write_unsolved(tmp_path / "crashed", "c", "error", "the worker died")
     assert "the worker died" in words_of(report("crashed"))
+
+
+def test_the_report_says_how_the_file_was_read():
+    reading = {
+        **{"format": "CSV", "problem": "tsp", "why": "it lists stops", "unit": "km"},
+        **{"columns": {"latitude": "N"}, "passed_over": [HOSTILE], "remarks": ["One is blank."]},
+    }
+    entries = Result(status="optimal", objective=12.5, reading=reading).model_dump()
+    words = words_of(report_of(entries, None))
+    shown = ["How the file was read", "CSV", "tsp, because it lists stops", "N", "One is blank."]
+    assert {*shown, "12.5 km"} <= set(words)
+    assert any("<script>x" in word for word in words)
+
+    del entries["reading"]
+    report = report_of(entries, None)
+    assert "12.5" in words_of(report)
+    assert "How the file" not in report and "A part is missing" not in report

@@ -153,3 +153,34 @@ def test_the_page_says_while_the_daemon_is_away(page, url):
     expect(page.get_by_role("alert")).to_contain_text("does not answer")
     page.unroute("**/api/**")
     expect(page.locator("#offline")).to_be_hidden()
+
+
+def test_a_button_solves_an_unclear_file_with_its_strategy(page, dashboard):
+    matrix = "0,1,9,4\n1,0,2,9\n9,2,0,3\n4,9,3,0\n"
+    dashboard.drop("knapsack/square.csv", matrix, "limits: {nodes: 777}  # Mine.\n")
+    page.goto(dashboard.url)
+    expect(page.get_by_role("button", name="square.csv as tsp")).to_be_visible()
+    page.get_by_role("link", name="knapsack/square.csv").click()
+    page.get_by_role("region", name="Solve it as").get_by_role("button", name="as tsp").click()
+    expect(page.get_by_role("region", name="How the file was read")).to_contain_text("tsp, because")
+    expect(page.get_by_role("region", name="Solve it as")).to_have_count(0)
+    result = dashboard.awaited("knapsack/square.csv", status="optimal")
+    assert (result["objective"], result["resolved_strategy"]["limits"]["nodes"]) == (10, 777)
+
+
+def test_the_reading_and_the_unit_are_shown_as_text(page, workspace, url):
+    reading = {"format": "CSV", "columns": {"latitude": "<b>N"}, "passed_over": ["<i>" * 80]}
+    result = Result(status="optimal", reading=reading | {"unit": "km"})
+    write(workspace.results / "new/result.json", result.to_json())
+    write(workspace.results / "old/result.json", '{"nodes": 1}')
+    save(workspace, done("new", objective=12.5), done("old", objective=7))
+    page.set_viewport_size({"width": 390, "height": 700})
+    page.goto(url)
+    expect(row(page, "results", "new")).to_contain_text("12.5 km")
+    page.get_by_role("link", name="new", exact=True).click()
+    expect(page.locator(".reading")).to_contain_text("<b>N as latitude")
+    assert page.locator("b, i").count() == 0
+    assert page.evaluate("() => document.documentElement.scrollWidth") <= 390
+    page.goto(f"{url}#/jobs/old")
+    expect(page.locator(".figures dd").first).to_have_text("7")
+    expect(page.locator(".reading")).to_have_count(0)

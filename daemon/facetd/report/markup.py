@@ -31,6 +31,8 @@ section.bad{{border-color:#e9a7a1;background:#fff7f6}}
 section.bad p{{white-space:pre-wrap}}
 dl{{display:flex;flex-wrap:wrap;gap:10px 36px;margin:0}}
 dd{{margin:0;font-size:20px;font-weight:600}}
+.reading{{display:grid;grid-template-columns:auto minmax(0,1fr);gap:6px 20px;align-items:baseline}}
+.reading dd{{font-size:14px;font-weight:400}}
 ul{{margin:0;padding-left:20px}}
 figure{{margin:0;container-type:inline-size}}
 figcaption{{margin-top:10px}}

@@ -2,7 +2,7 @@
 
 import json
 import statistics
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from facetd.report.markup import (
@@ -38,7 +38,8 @@ _STATUSES = {
 def report_of(result: Entries, picture: str | None) -> str:
     """Never raises: no job may fail for the sake of its report."""
     parts = []
-    for part in (_headline, _messages, _solution, _bounds, _times, _contributions, _details):
+    makers = _headline, _messages, _solution, _reading, _bounds, _times, _contributions, _details
+    for part in makers:
         try:
             parts.append(part({**result, "picture": picture}))
         except Exception as error:
@@ -64,16 +65,20 @@ def _headline(result: Entries) -> str:
     )
     if result.get("objective") is None and result.get("bound") is None and not result["nodes"]:
         return line
-    gap = result.get("gap")
+    gap, unit = result.get("gap"), (result.get("reading") or {}).get("unit")
     figures = {
-        "Objective": figure(result.get("objective")),
-        "Bound": figure(result.get("bound")),
+        "Objective": _measure(result.get("objective"), unit),
+        "Bound": _measure(result.get("bound"), unit),
         "Gap": "–" if gap is None else f"{100 * gap:.3g}%",
         "Nodes": figure(result["nodes"]),
         "Time to solve": duration(result["seconds"]["solve"]),
     }
     tiles = "".join(f"<div><dt>{k}</dt><dd>{v}</dd></div>" for k, v in figures.items())
     return f"{line}<section><dl>{tiles}</dl></section>\n"
+
+
+def _measure(value: float | None, unit: str | None) -> str:
+    return f"{figure(value)} {text(unit)}" if unit and value is not None else figure(value)
 
 
 def _messages(result: Entries) -> str:
@@ -96,6 +101,36 @@ def _solution(result: Entries) -> str:
     note = f'<p class="muted">Files: {text(", ".join([*files, "result.json"]))}.</p>'
     heading = "Solution" if result["status"] == "optimal" else "Best solution found"
     return section(heading, picture + note)
+
+
+def _reading(result: Entries) -> str:
+    """A result of an earlier version has no reading, and a model from Python had no file."""
+    reading = result.get("reading") or {}
+    if reading.get("format") == "model":
+        return ""
+    problem, why = reading.get("problem"), reading.get("why")
+    columns = reading.get("columns", {}).items()
+    entries = {
+        "Format": text(reading.get("format") or ""),
+        "Problem": problem and text(f"{problem}, because {why}" if why else problem),
+        "Columns": _lines(f"{_column(name)} as {text(role)}" for role, name in columns),
+        "Passed over": ", ".join(map(_column, reading.get("passed_over", ()))),
+        "Remarks": _lines(map(text, reading.get("remarks", ()))),
+        "Could be": _lines(
+            text(f"{choice['strategy']}, because {choice['why']}")
+            for choice in reading.get("choices", ())
+        ),
+    }
+    rows = "".join(f"<dt>{key}</dt><dd>{value}</dd>" for key, value in entries.items() if value)
+    return section("How the file was read", rows and f'<dl class="reading">{rows}</dl>')
+
+
+def _lines(markup: Iterable[str]) -> str:
+    return "".join(f"<div>{line}</div>" for line in markup)
+
+
+def _column(name: str) -> str:
+    return f"<code>{text(name)}</code>"
 
 
 def _bounds(result: Entries) -> str:

@@ -21,6 +21,18 @@ def read(folder: Path) -> dict[str, Any]:
     return {}
 
 
+def reading(folder: Path) -> dict[str, Any]:
+    """The `reading` of the result in a folder, or empty. The solution, which follows, is spared."""
+    with contextlib.suppress(OSError, ValueError), (folder / RESULT_FILE).open("rb") as file:
+        for line in file:  # A result has one key to a line.
+            key, _, value = line.strip().partition(b": ")
+            if key == b'"reading"':
+                return json.loads(value.removesuffix(b",")) or {}
+            if key == b'"seed"':  # It comes later, so this result is of an earlier version.
+                break
+    return {}
+
+
 def write_unsolved(folder: Path, instance: str, status: str, error: str | None) -> dict[str, Any]:
     """The result of a run that no worker finished, with what its best-so-far knew of the input."""
     known = read(folder)
@@ -35,7 +47,9 @@ def write_unsolved(folder: Path, instance: str, status: str, error: str | None) 
         "warnings": known.get("warnings", []),
         "error": error,
         "error_kind": "internal" if error else None,
-        **dict.fromkeys(("reason", "root_bound", "tolerance", "duals", "proof")),
+        "reason": None,
+        "reading": known.get("reading"),
+        **dict.fromkeys(("root_bound", "tolerance", "duals", "proof")),
         "seed": 0,
         "input_sha256": known.get("input_sha256"),
         "versions": {},

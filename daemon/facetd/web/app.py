@@ -11,7 +11,7 @@ from fastapi.staticfiles import StaticFiles
 
 from facetd.service.store import StoreError
 from facetd.service.workspace import Workspace
-from facetd.web import downloads, jobs, monitoring, uploads
+from facetd.web import choices, downloads, jobs, monitoring, uploads
 from facetd.web.cuts import routes as cuts
 from facetd.web.guard import Guard
 from facetd.web.schemas import Refusal
@@ -42,7 +42,7 @@ def create_app(workspace: Workspace, settings: WebSettings, wake: Callable[[], N
     for failure in (StoreError, sqlite3.Error, OSError):
         app.add_exception_handler(failure, _unavailable)
 
-    for router in (jobs.router, uploads.router, downloads.router, cuts.router):
+    for router in (jobs.router, uploads.router, choices.router, downloads.router, cuts.router):
         app.include_router(router, prefix=API)
     app.include_router(monitoring.router)
     app.add_api_route("/", _page, include_in_schema=False)

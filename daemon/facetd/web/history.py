@@ -18,6 +18,7 @@ _MOST_RUNS = 100
 class _Record(NamedTuple):
     nodes: int | None
     strategy: dict[str, Any] | None
+    unit: str | None
 
 
 def entries(workspace: Workspace, runs: list[Run]) -> list[RunEntry]:
@@ -33,6 +34,7 @@ def entries(workspace: Workspace, runs: list[Run]) -> list[RunEntry]:
             id=run.id,
             finished_at=run.finished_at,
             nodes=record.nodes,
+            unit=record.unit,
             files=files_in(folder),
             input_changed=content not in (None, run.content),
             strategy_changes=list(changes),
@@ -46,7 +48,8 @@ def entries(workspace: Workspace, runs: list[Run]) -> list[RunEntry]:
 def _record(folder: Path) -> _Record:
     """A run in the history never changes, and its result may be large."""
     result = results.read(folder)
-    return _Record(result.get("nodes"), result.get("resolved_strategy"))
+    unit = (result.get("reading") or {}).get("unit")
+    return _Record(result.get("nodes"), result.get("resolved_strategy"), unit)
 
 
 def _differences(key: str, old: Any, new: Any) -> Iterator[str]:

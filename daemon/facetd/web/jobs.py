@@ -12,7 +12,7 @@ from facetd.service.workspace import Workspace
 from facetd.web import bounds, history
 from facetd.web.downloads import files_in
 from facetd.web.listing import Listing, View
-from facetd.web.schemas import Accepted, JobDetail, JobEntry, JobPage, Selection, Status
+from facetd.web.schemas import Accepted, JobDetail, JobEntry, JobPage, Reading, Selection, Status
 from facetd.web.site import CurrentSite, Site
 
 _VERSION = metadata.version("facetd")
@@ -31,7 +31,7 @@ def get_status(site: CurrentSite) -> Status:
             jobs={state: counts.get(state, 0) for state in get_args(State)},
             results=store.results_by_status(),
             notices=store.setting("notices", []),
-            strategies=store.strategies(),
+            strategies=store.library().names(),
             max_upload=int(site.settings.max_upload),
         )
 
@@ -65,6 +65,7 @@ def get_job(site: CurrentSite, instance: str) -> JobDetail:
     return JobDetail(
         **vars(entry),
         nodes=result.get("nodes"),
+        reading=result.get("reading"),
         warnings=result.get("warnings", []),
         history=history.entries(site.workspace, runs),
     )
@@ -101,8 +102,11 @@ def find_job(store: Listing, instance: str) -> Job:
 
 def _entry(workspace: Workspace, job: Job) -> JobEntry:
     is_running = job.state in ("running", "cancelling")
+    reading = Reading(**results.reading(workspace.results / job.instance) if job.status else {})
     return JobEntry(
         **job.figures(),
+        unit=reading.unit,
+        choices=reading.choices if job.state == "done" else [],
         instance=job.instance,
         state=job.state,
         waits_for_cut=waits.wait_of(workspace, job) is not None,

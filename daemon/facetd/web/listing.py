@@ -52,6 +52,6 @@ class Listing(Store):
         query = "SELECT status, count(*), total(seconds) FROM runs GROUP BY 1"
         return [tuple(row) for row in self._db.execute(query)]
 
-    def strategies(self) -> list[str]:
-        """The names that the daemon takes for strategies."""
-        return Library(texts=self.setting("strategies", {})).names()
+    def library(self) -> Library:
+        """The strategies as the daemon knows them."""
+        return Library(texts=self.setting("strategies", {}))

@@ -32,14 +32,38 @@ class Status(Body):
     """In bytes."""
 
 
+class Choice(Body):
+    strategy: str
+    why: str
+    """What in the file speaks for it."""
+
+
+class Reading(Body):
+    """How a file was read, as in result.json."""
+
+    format: str | None = None
+    reader: str | None = None
+    problem: str | None = None
+    why: str | None = None
+    """What decided the problem."""
+    columns: dict[str, str] = {}
+    """The column that served in each role."""
+    passed_over: list[str] = []
+    remarks: list[str] = []
+    unit: str | None = None
+    choices: list[Choice] = []
+
+
 class Figures(Body):
-    """As in result.json, but for `seconds`."""
+    """As in result.json, but for `seconds` and `unit`."""
 
     problem: str | None
     strategy: str | None
     status: str | None
     objective: Number
     bound: Number
+    unit: str | None
+    """Of the objective and the bound, such as `km`, if the input says so."""
     gap: float | None
     seconds: float | None
     """The time to read and solve, without start-up."""
@@ -58,6 +82,8 @@ class JobEntry(Figures):
     """Those at `results/{instance}/{file}`, once the job is done."""
     bounds: list[tuple[float, Number, Number]]
     """Samples of seconds, objective and bound. A listing has them only for running jobs."""
+    choices: list[Choice]
+    """The strategies that may fit a file whose problem was not clear, the likeliest first."""
 
 
 class JobPage(Body):
@@ -80,6 +106,7 @@ class RunEntry(Figures):
 
 class JobDetail(JobEntry):
     nodes: int | None
+    reading: Reading | None
     warnings: list[str]
     history: list[RunEntry]
     """The instance's last 100 runs, the latest first."""
@@ -98,6 +125,13 @@ class Selection(Body):
         if bool(self.instances) == self.all:
             raise ValueError("give either `instances` or `all`")
         return self
+
+
+class Choosing(Body):
+    model_config = ConfigDict(extra="forbid")
+
+    instance: str
+    strategy: str
 
 
 class Accepted(Body):

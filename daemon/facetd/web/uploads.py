@@ -1,22 +1,16 @@
-"""The one route that writes a file. It goes to `instances/` or to a strategy's folder there."""
+"""The route that stores an instance. It goes to `instances/` or to a strategy's folder there."""
 
-import contextlib
-import errno
-import os
-import stat
 import unicodedata
-import uuid
-from collections.abc import Iterator
 from typing import BinaryIO
 
 from fastapi import APIRouter, HTTPException, Request
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
-from facetd.service.files import is_lack_of_room
 from facetd.service.workspace import is_ignored
 from facetd.spelling import suggest
 from facetd.strategy.library import SUFFIXES
+from facetd.web import placing
 from facetd.web.schemas import Upload
 from facetd.web.site import CurrentSite, Site
 
@@ -40,20 +34,16 @@ async def upload(
     """
     *folders, file_name = instance.split("/")
     _check_name(file_name)
-    strategy = await run_in_threadpool(_strategy, site, folders)
+    await run_in_threadpool(_check_folders, site, folders)
     _check_size(site, int(request.headers.get("content-length", 0)))
     try:
-        with _folder(site, strategy) as folder:
-            _check_target(folder, file_name, overwrite)
-            with _partial(folder) as (partial, file):
+        with placing.needing_room(), placing.open_folder(site.workspace, folders) as folder:
+            placing.check_target(folder, file_name, overwrite)
+            with placing.partial_file(folder) as (partial, file):
                 await _receive(site, request, file)
-                _put_in_place(folder, partial, file_name, overwrite)
+                placing.put_in_place(folder, partial, file_name, overwrite)
     except ClientDisconnect:
         raise HTTPException(400, "The upload was broken off.") from None
-    except OSError as error:
-        if is_lack_of_room(error):
-            raise HTTPException(507, "The disk has no room for the file.") from None
-        raise
     return Upload(instance=instance)
 
 
@@ -76,14 +66,15 @@ def _check_name(name: str) -> None:
     raise HTTPException(422, fault)
 
 
-def _strategy(site: Site, folders: list[str]) -> str | None:
-    if not folders:
-        return None
-    with site.store() as store:
-        known = store.strategies()
-    if (folder := "/".join(folders)) not in known:
-        raise HTTPException(422, f"There is no strategy '{folder}'. {suggest(folder, known)}")
-    return folder
+def _check_folders(site: Site, folders: list[str]) -> None:
+    if folders:
+        with site.store() as store:
+            check_strategy("/".join(folders), store.library().names())
+
+
+def check_strategy(name: str, known: list[str]) -> None:
+    if name not in known:
+        raise HTTPException(422, f"There is no strategy '{name}'. {suggest(name, known)}")
 
 
 def _check_size(site: Site, size: int) -> None:
@@ -92,67 +83,10 @@ def _check_size(site: Site, size: int) -> None:
         raise HTTPException(413, f"The file is larger than {limit:,.0f} bytes. {remedy}")
 
 
-@contextlib.contextmanager
-def _folder(site: Site, strategy: str | None) -> Iterator[int]:
-    """A descriptor, so that no link made later can lead the file elsewhere."""
-    path, flags = site.workspace.instances, os.O_RDONLY | os.O_DIRECTORY
-    if strategy:
-        path, flags = path / strategy, flags | os.O_NOFOLLOW
-        with contextlib.suppress(FileExistsError):
-            path.mkdir()
-    try:
-        descriptor = os.open(path, flags)
-    except OSError as error:
-        if error.errno in (errno.ELOOP, errno.ENOTDIR):
-            raise HTTPException(403, f"'{path.name}' is a link or a file, not a folder.") from None
-        raise
-    try:
-        yield descriptor
-    finally:
-        os.close(descriptor)
-
-
-def _check_target(folder: int, name: str, overwrite: bool) -> None:
-    try:
-        mode = os.lstat(name, dir_fd=folder).st_mode
-    except FileNotFoundError:
-        return
-    if not stat.S_ISREG(mode):
-        raise HTTPException(403, "A link or a folder has this name. Rename the file.")
-    if not overwrite:
-        raise HTTPException(409, "There is already an instance of this name.")
-
-
-@contextlib.contextmanager
-def _partial(folder: int) -> Iterator[tuple[str, BinaryIO]]:
-    """A file that the daemon ignores, and that goes unless it has been put in place."""
-    name = f".upload-{uuid.uuid4().hex}.partial"
-    descriptor = os.open(name, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666, dir_fd=folder)
-    try:
-        with os.fdopen(descriptor, "wb") as file:
-            yield name, file
-    finally:
-        with contextlib.suppress(FileNotFoundError):
-            os.unlink(name, dir_fd=folder)
-
-
 async def _receive(site: Site, request: Request, file: BinaryIO) -> None:
     async for chunk in request.stream():
         _check_size(site, file.tell() + len(chunk))
         await run_in_threadpool(file.write, chunk)
     if not file.tell():
         raise HTTPException(422, "The file is empty.")
-    file.flush()
-    await run_in_threadpool(os.fsync, file.fileno())
-    file.close()  # The daemon waits for a file that is open for writing.
-
-
-def _put_in_place(folder: int, partial: str, name: str, overwrite: bool) -> None:
-    if not overwrite:
-        # Unlike renaming, linking fails if the name has been taken meanwhile.
-        # Where the file system has no links, a last look must do.
-        with contextlib.suppress(OSError):
-            os.link(partial, name, src_dir_fd=folder, dst_dir_fd=folder)
-            return
-    _check_target(folder, name, overwrite)
-    os.replace(partial, name, src_dir_fd=folder, dst_dir_fd=folder)
+    await run_in_threadpool(placing.finish, file)

@@ -26,6 +26,7 @@ export const getQuestions = () => call("questions");
 export const getQuestion = (instance) => call(`questions/${escaped(instance)}`);
 
 export const propose = (instance, proposal) => post(`questions/${escaped(instance)}`, proposal);
+export const choose = (instance, strategy) => post("choose", { instance, strategy });
 
 /** `action` is "cancel" or "retry". */
 export const request = (action, selection) => post(action, selection);

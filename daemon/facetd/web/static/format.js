@@ -14,6 +14,7 @@ export const number = formatter({
   maximumFractionDigits: 0,
   roundingPriority: "morePrecision",
 });
+export const measure = (value, unit) => (unit && value !== null ? `${number(value)} ${unit}` : number(value));
 const percent = formatter({ style: "percent", maximumSignificantDigits: 3 });
 
 /** A gap that is not closed never reads as 0. */

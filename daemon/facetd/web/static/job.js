@@ -5,6 +5,7 @@ import { byId, h, update } from "./dom.js";
 import * as format from "./format.js";
 import { FIGURES, REPORT, STATUS, STRATEGY, badge, control, cutLink, table } from "./parts.js";
 import { chart } from "./plot.js";
+import { choiceList, readingList } from "./reading.js";
 
 const NODES = { title: "Nodes", kind: "number", cell: (job) => format.count(job.nodes) };
 const PROBLEM = { title: "Problem", cell: (job) => job.problem ?? format.MISSING };
@@ -27,15 +28,18 @@ export async function loadJob(instance) {
 
 function details(job) {
   const plot = chart(job.bounds);
+  const reading = readingList(job.reading);
   const hasFigures = job.status && job.status !== "error";
   const runs = [FINISHED, STATUS, STRATEGY, ...FIGURES, NODES, FILES];
   return [
     job.error && h("p", { class: "notice bad" }, job.error),
+    job.choices.length > 0 && card("Solve it as", choiceList(job)),
     job.warnings.map((warning) => h("p", { class: "notice warn" }, warning)),
     !job.status && h("p", { class: "notice" }, "There are no figures yet."),
     hasFigures && h("dl", { class: "card figures" },
       [...FIGURES, NODES, PROBLEM, STRATEGY].map(({ title, cell }) =>
         h("div", {}, h("dt", {}, title), h("dd", {}, cell(job))))),
+    reading && card("How the file was read", reading),
     plot && card("Bounds", plot),
     job.files.length > 0 && card("Files", h("ul", { class: "row files" },
       job.files.map((file) => h("li", {}, h("a", { href: api.resultFile(job.instance, file) }, file))))),

@@ -5,6 +5,7 @@ import { byId, h, update } from "./dom.js";
 import { count } from "./format.js";
 import { FIGURES, REPORT, STATUS, STRATEGY, control, cutLink, refreshSoon, request, table } from "./parts.js";
 import { sparkline } from "./plot.js";
+import { choiceButtons } from "./reading.js";
 
 const NAME = {
   title: "Instance",
@@ -12,7 +13,7 @@ const NAME = {
   cell: ({ instance }) => h("a", { href: api.jobPage(instance) }, instance),
 };
 const PROGRESS = { title: "Progress", kind: "plot", cell: (job) => sparkline(job.bounds) };
-const CAUSE = { title: "Cause", kind: "prose", cell: cause };
+const CAUSE = { title: "Cause", kind: "prose", cell: (job) => [cause(job), choices(job)] };
 const ACTIONS = { title: "Actions", kind: "actions", cell: actions };
 
 const LISTS = [
@@ -104,6 +105,10 @@ function pager({ view, title, limit }, { offset, total, jobs }) {
 function cause({ instance, error }) {
   const named = [`${instance}: `, `${instance}, `].some((start) => error?.startsWith(start));
   return named ? error.slice(instance.length + 2) : error;
+}
+
+function choices(job) {
+  return job.choices.length > 0 && h("div", { class: "row choose" }, "Solve it as", choiceButtons(job));
 }
 
 function actions(job) {

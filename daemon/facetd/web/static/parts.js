@@ -32,8 +32,8 @@ export function badge({ state = "done", status, waits_for_cut }) {
 export const STATUS = { title: "Status", kind: "status", cell: badge };
 export const STRATEGY = { title: "Strategy", kind: "words", cell: (job) => job.strategy ?? format.MISSING };
 export const FIGURES = [
-  { title: "Objective", kind: "number", cell: (job) => format.number(job.objective) },
-  { title: "Bound", kind: "number", cell: (job) => format.number(job.bound) },
+  { title: "Objective", kind: "number", cell: (job) => format.measure(job.objective, job.unit) },
+  { title: "Bound", kind: "number", cell: (job) => format.measure(job.bound, job.unit) },
   { title: "Gap", kind: "number", cell: (job) => format.gap(job.gap) },
   { title: "Time", kind: "number", cell: (job) => format.duration(job.seconds) },
 ];
@@ -63,9 +63,12 @@ export function cutLink({ instance, waits_for_cut }) {
   return waits_for_cut && h("a", { class: "button primary", ...link }, "Add a cut");
 }
 
-export async function request(action, selection) {
+export const request = (action, selection) => attempt(action, () => api.request(action, selection));
+
+/** Makes a call to the API, and says why if it is refused. */
+export async function attempt(action, call) {
   try {
-    await api.request(action, selection);
+    await call();
     say(byId("refusal"), null);
   } catch (error) {
     say(byId("refusal"), `Could not ${action}. ${api.causeOf(error)}`);
