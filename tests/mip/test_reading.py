@@ -41,6 +41,7 @@ BOUNDS
  PL bnd b
 ENDATA
 """
+GUROBI = "\\ LP format - for model browsing.\n"
 SHOP = "max", 0, {"a": (3, 0, 4, False), "b": (2, 0, INF, True)}, [({"a": 1, "b": 2}, -INF, 9)]
 
 
@@ -160,7 +161,7 @@ def test_ranges(kind, width, limits):
         (lp("Subject", "\\* constant term = 3 *\\\nSubject"), 16, "constant, 3,"),
         (lp("Bounds", "\\   [and] <both>: and(<a>)\nBounds"), 16, "both is only in a comment"),
         (lp("a + 2 b <=", "a + 2 b + to-do <="), None, "'do' .* only after a hyphen"),
-        ("\\ LP format - for model browsing.\n" + lp(" b", " to-do"), 16, "one name"),
+        (GUROBI + lp(" b", " to-do"), 16, "one name"),
     ],
 )
 def test_where_solvers_differ_a_warning_names_the_rule(tmp_path, text, objective, warning):
@@ -205,6 +206,9 @@ def test_the_reading_names_the_format_and_the_free_rows():
         (lp("Subject To\n", ""), 2, "the objective breaks off"),
         (lp("a <= 4", "2 a <= 4"), 6, "a bound"),
         (lp("Generals", "Genrals"), 7, "Genrals"),
+        (GUROBI + lp("a + 2 b <=", "a + -b <="), 5, "one name"),
+        (GUROBI + lp("a + 2 b <=", "a + 2b <="), 5, "one name"),
+        (GUROBI + lp("a + 2 b <=", "a + 0 <="), 5, "'0' is not a term"),
         (LP + "GIN a", 10, "after End"),
         (LP[:-4], 8, "cut short"),
         (mps("MAX", "MOST"), 3, "not a sense"),

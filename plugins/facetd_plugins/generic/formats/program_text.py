@@ -15,7 +15,7 @@ _MPS_ROWS = re.compile(
 )
 _LP_START = re.compile(rf"(?:{_SENSE}|subject to)(?![^\s\\:])", re.IGNORECASE)
 _LP_OBJECTIVE = re.compile(
-    rf"(?:min|max)imi[sz]e[ \t]*\n|{_SENSE}\s+[^\s:,;]+:\s+[-+]?\s*[\d.]*\s*[a-z]\S*\s+[-+]\s",
+    rf"(?:min|max)imi[sz]e[ \t]*\n|{_SENSE}\s++[^\s:,;]++:\s++-?[\d. ]*+[a-z]\S*+ [-+] ",
     re.IGNORECASE,
 )
 _LP_SECTION = re.compile(

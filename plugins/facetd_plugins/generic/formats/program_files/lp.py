@@ -117,7 +117,7 @@ class _Lp:
         self._check_row_layout(label, left)
         entries, rows, left_constants = self._terms(sums)
         words.refuse(
-            left_constants.tokens[left_constants.values != 0],
+            left_constants.tokens[(left_constants.values != 0) | words.spaced],
             "{} is not a term with a variable",
             "Move constants to the right-hand side.",
         )

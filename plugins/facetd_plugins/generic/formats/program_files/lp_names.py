@@ -7,10 +7,10 @@ import re
 
 import numpy as np
 
-from facetd.api import Keys
+from facetd.api import Bools, Keys
 from facetd_plugins.generic.formats.program_files.draft import LINEAR_ONLY, Draft
 from facetd_plugins.generic.formats.program_files.lp_sections import is_keyword
-from facetd_plugins.generic.formats.program_files.lp_tokens import MINUS, NAME, NUMBER, LpTokens
+from facetd_plugins.generic.formats.program_files.lp_tokens import MINUS, NAME, LpTokens
 
 _FUNCTION = r"(?:abs|min|max|sqrt|exp|log|ln|sin|cos|sum)\("
 _UNUSUAL = rf"(?=nan\n|{_FUNCTION}|(?![\w.#]++(?:\([^()\n]*+\)|\[[^\n]*\])?\n)).+"
@@ -65,9 +65,10 @@ def check_names(words: LpTokens, tokens: Keys) -> None:
         "{} was taken as one name, as Gurobi does. For a sum, put spaces around the sign.",
     )
     if words.spaced:
-        glued = tokens[(words.kinds[tokens - 1] == NUMBER) & _touches_previous(words, tokens)]
-        cause = "{} follows a number with no space, so the two may be one name"
-        words.refuse(glued, cause, "Add a space, or begin the name with a letter.")
+        glued = tokens[words.are(tokens - 1, b"n+-") & _touches_previous(words, tokens)]
+        cause = "{} follows a number or a sign with no space, so to Gurobi the two are one name"
+        remedy = "Add a space, or begin the name with a letter."
+        words.refuse(glued, cause, remedy)
     else:
         _warn_of_hyphens(words, tokens)
 
@@ -83,7 +84,7 @@ def check_unused(draft: Draft) -> None:
             raise words.error(token, "{} has a comma", "Put spaces between names.")
 
 
-def _touches_previous(words: LpTokens, tokens: Keys) -> np.ndarray:
+def _touches_previous(words: LpTokens, tokens: Keys) -> Bools:
     return words.starts[tokens] == words.ends[tokens - 1]
 
 

@@ -131,6 +131,7 @@ class Sections:
         possible |= at_margin & (counts == 4)
         places = np.flatnonzero(possible)
         codes = self.words.codes(heads[places], _CODES)
+        first_rows = places[codes == _CODES["ROWS"]].min(initial=len(heads))
         found: list[int] = []
         names: list[str] = []
         for place, code in zip(
@@ -140,7 +141,7 @@ class Sections:
             if names[-1:] == ["OBJNAME"] and found[-1] == place - 1 and counts[place - 1] == 1:
                 continue
             if name == "NAME":
-                is_heading = "ROWS" not in names
+                is_heading = place < first_rows
             else:
                 with_argument = name in _WITH_ARGUMENT and (count == 2 or name == "CSECTION")
                 is_heading = count == 1 or with_argument

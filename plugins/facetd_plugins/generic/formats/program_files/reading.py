@@ -27,7 +27,7 @@ def read_program(source: Source) -> Program:
         raise InputError(
             "this is the LP format of lp_solve, which is not supported",
             "Write it in the LP format of CPLEX, or convert it with "
-            "`lp_solve -S1 -parse FILE -wfmps model.mps`.",
+            "`lp_solve -S1 FILE -wfmps model.mps`.",
             line=1,
         )
     text = source.text if source.text.isascii() else _UNUSUAL_BLANK.sub(" ", source.text)

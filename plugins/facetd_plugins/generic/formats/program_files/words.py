@@ -6,7 +6,7 @@ Parsers work on whole arrays of tokens. Python looks only at the distinct spelli
 import math
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ INFINITE = 1e20
 """A bound or limit of this size is none."""
 _LINE_END = ord("\n")
 _LONGEST_QUOTE = 60
-_NUMBER = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|inf|infinity)", re.I | re.A)
+_NUMBER = re.compile(r"[-+]?(?:(?:\d++\.?\d*+|\.\d+)(?:[ed][-+]?\d+)?|inf|infinity)", re.I | re.A)
 
 
 class Words:
@@ -33,12 +33,7 @@ class Words:
         """Whether each token is the first of its line, and True for the place after the last."""
         self.opens_line[starts.searchsorted(self.line_ends)] = True
         self.opens_line[[0, -1]] = True
-        self.ids = np.empty(len(starts), np.int32)
-        self._packed = np.empty(len(data) + len(starts), np.uint8)
-        self._offsets = np.zeros(len(starts) + 1, np.int64)
-        count = _intern(self.bytes, starts, ends, self.ids, self._packed, self._offsets)
-        self._offsets = self._offsets[: count + 1].copy()
-        self._packed = self._packed[: self._offsets[-1]].copy()
+        self.ids, (self._packed, self._offsets) = _intern(self.bytes, starts, ends)
         self.spellings = str(self._packed.data, "utf-8").split("\n")[:-1]
         self.warnings: list[str] = []
 
@@ -154,32 +149,54 @@ def _float(spelling: str) -> float:
     return float(spelling.lower().replace("d", "e")) if _NUMBER.fullmatch(spelling) else math.nan
 
 
-@kernel
-def _intern(
-    data: Bytes, starts: Keys, ends: Keys, ids: Indices, packed: Bytes, offsets: Keys
-) -> int:
-    """Fill in `ids`, and return the number of distinct spellings.
+class _Spellings(NamedTuple):
+    """The distinct spellings, a line each: that of id `i` is in `packed` from `offsets[i]`."""
 
-    Those go into `packed` from their `offsets`, a line each. A slot of the hash table holds 31
-    bits of a hash above an id plus one, or zero.
+    packed: Bytes
+    offsets: Keys
+
+
+def _intern(data: Bytes, starts: Keys, ends: Keys) -> tuple[Indices, _Spellings]:
+    """The id of each token, counting from 0 in the order of first appearance."""
+    ids, table = np.empty(len(starts), np.int32), np.zeros(1024, np.int64)
+    known = _Spellings(np.empty(len(data) + len(ids), np.uint8), np.zeros(len(ids) + 1, np.int64))
+    done = count = 0
+    while done < len(ids):
+        full, table = table, np.zeros(4 * len(table), np.int64)
+        _rehash(full, table)
+        more, count = _look_up(data, starts[done:], ends[done:], ids[done:], table, known, count)
+        done += more
+    offsets = known.offsets[: count + 1].copy()
+    return ids, _Spellings(known.packed[: offsets[-1]].copy(), offsets)
+
+
+@kernel(allocates=False)
+def _look_up(
+    data: Bytes, starts: Keys, ends: Keys, ids: Indices, table: Keys, known: _Spellings, count: int
+) -> tuple[int, int]:
+    """Fill in `ids` until the hash table is half full. Returns how many, and the new `count`.
+
+    A slot holds 31 bits of a hash above an id plus one, or zero.
     """
-    table, count = np.zeros(1024, np.int64), 0
+    (packed, offsets), mask = known, len(table) - 1
     for token in range(len(starts)):
+        if 2 * count > mask:
+            return token, count
         start, length = starts[token], ends[token] - starts[token]
         mixed = np.uint64(length)
         for at in range(start, start + length):
             mixed = (mixed ^ np.uint64(data[at])) * np.uint64(0x9E3779B97F4A7C15)
         code = np.int64(mixed >> np.uint64(33))
-        slot = code & (len(table) - 1)
+        slot = code & mask
         while table[slot]:
-            known = (table[slot] & 0xFFFFFFFF) - 1
-            if table[slot] >> 32 == code and offsets[known + 1] - offsets[known] == length + 1:
+            other = (table[slot] & 0xFFFFFFFF) - 1
+            if table[slot] >> 32 == code and offsets[other + 1] - offsets[other] == length + 1:
                 same = 0
-                while same < length and packed[offsets[known] + same] == data[start + same]:
+                while same < length and packed[offsets[other] + same] == data[start + same]:
                     same += 1
                 if same == length:
                     break
-            slot = (slot + 1) & (len(table) - 1)
+            slot = (slot + 1) & mask
         if not table[slot]:
             for at in range(length):
                 packed[offsets[count] + at] = data[start + at]
@@ -188,11 +205,15 @@ def _intern(
             count += 1
             table[slot] = code << 32 | count
         ids[token] = (table[slot] & 0xFFFFFFFF) - 1
-        if 2 * count > len(table):
-            full, table = table, np.zeros(2 * len(table), np.int64)
-            for entry in full:
-                slot = entry >> 32 & (len(table) - 1)
-                while entry and table[slot]:
-                    slot = (slot + 1) & (len(table) - 1)
-                table[slot] |= entry
-    return count
+    return len(starts), count
+
+
+@kernel(allocates=False)
+def _rehash(full: Keys, table: Keys) -> None:
+    mask = len(table) - 1
+    for entry in full:
+        if entry:
+            slot = entry >> 32 & mask
+            while table[slot]:
+                slot = (slot + 1) & mask
+            table[slot] = entry
