@@ -134,8 +134,10 @@ def test_a_solution_must_keep_the_logic(values):
 )
 def test_a_wide_bound_lets_nothing_slip_past_a_switch(far, rows, rest, objective):
     text = f"min\n x + 1000 b + 0 c\nst\n{rows}\nbin\n b c\nbounds\n x <= {far}\n{rest}end"
-    result = facetd.solve(model_of(text))
+    _, source = read(text)
+    result = facetd.solve(ProgramReader().read(source, "mip"))
     assert (result.status, result.objective) == ("optimal", pytest.approx(objective, abs=1e-7))
+    assert any("tighten" in warning for warning in source.warnings) == (far != "1e6")
 
 
 def test_a_bound_that_only_the_rows_together_imply_is_found():

@@ -143,6 +143,7 @@ def test_ranges(kind, width, limits):
     ("text", "objective", "warning"),
     [
         (lp("gain: 3 a", "gain: -1.5 + 3 a"), 14.5, None),
+        (lp("room: a", "room: 1e-17 a"), 20, None),
         (mps("room 9", "room 9 gain 1.5"), 14.5, None),
         (lp("Generals\n b", "Generals\n B"), 17, "Line 8: 'B' is in no row"),
         (mps("bnd a", "bnd A"), 27, "Line 15: 'A' is in no row"),
@@ -202,6 +203,7 @@ def test_the_reading_names_the_format_and_the_free_rows():
         (lp("a + 2 b <=", "3 >= a <="), 4, "does not go with"),
         (lp("a + 2 b <=", "0 <= 1\n a <="), 4, "right-hand side or a coefficient"),
         (lp("a + 2 b <=", "1e15 a <="), 4, "not below 1e15"),
+        (lp("2 b <=", "1e-13 b <="), 4, "not above 1e-12"),
         (lp("3 a", "1e20 a"), 2, "not below 1e20"),
         (lp("Subject To\n", ""), 2, "the objective breaks off"),
         (lp("a <= 4", "2 a <= 4"), 6, "a bound"),

@@ -40,8 +40,9 @@ End
 @pytest.fixture
 def write(tmp_path):
     def written(content, name="input.txt"):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return tmp_path / name
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
 
     return written
 

@@ -48,6 +48,7 @@ class Linearisation:
         self._entries: list[tuple[Any, Keys, Floats]] = [
             (self._stated.columns.indices, relaxed.entry_columns, self._stated.columns.values)
         ]
+        self.largest_m = 0.0
         self._lower, self._upper = propagated_bounds(relaxed)
         self._negated = np.unique(logic.indicators.columns[logic.indicators.values == 1])
         self._negations = self._add_switches(self._negated, "the negation of")
@@ -112,6 +113,7 @@ class Linearisation:
             excess = _excess(owners, terms, limits[sides])
             if (excess > _LARGEST_M).any():
                 raise _too_wide("its row", "an indicator", indicators.lines[sides[excess.argmax()]])
+            self.largest_m = excess.max(initial=self.largest_m)
             names = [stated.row_names[row] for row in indicators.rows[sides].tolist()]
             rows = self._add_rows(names, -np.inf, limits[sides])
             self._add_entries(rows[owners], columns, values)
@@ -147,6 +149,7 @@ class Linearisation:
             if (wide := np.abs(reach) > _LARGEST_M).any():
                 name = self._stated.column_names[gates.columns[wide.argmax()]]
                 raise _too_wide(name, feature, gates.lines[wide.argmax()])
+            self.largest_m = np.abs(reach).max(initial=self.largest_m)
             needed = reach != 0
             columns, first, last = gates.columns[needed], gates.first[needed], gates.last[needed]
             rows = self._add_rows(self._names(columns, "for the switch of"), -np.inf, 0.0)

@@ -22,6 +22,8 @@ class LogicalModel(MipModel):
         self._indicators, self._linearisation = logic.indicators, Linearisation(relaxed, logic)
         super().__init__(self._linearisation.program)
         self._stated = len(relaxed.keys())
+        self.largest_m = self._linearisation.largest_m
+        """The largest coefficient of a switch."""
 
     def bounds_at(self, solution: Floats) -> tuple[Floats, Floats]:
         lower, upper = self.program.lower.copy(), self.program.upper.copy()

@@ -30,6 +30,7 @@ from facetd_plugins.set_partitioning.programs import is_set_partitioning
 
 _INFINITE = 1e20
 _LARGEST_COST = 1e200
+_TROUBLESOME_M = 1e7
 
 
 class Mip(Problem):
@@ -125,7 +126,13 @@ class ProgramReader(Reader):
         return [Evidence("mip", strength, why)]
 
     def read(self, source: Source, problem: str) -> MipModel:
-        return _checked_model(read_program(source))
+        model = _checked_model(read_program(source))
+        if isinstance(model, LogicalModel) and model.largest_m > _TROUBLESOME_M:
+            source.warn(
+                "The bounds let an indicator's row, or a variable that may be switched off, range "
+                f"over {model.largest_m:.0e}. That can make the search very slow: tighten them."
+            )
+        return model
 
 
 def _checked_model(program: Program) -> MipModel:

@@ -17,6 +17,8 @@ from facetd_plugins.generic.formats.program_files.words import INFINITE, Words, 
 LINEAR_ONLY = "Give a linear model, which may have indicators, SOS and semi-continuous variables."
 USER_CUTS = "The user cuts were taken as ordinary rows."
 _LARGEST_ENTRY = 1e15
+_NEGLIGIBLE_ENTRY = 1e-12
+"""An LP takes such an entry for zero, and so may find a bounded program unbounded."""
 _NO_KEYS = np.empty(0, np.int64)
 
 
@@ -61,6 +63,7 @@ class Draft:
         self.row_names: list[str] = []
         self.semi_continuous = _NO_KEYS
         """The tokens that declare variables so."""
+        self._negligible = _NO_KEYS
         self._conditions = _NO_KEYS, Stated(_NO_KEYS, np.empty(0))
         self._sets = OrderedSets(_NO_KEYS, np.zeros(1, np.int64), _NO_KEYS, _NO_KEYS)
 
@@ -83,6 +86,7 @@ class Draft:
         large = entries.tokens[np.abs(entries.values) >= _LARGEST_ENTRY]
         self.words.refuse(large, "a coefficient of {} is not below 1e15", "Use a larger unit.")
         columns, values = self.columns(entries.tokens), entries.values
+        self._negligible = entries.tokens[(np.abs(values) <= _NEGLIGIBLE_ENTRY) & (values != 0)]
         if (columns[1:] < columns[:-1]).any():
             # This is a stable sort, and several times faster than `argsort`.
             order = np.sort(columns << 32 | np.arange(len(columns))) & 0xFFFFFFFF
@@ -161,6 +165,12 @@ class Draft:
         self._sets = OrderedSets(types, starts, columns, words.lines(heads))
 
     def program(self) -> Program:
+        columns = self.columns(self._negligible)
+        self.words.refuse(
+            self._negligible[np.maximum(-self.lower[columns], self.upper[columns]) > 1e6],
+            "a coefficient of {} is not above 1e-12, and may count within such wide bounds",
+            "Leave the term out, bound the variable within 1e6, or use another unit.",
+        )
         self.words.warn(
             self.name_tokens[self.unused],
             "{} is in no row and not in the objective, so it was taken as a variable of its own. "
