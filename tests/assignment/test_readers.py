@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import facetd
-from facetd.api import InputError
+from facetd.api import InputError, Strength
 from facetd.intake import open_source
 from facetd_plugins.assignment.plugin import facetd_readers
 
@@ -56,7 +56,7 @@ def test_numbers_as_labels(tmp_path):
     assert result.solution["pairs"] == [[0, 2], [1, 0]]
 
 
-@pytest.mark.parametrize("header", ["worker,job,profit", "from,to,cost"])
+@pytest.mark.parametrize("header", ["worker,job,value", "from,to,cost"])
 def test_a_list_that_may_mean_something_else_needs_a_strategy(tmp_path, header):
     with pytest.raises(InputError, match="which problem"):
         solve(tmp_path, f"{header}\n{LIST}")
@@ -90,7 +90,8 @@ def test_other_problems_are_not_claimed(tmp_path, text):
     (tmp_path / "other.txt").write_text(text)
     source = open_source(tmp_path / "other.txt")
     for kind in facetd_readers():
-        assert not (kind().recognises(source) and kind().suggests(source))
+        found = kind().evidence(source) if kind().recognises(source) else []
+        assert all(each.strength == Strength.POSSIBLE for each in found)
 
 
 def test_npy(tmp_path):

@@ -93,7 +93,7 @@ def test_markers_in_small_letters_keep_variables_integer(solve):
     ("text", "strategy", "cause"),
     [
         ("van,p,q\n,-,-\n1,3,4\n2,5,7\n", "assignment", "line 2.*neither a label nor a cost"),
-        ("id,to,a,b\n1,a,9,8\n2,b,7,9\n", "assignment", "not a number|no known format"),
+        ("id,to,p,q\n1,a,9,8\n2,b,7,9\n", "assignment", "not a number|not assignment|no known"),
         ("2,,\n1,2,3\n4,5,6\n", "assignment", "line 1.*size of the table"),
         ("from,to,cost\na,b,1\nTotal,all,1\n", "max-cut", "line 3.*summary"),
         ("2 5\n9,5 4\n8 3\n", "knapsack", "line 2.*decimal mark"),

@@ -101,7 +101,7 @@ def test_naming_the_format_still_finds_the_problem(solve):
     ("text", "strategy", "sidecar", "message"),
     [
         ("p edge 2 1\ne 1 2 5\n", None, None, "matching or max-weight-matching"),
-        ("1,2,5\n3,4,6\n1,3,7\n2,4,8\n", "matching", None, "edge_table or point_table"),
+        ("1,2,5\n2,4,6\n3,1,7\n4,3,8\n", "matching", None, "edge_table or point_table"),
         ("p edge 4 2\ne 1 2 5e15\ne 3 4 5e15\n", "matching", None, r"2\^53"),
         ("x,y,degree\n0,0,1\n1,1,1.5\n", "matching", None, "node 2 has the degree 1.5"),
         (SQUARE, "matching", "problem: {degree: -1}", "line 1.*degree"),
@@ -110,7 +110,12 @@ def test_naming_the_format_still_finds_the_problem(solve):
         (SQUARE, "tsp", "problem: {degree: 2}", "no key 'degree'"),
         (SHIFTS, "matching", "problem: {at_most: {days: 1}}", "from, to, cost, hours"),
         (SHIFTS + "Bo,Ada,5,1\n", "matching", "problem: {at_most: {hours: 1}}", "differ in hours"),
-        (",a,b,c,d\na,0,1,5,9\nb,1,0,9,5\nc,5,9,0,1\nd,9,5", "matching", None, "way back"),
+        (
+            ",a,b,c,d\na,0,1,5,9\nb,1,0,9,5\nc,5,9,0,1\nd,9,5",
+            "matching",
+            None,
+            "line 5.*fewer than 4",
+        ),
     ],
 )
 def test_refusals(solve, text, strategy, sidecar, message):

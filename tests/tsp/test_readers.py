@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from facetd.api import InputError
+from facetd.api import InputError, Strength
 from facetd.intake import open_source
 from facetd_plugins.graphs.formats.tsplib import read_tsplib
 from facetd_plugins.tsp.readers import DistanceTableReader, PointTableReader, TsplibReader
@@ -49,13 +49,13 @@ def test_large_numbers_are_exact_or_refused():
     ("content", "labels", "warning"),
     [
         ("name,x,y\na,0,0\nb,3,0\nc,3,4\n", ABC, None),
-        ("Y (km);Demand;X coordinate;City\n0;9;0;a\n0;9;3,0;b\n4;9;3;c\n", ABC, None),
+        ("Y (km);Demand;X coordinate;City\n0;9;0;a\n0;9;3,0;b\n4;9;3;c\n", ABC, "'Demand'"),
         ("Stops, all of them\nid,x,y,z\n7,0,0,0\n8,3,0,0\n9,3,0,4\n", [7, 8, 9], None),
         (",x,y\n01,0,0\n02,3,0\n03,3,4\n", ["01", "02", "03"], None),
         ('"x" "y"\n"a" 0 0\n"b" 3 0\n"c" 3 4\n', ABC, None),
         ("a,0,0\nb,3,0\nc,3,4\n", ABC, None),
         ("0 0\n3 0\n3 4\n", [1, 2, 3], None),
-        ("0.5,0,1\n3.5,0,1\n3.5,4,1\n", [1, 2, 3], None),
+        ("0.5,0,1\n3.5,0,1\n3.5,4,1\n", [1, 2, 3], "x, y and z"),
         (saved(np.array([[0, 0], [3, 0], [3, 4]])), [1, 2, 3], None),
         ("1,7,7\n2,10,7\n3,10,11\n", [1, 2, 3], "read as ids"),
         ("name,u,v\na,0,0\nb,3,0\nc,3,4\n", ABC, "names no coordinates"),
@@ -101,7 +101,7 @@ def test_latitude_and_longitude_in_either_order(text):
         ("5,1,1\n9,3,0\n7,3,4\n2,2,2\n", 1, "not clear"),
         ("0.5,1,1\n9.5,3,0\nNaN,3,4\n2,2,2\n", 3, "not a number"),
         (",a,b,c\na,0,3,5\nb,3,0,4\n", 3, "2 rows and 3 columns"),
-        (",a,b,c\na,0,3,5\nb,3,0,4\nc,5", 4, "no finite distance from c to b"),
+        (",a,b,c\na,0,3,5\nb,3,0,4\nc,5", 4, "fewer than 3 cells"),
         (",a,b,c\na,0,3,5\nb,2,0,4\nc,5,4,0\n", 2, "way back is 2"),
         (",a,b,c\na,0,3,5\nb,3,0,4\nd,5,4,0\n", 4, "'d' has no column"),
     ],
@@ -112,17 +112,21 @@ def test_bad_tables(text, line, cause):
     assert caught.value.line == line
 
 
-def test_what_could_be_another_problem_is_not_taken_for_a_tsp():
-    def suggested(text):
-        return reader_of(source := source_of(text)).suggests(source)
+def suggested(source, least=Strength.POSSIBLE):
+    return {each.problem for each in reader_of(source).evidence(source) if each.strength >= least}
 
-    assert suggested("x,y\n1,2\n") == suggested(with_nodes()) == ("tsp",)
-    assert {"tsp", "assignment"} <= set(suggested(",a,b\na,0,1\nb,1,0\n"))
-    assert {"tsp", "assignment"} <= set(suggested(("1," * 199 + "1\n") * 200))
-    assert suggested(",j,k,l,m\n" + "".join(f"{w},1,2,3,4\n" for w in "abcd")) == ("assignment",)
-    assert suggested("item,profit,weight\na,1,2\nb,3,4\nc,5,6\n") == ()
+
+def test_what_could_be_another_problem_is_not_taken_for_a_tsp():
+    for text in ["x,y\n1,2\n", with_nodes()]:
+        assert suggested(source_of(text), Strength.SHAPE) == {"tsp"}
+    for text in [",a,b\na,0,2\nb,2,0\n", ("2," * 199 + "2\n") * 200]:
+        assert {"tsp", "assignment"} <= suggested(source_of(text))
+        assert not suggested(source_of(text), Strength.SHAPE)
+    assert not suggested(source_of(",j,k,l,m\n" + "".join(f"{w},1,2,3,4\n" for w in "abcd")))
+    items = source_of("item,profit,weight\na,1,2\nb,3,4\nc,5,6\n")
+    assert not any(reader.recognises(items) for reader in READERS)
     asymmetric = with_weights("FULL_MATRIX", " ".join(map(str, range(16))), "ATSP")
-    assert suggested(asymmetric) == ("atsp",)
+    assert suggested(source_of(asymmetric)) == {"atsp"}
     with pytest.raises(InputError, match="asymmetric"):
         read(source_of(asymmetric))
 
@@ -138,7 +142,7 @@ def test_the_samples(name, size):
 def test_public_files_read_without_warnings(shared_instances):
     for path in shared_instances.glob("*tsp/*.*tsp*"):
         source = open_source(path)
-        assert reader_of(source).suggests(source) == (path.parent.name,)
+        assert suggested(source) == {path.parent.name}
         assert read_tsplib(source).type == path.parent.name.upper()
         assert (path.name, source.warnings) == (path.name, [])
     model = read(open_source(shared_instances / "tsp" / "linhp318.tsp"))

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
-from facetd.cli.output import EXIT_CODES, print_error, print_warning, refusing
-from facetd.cli.solving import SetOption, StrategyOption
+from facetd.cli.output import EXIT_CODES, print_error, print_warning, reading_fields, refusing
+from facetd.cli.solving import ColumnOption, SetOption, StrategyOption, column_overrides
 from facetd.cli.workspace import WorkspaceOption, open_workspace
 from facetd.interruption import interruptible
 
@@ -38,15 +38,18 @@ def check(
     strategy: StrategyOption = None,
     overrides: SetOption = None,
     workspace: WorkspaceOption = None,
+    columns: ColumnOption = None,
 ) -> None:
-    """Check strategies, plugins and instances without solving."""
+    """Check strategies and plugins, and show how instances are read, without solving."""
     from facetd.run.job import Job
 
+    with refusing():
+        overrides = [*(overrides or ()), *column_overrides(columns)]
     registry, library = open_workspace(workspace)
     findings = _plugin_findings(registry, "warning" if targets else "error")
     failed = _report(findings)
     for target in _expanded(targets) if targets else library.names():
-        job = Job(registry, library, strategy, force_strategy=True, overrides=overrides or ())
+        job = Job(registry, library, strategy, force_strategy=True, overrides=overrides)
         job.result.warnings = []
         failed |= _report(_findings(target, job, is_name=not targets))
     raise typer.Exit(EXIT_CODES["input" if failed else None])
@@ -111,6 +114,9 @@ def _findings(target: str, job: Job, *, is_name: bool) -> Iterator[_Finding]:
         except InfeasibleError as reason:
             about = f"{target}: infeasible: {reason}"
     yield _Finding("error", job.result.error) if job.result.error else _Finding("ok", about)
+    if job.result.reading and not job.result.error:
+        fields = reading_fields(job.result.reading).items()
+        yield from (_Finding("", f"{label:<12} {text}") for label, text in fields if text)
     yield from (_Finding("warning", f"{target}: {text}") for text in job.result.warnings)
 
 

@@ -4,10 +4,12 @@ import contextlib
 import os
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import typer
 
 EXIT_CODES = {None: 0, "internal": 1, "input": 2, "interrupted": 130}
+_NAMES_SHOWN = 12
 
 
 def number(value: float | None) -> str:
@@ -26,6 +28,35 @@ def table(rows: Sequence[Sequence[str]], *, figures: int = 0) -> str:
     sides = "<" * (len(widths) - figures) + ">" * figures
     layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip(sides, widths, strict=True))
     return "\n".join(layout.format(*row).rstrip() for row in rows)
+
+
+def reading_line(reading: Mapping[str, Any]) -> str:
+    """The format and the columns of a result's `reading`, in one line."""
+    parts = [reading.get("format"), _roles(reading)]
+    if passed_over := reading.get("passed_over"):
+        parts.append(f"passed over {_shortened(passed_over)}")
+    return "; ".join(filter(None, parts))
+
+
+def reading_fields(reading: Mapping[str, Any]) -> dict[str, str | None]:
+    """All of a result's `reading`, with a label for each line."""
+    return {
+        "format": f"{reading['format']}, by the reader {reading['reader']}",
+        "problem": f"{reading['problem']}, because {reading['why']}",
+        "columns": _roles(reading),
+        "passed over": _shortened(reading["passed_over"]),
+        "unit": reading["unit"],
+        "remarks": " ".join(reading["remarks"]),
+    }
+
+
+def _roles(reading: Mapping[str, Any]) -> str:
+    return ", ".join(f"{role}={column}" for role, column in reading.get("columns", {}).items())
+
+
+def _shortened(names: Sequence[str]) -> str:
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
 
 
 def print_fields(fields: Mapping[str, str | None]) -> None:

@@ -24,6 +24,7 @@ from facetd.cli.output import (
     print_error,
     print_fields,
     print_warning,
+    reading_line,
 )
 from facetd.cli.workspace import WorkspaceOption, open_workspace
 from facetd.interruption import interruptible
@@ -42,6 +43,14 @@ StrategyOption = Annotated[
 SetOption = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Change the strategy, as in limits.nodes=100."),
+]
+ColumnOption = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="ROLE=NAME",
+        help="Say which column is what, by header or position, as in latitude=Breite or x=2.",
+    ),
 ]
 
 
@@ -74,6 +83,7 @@ def solve(
         Option(metavar="FILE", help="A known optimum: name the component that cuts it off."),
     ] = None,
     workspace: WorkspaceOption = None,
+    columns: ColumnOption = None,
 ) -> None:
     """Solve one file. Ctrl-C stops with the best solution and bound so far."""
     began = time.perf_counter()
@@ -106,6 +116,7 @@ def solve(
         with job.recording_errors():
             job.overrides = [
                 *(overrides or ()),
+                *column_overrides(columns),
                 *limit_override("time", time_limit, "--time-limit"),
                 *limit_override("gap", gap, "--gap"),
                 *(["proof=true"] if proof else []),
@@ -123,6 +134,22 @@ def solve(
             written = out is None or _write(result, out, file)
     _print(result, as_json, out)
     raise typer.Exit(EXIT_CODES[result.error_kind] if written else EXIT_CODES["internal"])
+
+
+def column_overrides(columns: list[str] | None) -> list[str]:
+    """Each `--column ROLE=NAME` as the override of `input.columns` that it stands for."""
+    from facetd import InputError
+
+    overrides = []
+    for text in columns or ():
+        role, _, name = (part.strip() for part in text.partition("="))
+        if not role.isidentifier() or not name:
+            raise InputError(
+                "not of the form ROLE=NAME", "An example: x=east", file=f"--column {text}"
+            )
+        column = name if name.isdecimal() else json.dumps(name, ensure_ascii=False)
+        overrides.append(f"input.columns.{role}={column}")
+    return overrides
 
 
 @contextlib.contextmanager
@@ -184,14 +211,16 @@ def _print(result: Result, as_json: bool, out: Path | None) -> None:
 
 
 def _summary(result: Result, out: Path | None) -> dict[str, str | None]:
-    seconds = result.seconds
+    seconds, reading = result.seconds, result.reading or {}
+    unit = f" {reading['unit']}" if reading.get("unit") and result.objective is not None else ""
     rows = {
         "instance": f"{result.instance} ({result.problem}, strategy {result.strategy})",
+        "read as": reading_line(reading),
         "status": result.status,
         "reason": result.reason,
     }
     if result.status not in ("infeasible", "unbounded"):
-        rows["objective"] = number(result.objective)
+        rows["objective"] = number(result.objective) + unit
         rows["bound"] = number(result.bound)
         rows["gap"] = percentage(result.gap)
     rows["nodes"] = str(result.nodes)

@@ -69,18 +69,13 @@ def filled_rows(texts: list[str], spans: Keys) -> Keys:
 
 
 def without_header_extras(rows: Rows, body: Keys, margin: int, warn: Callable[[str], None]) -> Keys:
-    """Drops a Markdown rule or units below the header, and warns of a header of column numbers."""
+    """Drops a Markdown rule or a row of units below the header."""
     texts = rows.cells
     if len(body) > 2 and _MARKDOWN_RULE.fullmatch(texts[body[1]].strip(CELL_END)):
         body = np.delete(body, 1)
     if len(body) > 2 and _has_units(*(texts[at][margin:].split(CELL_END) for at in body[:3])):
         warn(f"Line {rows.lines[body[1]]} was taken as a row of units, and skipped.")
         body = np.delete(body, 1)
-    if len(body) > 2 and _numbers_the_columns(texts[body[0]], texts[body[1]], len(body)):
-        warn(
-            f"Line {rows.lines[body[0]]} counts up from 0, and was read as data. If it is the "
-            "header that pandas writes, remove it or name the columns."
-        )
     return body
 
 
@@ -93,14 +88,6 @@ def row_like_a_comment(texts: list[str], body: Keys) -> int | None:
         ):
             return index
     return None
-
-
-def _numbers_the_columns(first: str, second: str, height: int) -> bool:
-    """`0,1` is a likely edge or point, and `0,1,2` may open a square of distances."""
-    width = first.count(CELL_END) + 1
-    if width < 2 or first != CELL_END.join(map(str, range(width))):
-        return False
-    return "." in second or (width > 2 and width != height)
 
 
 def _has_units(header: list[str], units: list[str], below: list[str]) -> bool:

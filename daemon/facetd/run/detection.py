@@ -38,17 +38,17 @@ class Detector:
         if not readers:
             raise self._unknown_format(None)
         ranked = self._ranked(readers)
-        if forced and len({name for reader in forced for name in reader.problems}) == 1:
+        if len(served := {name for reader in forced for name in reader.problems}) == 1:
             why = f"the strategy names the reader {forced[0].name}"
-            return Evidence(ranked[0].problem, Strength.KEYWORDS, why)
+            return Evidence(served.pop(), Strength.KEYWORDS, why)
         best, rivals = ranked[0], [each for each in ranked if each.problem != ranked[0].problem]
         if best.strength < Strength.SHAPE or (rivals and rivals[0].strength == best.strength):
             raise self._ask_user(ranked)
         if best.strength == Strength.SHAPE:
             others = _either(_strategies(rivals[:_RIVALS_NAMED])) or "another problem"
             self._source.warn(
-                f"This was taken as {best.problem}, only because {best.why}. If it is {others}, "
-                "name that strategy."
+                f"This was taken as {best.problem} because {best.why}. The file does not say so: "
+                f"if it is {others}, name that strategy."
             )
         return best
 
@@ -71,10 +71,10 @@ class Detector:
             f"Choose with --set read={names[0]}, or with `read: {names[0]}` in the strategy.",
         )
 
-    def _rank(self, reader: Reader, problem: str) -> tuple[bool, bool]:
-        """A reader that is made for the problem goes first, and then one with real evidence."""
-        found = (each for each in self._evidence(reader) if each.problem == problem)
-        return bool(reader.problems), any(each.strength > Strength.POSSIBLE for each in found)
+    def _rank(self, reader: Reader, problem: str) -> tuple[bool, Strength]:
+        """A reader that is made for the problem goes first, and then the one that is surest."""
+        found = (each.strength for each in self._evidence(reader) if each.problem == problem)
+        return bool(reader.problems), max([Strength.LIKELY, *found])
 
     def _evidence(self, reader: Reader) -> list[Evidence]:
         with blaming(self._registry.entry_of(reader)):
@@ -116,6 +116,9 @@ class Detector:
         else:
             forms = [entry.component.expects or f"the format {entry.name}" for entry in entries]
             remedy = f"For {problem}, give {'; or '.join(forms) or 'a model from Python'}."
+        if self._source.named_columns:
+            cause = f"the named columns, {', '.join(self._source.named_columns)}, make up no table"
+            return InputError(f"{cause} for {problem}" if problem else cause, remedy)
         if others := self._recognising(None):
             ranked = self._ranked(others)
             likeliest = [each for each in ranked if each.strength == ranked[0].strength]

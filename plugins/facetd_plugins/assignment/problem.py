@@ -22,7 +22,7 @@ class Assignment(Problem):
     name = "assignment"
 
     maximise: bool = False
-    """Whether the numbers are profits. If not set, a model from arrays keeps its own sense."""
+    """Whether the numbers are profits. If not set, their label or the model decides."""
 
     def build(
         self,
@@ -85,7 +85,9 @@ class Assignment(Problem):
 
     def configure(self, model: AssignmentModel) -> AssignmentModel:
         if "maximise" in self.model_fields_set and self.maximise != (model.sense == "max"):
+            unit = model.objective_unit
             model = AssignmentModel(model.costs.opposite(), model.labels, model.transposed)
+            model.objective_unit = unit
         return _refuse_minus_infinity(model)
 
     def small_instance(self, rng: np.random.Generator) -> AssignmentModel:

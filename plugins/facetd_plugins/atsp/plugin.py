@@ -3,7 +3,7 @@
 from facetd.api import Heuristic, Problem, Reader, Reducer, Relaxation, hookimpl
 from facetd_plugins.atsp.heuristics import ChainedOrOpt, LpGuidedTour, Patching
 from facetd_plugins.atsp.problem import Atsp
-from facetd_plugins.atsp.readers import DistanceTableReader, TsplibReader
+from facetd_plugins.atsp.readers import DistanceListReader, DistanceTableReader, TsplibReader
 from facetd_plugins.atsp.relaxation import AssignmentCore, AssignmentFixing
 
 
@@ -14,7 +14,7 @@ def facetd_problems() -> list[type[Problem]]:
 
 @hookimpl
 def facetd_readers() -> list[type[Reader]]:
-    return [TsplibReader, DistanceTableReader]
+    return [TsplibReader, DistanceTableReader, DistanceListReader]
 
 
 @hookimpl

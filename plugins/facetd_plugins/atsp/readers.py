@@ -1,13 +1,17 @@
 """The files that hold an asymmetric travelling salesman problem."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from facetd.api import Floats, InputError, Reader, Source
+from facetd.api import Evidence, Floats, InputError, Reader, Source
 from facetd_plugins.atsp.model import AtspModel
-from facetd_plugins.graphs.formats.square_table import is_square_table, read_directed_square
 from facetd_plugins.graphs.formats.tsplib import read_tsplib
-from facetd_plugins.graphs.formats.tsplib_layout import is_tsplib, stated_type
+from facetd_plugins.graphs.formats.tsplib_layout import is_tsplib, tsplib_evidence
 from facetd_plugins.graphs.metric import Metric, distances
+from facetd_plugins.tables import detection
+from facetd_plugins.tables.distances import Distances, read_distance_list, read_distance_table
+from facetd_plugins.tables.reader import TableReader
 from facetd_plugins.tsp.readers import file_stem
 
 _MOST_SYMMETRIC = 5000
@@ -20,12 +24,13 @@ class TsplibReader(Reader):
 
     name = "tsplib"
     problems = ("atsp",)
+    expects = "a TSPLIB file"
 
     def recognises(self, source: Source) -> bool:
         return is_tsplib(source)
 
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        return self.problems if stated_type(source) == "ATSP" else ()
+    def evidence(self, source: Source) -> Iterable[Evidence]:
+        return tsplib_evidence(source)
 
     def read(self, source: Source, problem: str) -> AtspModel:
         instance = read_tsplib(source)
@@ -42,33 +47,32 @@ class TsplibReader(Reader):
         return AtspModel(costs, name=name, labels=instance.ids.tolist())
 
 
-class DistanceTableReader(Reader):
+class DistanceTableReader(TableReader):
     """A square table of distances from row to column. An empty cell or inf forbids the arc."""
 
     name = "distance_table"
     problems = ("atsp",)
-
-    def recognises(self, source: Source) -> bool:
-        return is_square_table(source)
-
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        """The TSP's reader names all that a square may be."""
-        return ()
+    kind = detection.ANY_SQUARE
 
     def read(self, source: Source, problem: str) -> AtspModel:
-        costs, labels = read_directed_square(source, empty=np.inf)
-        model = AtspModel(costs, name=file_stem(source), labels=labels)
-        if np.triu(model.arcs).any() != np.tril(model.arcs).any():
-            raise InputError(
-                "only one triangle of the table has distances, so no tour can return",
-                "Fill in the other, or use the strategy tsp if the distances are symmetric.",
-            )
-        if len(costs) > 2 and np.triu(costs, 1).any() != np.tril(costs, -1).any():
-            source.warn(
-                "One triangle of the table is all zeros, so those arcs are free. If the distances "
-                "are symmetric, empty it and use the strategy tsp."
-            )
-        return model
+        return _model(source, read_distance_table(source, directed=True))
+
+
+class DistanceListReader(TableReader):
+    """A `from,to,distance` row for each arc."""
+
+    name = "distance_list"
+    problems = ("atsp",)
+    kind = detection.DISTANCE_LIST
+
+    def read(self, source: Source, problem: str) -> AtspModel:
+        return _model(source, read_distance_list(source, directed=True))
+
+
+def _model(source: Source, distances: Distances) -> AtspModel:
+    model = AtspModel(distances.matrix, name=file_stem(source), labels=distances.labels)
+    model.objective_unit = distances.unit
+    return model
 
 
 def _dense(metric: Metric) -> Floats:

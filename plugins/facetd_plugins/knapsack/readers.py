@@ -1,30 +1,31 @@
 """Knapsacks as plain numbers, and as tables of named items."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from pydantic import NonNegativeFloat
 
-from facetd.api import InputError, Reader, Source, Table
+from facetd.api import Evidence, Floats, Indices, InputError, Reader, Source, Strength
 from facetd_plugins.generic.formats.plain_text import after_comments, warn_if_unterminated
-from facetd_plugins.generic.formats.spelling import is_summary, refuse_mixed_units
-from facetd_plugins.graphs.formats.labels import table_labels
-from facetd_plugins.graphs.formats.stray_rows import check_for_summaries, refuse_wider_rows
 from facetd_plugins.knapsack.model import KnapsackModel
 from facetd_plugins.knapsack.problem import checked_model
+from facetd_plugins.tables import detection
+from facetd_plugins.tables.item_table import read_item_table
+from facetd_plugins.tables.reader import TableReader
 
-_NUMBER = r"[-+]?[\d.][\d.,]*(?:[eE][-+]?\d+)?"
+_NUMBER = r"[-+]?[\d.][\d.,]*+(?:[eE][-+]?\d+)?"
+_PAIR = rf"\n\s*+{_NUMBER}[ \t]++{_NUMBER}[ \t]*+(?:\n|$)"
 _START = re.compile(
-    rf"\s*(\d{{1,18}})[ \t]+{_NUMBER}\s*?(?:\n\s*{_NUMBER}[ \t]+{_NUMBER}[ \t]*(?:\n|$)|\s*$)"
+    rf"\s*+\d{{1,18}}(?:[ \t]++{_NUMBER}[ \t]*+(?:{_PAIR}|\s*+$)|\s++{_NUMBER}[ \t]*+{_PAIR})"
 )
-_UNIT = r"s?(?:[ _]?[(\[_].*)?"
-_PROFIT = re.compile(rf"(?:profit|value|benefit|utility){_UNIT}", re.I)
-_WEIGHT = re.compile(rf"(?:weight|size|volume|cost){_UNIT}", re.I)
-_CAPACITY = re.compile(rf"(?:capacity|budget|limit):?{_UNIT}", re.I)
-_COPIES = re.compile(r"quantity|qty|count|copies|stock|available|units", re.I)
-_HEADER_ROWS = 5
-"""The header is among so many first rows."""
+_FIRST_LINE = "Correct the first line, or the list."
+
+
+class _Numbers(NamedTuple):
+    values: Floats
+    lines: Indices
 
 
 class PairsReader(Reader):
@@ -32,29 +33,28 @@ class PairsReader(Reader):
 
     name = "knapsack_pairs"
     problems = ("knapsack",)
+    expects = "the number of items and the capacity, and then `profit weight` for each item"
 
     def recognises(self, source: Source) -> bool:
-        return _START.match(source.head, after_comments(source)) is not None
+        return _has_spaces(source) or _has_delimiters(source)
 
-    def suggests(self, source: Source) -> tuple[str, ...]:
+    def evidence(self, source: Source) -> Iterable[Evidence]:
         """Points and edges also come in pairs, so the count must be right."""
-        at = after_comments(source)
-        start = _START.match(source.head, at)
-        count = int(start[1]) if start else 0
-        fits = count > 0 and len(source.text[at:].split()) - 2 in (2 * count, 3 * count)
-        widths = {len(line.split()) for line in source.head[at:].split("\n")[: count + 1][:-1]}
-        return self.problems if (fits and widths <= {0, 2}) or source.suffix == ".kp" else ()
+        why = "it counts its rows and states a capacity, and then lists profits and weights"
+        return [Evidence("knapsack", _strength(source), why)]
 
     def read(self, source: Source, problem: str) -> KnapsackModel:
-        start = after_comments(source)
-        numbers, lines = source.numbers(start), source.number_lines(start)
+        numbers, lines = _numbers(source)
         if len(numbers) < 2 or not numbers[0].is_integer():
             raise InputError("the file does not start with `n capacity`", "Add that line.", line=1)
-        count = int(numbers[0])
+        count, capacity = int(numbers[0]), float(numbers[1])
+        if len(numbers) - 2 == 2 * capacity and len(numbers) - 2 not in (2 * count, 3 * count):
+            count, capacity = int(capacity), float(count)
+            source.warn("The file was read as the capacity and then the number of items.")
         source.check_dimension(count, "the number of items", int(lines[0]))
         end = 2 + 2 * count
-        numbered, widths = np.unique(lines[:end], return_counts=True)
-        if (widths != 2).any():
+        numbered, widths = np.unique(lines[2:end], return_counts=True)
+        if (widths != 2).any() or lines[1] in numbered:
             line = int(numbered[(widths != 2).argmax()])
             raise InputError(
                 "the line does not have two numbers", "Give `profit weight`.", line=line
@@ -65,110 +65,79 @@ class PairsReader(Reader):
         if len(numbers) < end or (len(rest) and not is_load):
             raise InputError(
                 f"the file has {'more' if len(rest) else 'fewer'} than the {count} items it states",
-                "Correct the first line, or the list.",
+                _FIRST_LINE,
                 line=int(lines[min(end, len(lines) - 1)]),
             )
         if not is_load:
             warn_if_unterminated(source)
         profits, weights = numbers[2:end:2].copy(), numbers[3:end:2].copy()
-        return checked_model(profits, weights, float(numbers[1]), lines=lines[2:end:2])
+        source.record(columns={"profit": "column 1", "weight": "column 2"})
+        if not (_has_spaces(source) and lines[0] == lines[1] and numbers[0] == count):
+            source.warn(
+                "The columns have no names, and were read as profit and then weight. For the other "
+                "order, make the file a table with the header weight,profit."
+            )
+        else:
+            source.record(format="knapsack pairs")
+        return checked_model(profits, weights, capacity, lines=lines[2:end:2])
 
 
-class _Header(NamedTuple):
-    row: int
-    profit: list[int]
-    weight: list[int]
-    capacity: list[int]
-
-
-def _header(table: Table | None) -> _Header | None:
-    if table is None:
-        return None
-    for row in range(min(table.shape[0], _HEADER_ROWS)):
-        profit, weight, capacity = (
-            [at for at, cell in enumerate(table.row(row)) if role.fullmatch(cell)]
-            for role in (_PROFIT, _WEIGHT, _CAPACITY)
-        )
-        if profit and weight:
-            return _Header(row, profit, weight, capacity)
-    return None
-
-
-class ItemTableReader(Reader):
+class ItemTableReader(TableReader):
     """A table with the header `item,profit,weight`, and a row or a column for the capacity."""
 
     name = "item_table"
     problems = ("knapsack",)
+    kind = detection.ITEMS
 
     capacity: NonNegativeFloat | None = None
     """In place of the table's."""
 
-    def recognises(self, source: Source) -> bool:
-        return _header(source.preview()) is not None
-
     def read(self, source: Source, problem: str) -> KnapsackModel:
-        table = source.table()
-        if (header := _header(table)) is None:
-            raise InputError(
-                "no header names a profit and a weight", "Start with item,profit,weight.", line=1
-            )
-        if len(header.profit) > 1 or len(header.weight) > 1:
-            cause = "several columns could be the profit or the weight"
-            raise InputError(cause, "Keep one of each.", line=int(table.lines[header.row]))
-        end = table.shape[0]
-        end -= end - 1 > header.row and _states_capacity(table, end - 1)
-        if any(map(is_summary, table.row(end - 1))):
-            raise InputError("the row is a summary", "Remove it.", line=int(table.lines[end - 1]))
-        body, columns = slice(header.row + 1, end), header.profit + header.weight
-        heads = table.row(header.row)
-        refuse_wider_rows(table, body, len(heads) + _has_unnamed_labels(table, heads, body))
-        amounts = table.numbers(body, columns)
-        profits, weights = amounts.T.copy()
-        for name in filter(_COPIES.fullmatch, heads):
-            source.warn(f"The column {name!r} was passed over: each item is taken at most once.")
-        others = [at for at in range(table.shape[1]) if at not in columns + header.capacity]
-        lines = table.lines[body]
-        if not heads[0] and others[:2] == [0, 1]:
-            del others[0]  # The index that pandas and R write.
-        names = table.column(others[0], body) if others else []
-        check_for_summaries(source, names, amounts, lines)
-        labels = table_labels(source, names, lines) if others else None
-        capacity = _capacity(table, header, body) if self.capacity is None else self.capacity
-        return checked_model(profits, weights, capacity, labels, lines)
+        items = read_item_table(source)
+        stated = items.capacity if self.capacity is None else self.capacity
+        capacity = 0.0 if isinstance(stated, InputError) else stated
+        model = checked_model(items.profits, items.weights, capacity, items.labels, items.lines)
+        model.lacks_capacity = stated if isinstance(stated, InputError) else None
+        model.objective_unit = items.unit
+        return model
 
 
-def _has_unnamed_labels(table: Table, heads: list[str], body: slice) -> bool:
-    """Whether words follow the last column that has a header."""
-    return (
-        len(heads) < table.shape[1]
-        and not any(map(table.is_number, table.column(len(heads), body)))
-        and all(map(table.is_number, table.column(len(heads) - 1, body)))
-    )
+def _has_spaces(source: Source) -> bool:
+    return not source.named_columns and bool(_START.match(source.head, after_comments(source)))
 
 
-def _states_capacity(table: Table, row: int) -> bool:
-    cells = [cell for cell in table.row(row) if cell]
-    has_one_amount = len(cells) == 2 or sum(map(table.is_number, cells)) == 1
-    return has_one_amount and any(map(_CAPACITY.fullmatch, cells))
+def _has_delimiters(source: Source) -> bool:
+    """Whether it is a table of two columns, whose first row starts with the count of the others."""
+    survey = None if source.named_columns else detection.survey_of(source)
+    if survey is None or survey.table.shape[1] != 2 or source.array() is not None:
+        return False
+    count = survey.table.row(0)[0]
+    return count.isdecimal() and count == str(source.table().shape[0] - 1)
 
 
-def _capacity(table: Table, header: _Header, body: slice) -> float:
-    stated = [table.numbers(body, [column], empty=np.inf).ravel() for column in header.capacity]
-    heads = [table.row(header.row)[at] for at in header.weight + header.capacity]
-    for row in (*range(header.row), table.shape[0] - 1):
-        if _states_capacity(table, row):
-            cells = table.row(row)
-            heads += filter(_CAPACITY.fullmatch, cells)
-            at = next(
-                (at for at, cell in enumerate(cells) if table.is_number(cell)), len(cells) - 1
-            )
-            stated.append(table.numbers(slice(row, row + 1), [at]).ravel())
-    refuse_mixed_units(heads, int(table.lines[header.row]))
-    values = np.setdiff1d(np.concatenate([np.empty(0), *stated]), [np.inf])
-    if len(values) != 1:
-        raise InputError(
-            f"the table states {'several capacities' if len(values) else 'no capacity'}",
-            "End it with one row such as capacity,50.",
-            line=int(table.lines[header.row]),
-        )
-    return float(values[0])
+def _numbers(source: Source) -> _Numbers:
+    if _has_spaces(source) or not _has_delimiters(source):
+        start = after_comments(source)
+        return _Numbers(source.numbers(start), source.number_lines(start))
+    table = source.table()
+    return _Numbers(table.numbers(slice(None), slice(None)).ravel(), np.repeat(table.lines, 2))
+
+
+def _strength(source: Source) -> Strength:
+    if source.suffix == ".kp":
+        return Strength.LABELS
+    try:
+        numbers, lines = _numbers(source)
+    except InputError:  # Reading says what is wrong, if the rest of the file is like a knapsack.
+        words = source.text[after_comments(source) :].split()
+        is_counted = words[0].isdecimal() and len(words) - 2 == 2 * int(words[0][:18])
+        return Strength.LABELS if is_counted else Strength.POSSIBLE
+    count, listed = numbers[0], len(numbers) - 2
+    items = lines[2 : 2 + 2 * int(min(count, listed))]
+    if listed not in (2 * count, 3 * count) or not count or len(np.unique(items)) != count:
+        return Strength.POSSIBLE
+    # As many edges as nodes make `n m` and the edges look the same.
+    is_graph = listed == 2 * numbers[1] and numbers[2:].max() <= count
+    if is_graph or lines[0] != lines[1]:
+        return Strength.LIKELY
+    return Strength.LABELS if _has_spaces(source) else Strength.SHAPE

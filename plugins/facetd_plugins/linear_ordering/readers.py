@@ -1,11 +1,16 @@
 """LOLIB files, and square tables of weights."""
 
 import re
+from collections.abc import Iterable
 
-from facetd.api import InputError, Reader, Source
+import numpy as np
+
+from facetd.api import Evidence, InputError, Reader, Source, Strength
 from facetd_plugins.generic.formats.plain_text import warn_if_unterminated
-from facetd_plugins.graphs.formats.square_table import is_square_table, read_directed_square
 from facetd_plugins.linear_ordering.model import OrderingModel
+from facetd_plugins.tables import detection
+from facetd_plugins.tables.reader import TableReader
+from facetd_plugins.tables.square_table import read_square
 
 _START = re.compile(
     r"\s*+(?:(?P<name>(?![-+.\d \t]++\n).++)\n\s*+)??"
@@ -18,21 +23,25 @@ class LolibReader(Reader):
 
     name = "lolib"
     problems = ("linear-ordering",)
+    expects = "a LOLIB file: the number n on a line of its own, and then n² weights"
 
     def recognises(self, source: Source) -> bool:
         return _start(source) is not None
 
-    def suggests(self, source: Source) -> tuple[str, ...]:
+    def evidence(self, source: Source) -> Iterable[Evidence]:
         """Without a name or the ending, the assignment's reader says what the file may be."""
         start = _start(source)
         if source.suffix == ".lop":
-            return self.problems
+            return [Evidence("linear-ordering", Strength.KEYWORDS, "its name ends in .lop")]
         if start is None or not start["name"] or start["name"].startswith(("#", "%")):
-            return ()
-        count = len(source.text[start.end("size") :].split())
-        return self.problems if count == int(start["size"]) ** 2 else ()
+            return []
+        if len(source.text[start.end("size") :].split()) != int(start["size"]) ** 2:
+            return []
+        why = "it is a name, a count n and then n² numbers, as a LOLIB file is"
+        return [Evidence("linear-ordering", Strength.LABELS, why)]
 
     def read(self, source: Source, problem: str) -> OrderingModel:
+        source.record(format="LOLIB")
         if (start := _start(source)) is None:
             raise InputError(
                 "the file does not start with the number of items and then weights",
@@ -50,21 +59,19 @@ class LolibReader(Reader):
         return OrderingModel(weights.reshape(size, size))
 
 
-class WeightTableReader(Reader):
+class WeightTableReader(TableReader):
     """A square table of what it earns to put the row before the column. Empty cells are zero."""
 
     name = "weight_table"
     problems = ("linear-ordering",)
+    kind = detection.ANY_SQUARE
 
     def recognises(self, source: Source) -> bool:
-        return _start(source) is None and is_square_table(source)
-
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        """The TSP's reader names all that a square may be."""
-        return ()
+        return _start(source) is None and super().recognises(source)
 
     def read(self, source: Source, problem: str) -> OrderingModel:
-        return OrderingModel(*read_directed_square(source, empty=0.0))
+        square = read_square(source)
+        return OrderingModel(np.where(np.isnan(square.matrix), 0.0, square.matrix), square.labels)
 
 
 def _start(source: Source) -> re.Match[str] | None:

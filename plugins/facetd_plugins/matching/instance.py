@@ -40,8 +40,8 @@ class Instance:
     """The names of a metric's points. An edge list has its own."""
     degrees: ArrayLike = 1
     sides: tuple[SideConstraint, ...] = ()
-    column: Callable[[str], Floats] | None = None
-    """Looks up further numbers, one for each row of an edge list, by the name of their column."""
+    column: Callable[[str, str], Floats] | None = None
+    """Looks up a number for each row of an edge list, given its column's name and its role."""
 
     @property
     def names(self) -> Sequence[Any]:

@@ -18,6 +18,7 @@ from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.matching.building import from_edges, from_graph, from_matrix, side_constraint
 from facetd_plugins.matching.instance import MOST_DEGREE, Instance, SideConstraint
 from facetd_plugins.matching.model import MatchingModel
+from facetd_plugins.tables.vocabulary import unit_of
 
 _Degree = Annotated[int, Field(ge=0, le=MOST_DEGREE, strict=True)]
 
@@ -97,14 +98,16 @@ class Matching(Problem):
             return model
         instance = replace(model.instance, degrees=self._degrees(model))
         if self.weight is not None:
-            graph, weights = _column(instance, self.weight)
+            graph, weights = _column(instance, self.weight, "weight")
             instance = replace(instance, graph=graph._replace(weights=weights))
         sides = list(instance.sides)
         for name in self.at_least | self.at_most:
-            graph, values = _column(instance, name)
+            graph, values = _column(instance, name, f"limit on {name}")
             limits = self.at_least.get(name, -math.inf), self.at_most.get(name, math.inf)
             sides.append(SideConstraint(name, edge_keys(graph.tails, graph.heads), values, *limits))
-        return MatchingModel(self.name, replace(instance, sides=tuple(sides)))
+        configured = MatchingModel(self.name, replace(instance, sides=tuple(sides)))
+        configured.objective_unit = unit_of(self.weight) if self.weight else model.objective_unit
+        return configured
 
     def _degrees(self, model: MatchingModel) -> Keys:
         degrees = model.degrees.copy()
@@ -145,11 +148,11 @@ class MaxWeightMatching(Matching):
     name = "max-weight-matching"
 
 
-def _column(instance: Instance, name: str) -> tuple[EdgeList, Floats]:
+def _column(instance: Instance, name: str, role: str) -> tuple[EdgeList, Floats]:
     if instance.column is None or not isinstance(instance.graph, EdgeList):
         raise InputError(
             f"the problem's options name the column {name!r}, and the input has no named columns "
             "for its edges",
             f"Give a table with a header such as from,to,weight,{name}.",
         )
-    return instance.graph, instance.column(name)
+    return instance.graph, instance.column(name, role)

@@ -1,69 +1,41 @@
 """The files that hold a matching problem. None of them says which of the two it is."""
 
 import functools
-from abc import abstractmethod
+from collections.abc import Iterable
 
 import numpy as np
 
-from facetd.api import Floats, InputError, Reader, Source, Table
+from facetd.api import Evidence, Floats, InputError, Reader, Source
 from facetd_plugins.graphs.edge_list import EdgeList
-from facetd_plugins.graphs.formats.dimacs import (
-    has_edge_weights,
-    is_dimacs_graph,
-    read_dimacs_graph,
-)
-from facetd_plugins.graphs.formats.distance_table import is_distance_table, read_square
-from facetd_plugins.graphs.formats.edge_table import (
-    edge_layout,
-    has_other_columns,
-    names_ends,
-    read_edge_table,
-)
-from facetd_plugins.graphs.formats.point_table import (
-    has_point_header,
-    has_point_rows,
-    point_column,
-    read_point_table,
-)
+from facetd_plugins.graphs.formats.dimacs import graph_evidence, is_dimacs_graph, read_dimacs_graph
 from facetd_plugins.graphs.formats.tsplib import read_tsplib
-from facetd_plugins.graphs.formats.tsplib_layout import is_tsplib
+from facetd_plugins.graphs.formats.tsplib_layout import is_tsplib, tsplib_evidence
 from facetd_plugins.graphs.metric import Metric
 from facetd_plugins.matching.instance import Instance, matrix_instance
 from facetd_plugins.matching.model import PROBLEMS, MatchingModel
+from facetd_plugins.tables import detection
+from facetd_plugins.tables.edge_table import EdgeTable, read_edge_table, warn_if_unweighted
+from facetd_plugins.tables.header import Layout, record_layout
+from facetd_plugins.tables.point_table import read_point_table
+from facetd_plugins.tables.reader import TableReader
+from facetd_plugins.tables.square_table import read_square, symmetric
+from facetd_plugins.tables.vocabulary import is_gain, unit_of, words
 
 
-class _MatchingReader(Reader):
-    problems = PROBLEMS
-
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        return ()
-
-    @abstractmethod
-    def _instance(self, source: Source) -> Instance: ...
-
-    def read(self, source: Source, problem: str) -> MatchingModel:
-        model = MatchingModel(problem, self._instance(source))
-        if isinstance(graph := model.instance.graph, EdgeList):
-            loops = np.count_nonzero(graph.tails == graph.heads)
-            if loops:
-                source.warn(f"Edges from a node to itself were left out ({loops}).")
-            if repeats := len(graph.tails) - loops - len(model.edges):
-                source.warn(
-                    f"Some edges repeat a pair ({repeats}). A pair is chosen at most once, "
-                    "at the best of its weights."
-                )
-        return model
-
-
-class TsplibReader(_MatchingReader):
+class TsplibReader(Reader):
     """TSPLIB files, as complete graphs with the distances that the format defines."""
 
     name = "tsplib"
+    problems = PROBLEMS
+    expects = "a TSPLIB file"
 
     def recognises(self, source: Source) -> bool:
         return is_tsplib(source)
 
-    def _instance(self, source: Source) -> Instance:
+    def evidence(self, source: Source) -> Iterable[Evidence]:
+        return tsplib_evidence(source)
+
+    def read(self, source: Source, problem: str) -> MatchingModel:
         instance = read_tsplib(source)
         if not isinstance(instance.weights, Metric):
             raise InputError(
@@ -72,95 +44,114 @@ class TsplibReader(_MatchingReader):
             )
         if len(instance.fixed_edges):
             source.warn("The fixed edges are those of a tour, and play no part in a matching.")
-        return Instance(instance.weights, instance.ids.tolist())
+        return _model(source, problem, Instance(instance.weights, instance.ids.tolist()))
 
 
-class DimacsReader(_MatchingReader):
+class DimacsReader(Reader):
     """DIMACS graphs: `e i j weight` for each edge, and `n i degree` where that is not 1."""
 
     name = "dimacs"
+    problems = PROBLEMS
+    expects = "a DIMACS graph"
 
     def recognises(self, source: Source) -> bool:
         return is_dimacs_graph(source)
 
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        return self.problems if has_edge_weights(source) else ()
+    def evidence(self, source: Source) -> Iterable[Evidence]:
+        return graph_evidence(source)
 
-    def _instance(self, source: Source) -> Instance:
+    def read(self, source: Source, problem: str) -> MatchingModel:
         graph = read_dimacs_graph(source)
-        return Instance(graph, degrees=1 if graph.node_weights is None else graph.node_weights)
+        degrees = 1 if graph.node_weights is None else graph.node_weights
+        return _model(source, problem, Instance(graph, degrees=degrees))
 
 
-class PointTableReader(_MatchingReader):
+class PointTableReader(TableReader):
     """A table of points with true distances, and perhaps a `degree` column."""
 
     name = "point_table"
+    problems = PROBLEMS
+    kind = detection.POINTS
 
-    def recognises(self, source: Source) -> bool:
-        table = _preview(source)
-        if table is None or has_point_header(table):
-            return table is not None
-        return has_point_rows(table) and not (names_ends(table) or is_distance_table(table))
-
-    def _instance(self, source: Source) -> Instance:
+    def read(self, source: Source, problem: str) -> MatchingModel:
         points = read_point_table(source)
-        degrees = point_column(source.table(), "degree")
-        return Instance(points.metric, points.labels, 1 if degrees is None else degrees)
+        header, roles = points.layout.header, dict(points.layout.roles)
+        for at in points.layout.unused():
+            if words(header.names[at]) == ("degree",):
+                roles.setdefault("degree", at)
+        instance = Instance(points.metric, points.labels)
+        if "degree" in roles:
+            degrees = source.table().numbers(header.body, [roles["degree"]]).ravel()
+            instance = Instance(points.metric, points.labels, degrees)
+        record_layout(source, Layout(header, roles))
+        return _model(source, problem, instance, unit=points.unit)
 
 
-class DistanceTableReader(_MatchingReader):
+class DistanceTableReader(TableReader):
     """A square, symmetric table of weights. An empty cell or `inf` forbids the pair."""
 
     name = "distance_table"
+    problems = PROBLEMS
+    kind = detection.SQUARE
 
-    def recognises(self, source: Source) -> bool:
-        table = _preview(source)
-        if table is None or has_point_header(table) or names_ends(table):
-            return False
-        return is_distance_table(table)
+    def read(self, source: Source, problem: str) -> MatchingModel:
+        square = read_square(source)
+        square.matrix[np.isinf(square.matrix)] = np.inf
+        matrix = symmetric(source, square, "A pair has no direction, so make the table symmetric.")
+        marks = np.count_nonzero(np.isin(matrix, (0, -1))) - len(matrix)
+        if marks and problem == "matching":
+            source.warn(
+                "Zeros and -1 were read as weights, so those pairs may be chosen. If they mean "
+                "that there is no edge, leave their cells empty."
+            )
+        instance = matrix_instance(matrix, square.labels)
+        return _model(source, problem, instance, square.caption.partition("\n")[0])
 
-    def _instance(self, source: Source) -> Instance:
-        return matrix_instance(*read_square(source, forbidding=True))
 
-
-class EdgeTableReader(_MatchingReader):
+class EdgeTableReader(TableReader):
     """A table with a row for each edge: its ends, its weight, and columns to put limits on."""
 
     name = "edge_table"
+    problems = PROBLEMS
+    kind = detection.EDGES
 
-    def recognises(self, source: Source) -> bool:
-        table = _preview(source)
-        if table is None or has_point_header(table) or edge_layout(table) is None:
-            return False
-        return names_ends(table) or not is_distance_table(table)
+    def read(self, source: Source, problem: str) -> MatchingModel:
+        edges = read_edge_table(source)
+        warn_if_unweighted(source, edges)
+        has_header = any(edges.layout.header.names)
+        column = functools.partial(_column, source, edges) if has_header else None
+        return _model(source, problem, Instance(edges.graph, column=column), edges.weight_name)
 
-    def _instance(self, source: Source) -> Instance:
-        graph, table = read_edge_table(source), source.table()
-        if graph.weights is None and has_other_columns(table):
+
+def _model(
+    source: Source, problem: str, instance: Instance, caption: str = "", unit: str | None = None
+) -> MatchingModel:
+    """`caption` is what the file calls the weights."""
+    model = MatchingModel(problem, instance)
+    model.objective_unit = unit or unit_of(caption)
+    if problem == "matching" and is_gain(caption):
+        source.warn(f"The weights are called {caption!r}, but only max-weight-matching maximises.")
+    if isinstance(graph := model.instance.graph, EdgeList):
+        loops = np.count_nonzero(graph.tails == graph.heads)
+        if loops:
+            source.warn(f"Edges from a node to itself were left out ({loops}).")
+        if repeats := len(graph.tails) - loops - len(model.edges):
             source.warn(
-                "No column is called weight or cost, so each edge weighs 1 unless the problem's "
-                "option `weight` names a column."
+                f"Some edges repeat a pair ({repeats}). A pair is chosen at most once, "
+                "at the best of its weights."
             )
-        layout = edge_layout(table)
-        column = (
-            functools.partial(_column, table, layout.first)
-            if layout and layout.has_header
-            else None
-        )
-        return Instance(graph, column=column)
+    return model
 
 
-def _preview(source: Source) -> Table | None:
-    return None if is_tsplib(source) or is_dimacs_graph(source) else source.preview()
-
-
-def _column(table: Table, first: int, name: str) -> Floats:
-    header = table.row(first - 1)
-    named = [index for index, cell in enumerate(header) if cell.casefold() == name.casefold()]
+def _column(source: Source, edges: EdgeTable, name: str, role: str) -> Floats:
+    header = edges.layout.header
+    named = [at for at, cell in enumerate(header.names) if cell.casefold() == name.casefold()]
     if len(named) != 1:
         raise InputError(
             f"{len(named) or 'no'} columns are called {name!r}",
-            f"The columns are: {', '.join(header)}.",
-            line=int(table.lines[first - 1]),
+            f"The columns are: {', '.join(filter(None, header.names))}.",
+            line=header.line(edges.table),
         )
-    return table.numbers(slice(first, None), named).ravel()
+    replaced = [edges.weight_name] if role == "weight" and edges.weight_name else []
+    source.record(columns={role: header.names[named[0]]}, passed_over=replaced)
+    return edges.table.numbers(header.body, named).ravel()

@@ -5,7 +5,12 @@ from facetd_plugins.max_cut.contraction import ContractFixed, CutImplications
 from facetd_plugins.max_cut.decomposition import Blocks
 from facetd_plugins.max_cut.heuristics import Annealing, TreeRounding
 from facetd_plugins.max_cut.problem import MaxCut
-from facetd_plugins.max_cut.readers import DimacsReader, EdgeTableReader, RudyReader
+from facetd_plugins.max_cut.readers import (
+    AdjacencyMatrixReader,
+    DimacsReader,
+    EdgeTableReader,
+    RudyReader,
+)
 from facetd_plugins.max_cut.rules import CutReductions
 from facetd_plugins.max_cut.separators import ExactCycles, NearbyCycles, Triangles
 
@@ -17,7 +22,7 @@ def facetd_problems() -> list[type[Problem]]:
 
 @hookimpl
 def facetd_readers() -> list[type[Reader]]:
-    return [RudyReader, DimacsReader, EdgeTableReader]
+    return [RudyReader, DimacsReader, EdgeTableReader, AdjacencyMatrixReader]
 
 
 @hookimpl

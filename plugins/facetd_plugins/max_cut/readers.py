@@ -1,16 +1,20 @@
 """The files that hold a graph to cut."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
-from facetd.api import InputError, Reader, Source, distinct
+from facetd.api import Evidence, InputError, Reader, Source, Strength, distinct
 from facetd_plugins.generic.formats.plain_text import after_comments, warn_if_unterminated
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_keys
-from facetd_plugins.graphs.formats.dimacs import is_dimacs_graph, read_dimacs_graph
-from facetd_plugins.graphs.formats.edge_table import edge_layout, has_other_columns, read_edge_table
+from facetd_plugins.graphs.formats.dimacs import graph_evidence, is_dimacs_graph, read_dimacs_graph
 from facetd_plugins.max_cut.model import MaxCutModel
+from facetd_plugins.tables import detection
+from facetd_plugins.tables.adjacency import read_adjacency_matrix
+from facetd_plugins.tables.edge_table import read_edge_table, warn_if_unweighted
+from facetd_plugins.tables.reader import TableReader
 
 _COUNTS = re.compile(r"\s*+([0-9]{1,18})[ \t]+([0-9]{1,18})[ \t]*(?:\n|\Z)")
 _EDGE = re.compile(r"\s*([0-9]{1,18})\s+([0-9]{1,18})\s+[-+.0-9eE]+\s*")
@@ -22,6 +26,7 @@ class RudyReader(Reader):
 
     name = "rudy"
     problems = ("max-cut",)
+    expects = "the numbers of nodes and edges, and then `i j weight` for each edge"
 
     def recognises(self, source: Source) -> bool:
         counts = _COUNTS.match(source.head, after_comments(source))
@@ -30,16 +35,19 @@ class RudyReader(Reader):
         lines = _first_lines(source, counts.end())
         return len(lines[0].split()) == 3 if lines else int(counts[2]) == 0
 
-    def suggests(self, source: Source) -> tuple[str, ...]:
+    def evidence(self, source: Source) -> Iterable[Evidence]:
         """Other formats also start with two counts, so the next lines must look like edges."""
         counts = _COUNTS.match(source.head, after_comments(source))
         if counts is None:
-            return self.problems
+            return []
         edges = [_EDGE.fullmatch(line) for line in _first_lines(source, counts.end())]
         fits = (edge and 1 <= int(edge[end]) <= int(counts[1]) for edge in edges for end in (1, 2))
-        return self.problems if 0 < len(edges) <= int(counts[2]) and all(fits) else ()
+        is_sure = 0 < len(edges) <= int(counts[2]) and all(fits)
+        why = "it counts nodes and edges and then lists weighted edges, as the rudy format does"
+        return [Evidence("max-cut", Strength.LABELS if is_sure else Strength.POSSIBLE, why)]
 
     def read(self, source: Source, problem: str) -> MaxCutModel:
+        source.record(format="rudy")
         counts = _COUNTS.match(source.text, after_comments(source))
         if counts is None:
             raise InputError(
@@ -78,12 +86,13 @@ class DimacsReader(Reader):
 
     name = "dimacs"
     problems = ("max-cut",)
+    expects = "a DIMACS graph"
 
     def recognises(self, source: Source) -> bool:
         return is_dimacs_graph(source)
 
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        return ()
+    def evidence(self, source: Source) -> Iterable[Evidence]:
+        return graph_evidence(source)
 
     def read(self, source: Source, problem: str) -> MaxCutModel:
         graph = read_dimacs_graph(source)
@@ -92,26 +101,31 @@ class DimacsReader(Reader):
         return _model(source, graph)
 
 
-class EdgeTableReader(Reader):
+class EdgeTableReader(TableReader):
     """A table with the two ends of an edge in each row, and perhaps its weight."""
 
     name = "edge_table"
     problems = ("max-cut",)
+    kind = detection.EDGES
 
     def recognises(self, source: Source) -> bool:
-        if is_dimacs_graph(source) or RudyReader().recognises(source):
-            return False
-        table = source.preview()
-        return table is not None and edge_layout(table) is not None
-
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        return ()
+        return not RudyReader().recognises(source) and super().recognises(source)
 
     def read(self, source: Source, problem: str) -> MaxCutModel:
-        graph = read_edge_table(source)
-        if graph.weights is None and has_other_columns(source.table()):
-            source.warn("No column is called weight, so each edge weighs 1.")
-        return _model(source, graph)
+        edges = read_edge_table(source)
+        warn_if_unweighted(source, edges)
+        return _model(source, edges.graph)
+
+
+class AdjacencyMatrixReader(TableReader):
+    """A square table of the edges' weights, with zero or an empty cell for no edge."""
+
+    name = "adjacency_matrix"
+    problems = ("max-cut",)
+    kind = detection.SQUARE
+
+    def read(self, source: Source, problem: str) -> MaxCutModel:
+        return _model(source, read_adjacency_matrix(source))
 
 
 def _first_lines(source: Source, start: int) -> list[str]:

@@ -16,7 +16,11 @@ from facetd_plugins.set_partitioning import branching, problems, readers, separa
 from facetd_plugins.set_partitioning.clique.local_search import CliqueSearch
 from facetd_plugins.set_partitioning.clique.problem import MaxClique
 from facetd_plugins.set_partitioning.clique.proof import ExactClique
-from facetd_plugins.set_partitioning.clique.readers import DimacsReader, EdgeTableReader
+from facetd_plugins.set_partitioning.clique.readers import (
+    AdjacencyMatrixReader,
+    DimacsReader,
+    EdgeTableReader,
+)
 from facetd_plugins.set_partitioning.heuristics.core_search import CoreSearch
 from facetd_plugins.set_partitioning.heuristics.exact_cover import ExactCover
 from facetd_plugins.set_partitioning.heuristics.follow_on_diving import FollowOnDiving
@@ -44,6 +48,7 @@ def facetd_readers() -> list[type[Reader]]:
         readers.SetTableReader,
         SetProgramReader,
         DimacsReader,
+        AdjacencyMatrixReader,
         EdgeTableReader,
     ]
 

@@ -1,16 +1,15 @@
 """The files that hold set partitioning, packing or covering."""
 
-from facetd.api import Reader, Source
-from facetd_plugins.generic.formats.program_text import program_format
+from collections.abc import Iterable
+
+from facetd.api import Evidence, Reader, Source, Strength
 from facetd_plugins.set_partitioning.building import uniform_model
 from facetd_plugins.set_partitioning.model import MATRIX_PROBLEMS, SetModel
 from facetd_plugins.set_partitioning.orlib import is_by_row, is_orlib, read_orlib
-from facetd_plugins.set_partitioning.tables import (
-    has_set_header,
-    is_set_table,
-    read_set_table,
-    rows_for_detection,
-)
+from facetd_plugins.set_partitioning.set_table import read_set_table
+from facetd_plugins.tables import detection
+from facetd_plugins.tables.reader import TableReader
+from facetd_plugins.tables.vocabulary import is_gain, unit_of
 
 
 class OrLibraryReader(Reader):
@@ -18,45 +17,45 @@ class OrLibraryReader(Reader):
 
     name = "orlib"
     problems = MATRIX_PROBLEMS
+    expects = "an OR-Library file"
 
     def recognises(self, source: Source) -> bool:
         return is_orlib(source)
 
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        covers = source.name.lower().startswith(("rail", "scp")) or is_by_row(source)
-        return ("set-covering",) if covers else _guess_partitioning(source)
+    def evidence(self, source: Source) -> Iterable[Evidence]:
+        """The layout by column serves both problems, and the library's names tell them apart."""
+        name, why = source.name.lower(), "it has the layout of the OR-Library's sets"
+        if name.startswith(("rail", "scp")) or is_by_row(source):
+            return detection.set_evidence(Strength.LABELS, why, "set-covering")
+        strength = Strength.LABELS if name.startswith("spp") else Strength.SHAPE
+        return detection.set_evidence(strength, why)
 
     def read(self, source: Source, problem: str) -> SetModel:
         file = read_orlib(source)
+        source.record(format=f"OR-Library sets, by {'row' if file.is_by_row else 'column'}")
         return uniform_model(problem, file.costs, file.by_column, file.row_count)
 
 
-class SetTableReader(Reader):
+class SetTableReader(TableReader):
     """A `column,cost,rows…` list, or a 0-1 matrix with costs."""
 
     name = "set_table"
     problems = MATRIX_PROBLEMS
-
-    def recognises(self, source: Source) -> bool:
-        table = rows_for_detection(source)
-        return table is not None and is_set_table(table) and program_format(source) is None
-
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        table = rows_for_detection(source)
-        return _guess_partitioning(source) if table is not None and has_set_header(table) else ()
+    kind = detection.SETS
 
     def read(self, source: Source, problem: str) -> SetModel:
-        costs, by_column, columns, rows = read_set_table(source)
-        return uniform_model(
-            problem, costs, by_column, len(rows), column_labels=columns, row_labels=rows
+        costs, by_column, columns, rows, label = read_set_table(source)
+        maximises = is_gain(label) and "cost" not in source.named_columns
+        if maximises and problem != "set-packing":
+            source.warn(f"The numbers are called {label!r}, so they are maximised.")
+        model = uniform_model(
+            problem,
+            costs,
+            by_column,
+            len(rows),
+            sense="max" if maximises else None,
+            column_labels=columns,
+            row_labels=rows,
         )
-
-
-def _guess_partitioning(source: Source) -> tuple[str, ...]:
-    """The same data serve covering and packing, and a wrong guess tends to end as `infeasible`."""
-    if not source.name.lower().startswith("spp"):
-        source.warn(
-            "This was taken as set-partitioning, which covers each row exactly once. For at least "
-            "once use the strategy set-covering, and for at most once set-packing."
-        )
-    return ("set-partitioning",)
+        model.objective_unit = unit_of(label)
+        return model

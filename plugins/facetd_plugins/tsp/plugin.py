@@ -24,7 +24,12 @@ def facetd_problems() -> list[type[Problem]]:
 
 @hookimpl
 def facetd_readers() -> list[type[Reader]]:
-    return [readers.TsplibReader, readers.PointTableReader, readers.DistanceTableReader]
+    return [
+        readers.TsplibReader,
+        readers.PointTableReader,
+        readers.DistanceTableReader,
+        readers.DistanceListReader,
+    ]
 
 
 @hookimpl

@@ -1,22 +1,18 @@
-"""The files that hold a travelling salesman problem. No two readers recognise the same one."""
+"""The files that hold a travelling salesman problem."""
 
-from facetd.api import InputError, Reader, Source, Table
-from facetd_plugins.graphs.formats.distance_table import (
-    is_distance_table,
-    pairs_one_set,
-    read_distance_table,
-)
-from facetd_plugins.graphs.formats.edge_table import edge_layout
-from facetd_plugins.graphs.formats.point_table import (
-    has_only_addresses,
-    has_point_header,
-    has_point_rows,
-    may_be_another_list,
-    read_point_table,
-)
+from collections.abc import Iterable
+
+from facetd.api import Evidence, InputError, Reader, Source
 from facetd_plugins.graphs.formats.tsplib import read_tsplib
-from facetd_plugins.graphs.formats.tsplib_layout import is_tsplib, stated_type
+from facetd_plugins.graphs.formats.tsplib_layout import is_tsplib, tsplib_evidence
 from facetd_plugins.graphs.metric import Metric
+from facetd_plugins.tables import detection
+from facetd_plugins.tables.distances import Distances, read_distance_list, read_distance_table
+from facetd_plugins.tables.header import listed, record_layout
+from facetd_plugins.tables.point_table import read_point_table
+from facetd_plugins.tables.reader import TableReader
+from facetd_plugins.tables.vocabulary import ROUTE_LIMITS, mentions
+from facetd_plugins.tsp.missing import tsp_model
 from facetd_plugins.tsp.model import TspModel
 
 
@@ -25,12 +21,13 @@ class TsplibReader(Reader):
 
     name = "tsplib"
     problems = ("tsp",)
+    expects = "a TSPLIB file"
 
     def recognises(self, source: Source) -> bool:
         return is_tsplib(source)
 
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        return ("atsp",) if stated_type(source) == "ATSP" else self.problems
+    def evidence(self, source: Source) -> Iterable[Evidence]:
+        return tsplib_evidence(source)
 
     def read(self, source: Source, problem: str) -> TspModel:
         instance = read_tsplib(source)
@@ -49,59 +46,47 @@ class TsplibReader(Reader):
         )
 
 
-class PointTableReader(Reader):
+class PointTableReader(TableReader):
     """A table of points, with true distances: straight lines, or kilometres on the globe."""
 
     name = "point_table"
     problems = ("tsp",)
-
-    def recognises(self, source: Source) -> bool:
-        table = _preview(source)
-        if table is None or _holds_distances(table):
-            return False
-        edges = edge_layout(table)
-        is_graph = False
-        if edges and edges.has_header:  # `u,v` and `i,j` may be coordinates.
-            is_graph = len(table.row(edges.first - 1)[edges.ends[0]]) > 1
-        return _names_places(table) or (has_point_rows(table) and not is_graph)
-
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        table = source.preview()
-        is_plain = table is not None and (_names_places(table) or not may_be_another_list(table))
-        return self.problems if is_plain else ()
+    kind = detection.POINTS
 
     def read(self, source: Source, problem: str) -> TspModel:
         points = read_point_table(source)
-        return TspModel(points.metric, name=file_stem(source), labels=points.labels)
+        record_layout(source, points.layout)
+        unused = (points.layout.header.names[at] for at in points.layout.unused())
+        if limits := [name for name in unused if mentions(name, ROUTE_LIMITS)]:
+            source.warn(
+                f"The route takes no account of {listed(limits)}. It is one vehicle's round trip "
+                "through every stop, with no limits on loads, times or order."
+            )
+        model = TspModel(points.metric, name=file_stem(source), labels=points.labels)
+        model.objective_unit = points.unit
+        return model
 
 
-class DistanceTableReader(Reader):
-    """A square, symmetric table of distances."""
+class DistanceTableReader(TableReader):
+    """A square, symmetric table of distances. An empty cell or inf means that there is no road."""
 
     name = "distance_table"
     problems = ("tsp",)
-
-    def recognises(self, source: Source) -> bool:
-        table = _preview(source)
-        return table is not None and _holds_distances(table)
-
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        table = source.preview()
-        if table is not None and pairs_one_set(table):
-            return ("tsp", "atsp", "assignment", "matching", "linear-ordering")
-        return ("assignment",)
+    kind = detection.SQUARE
 
     def read(self, source: Source, problem: str) -> TspModel:
-        table = read_distance_table(source)
-        return TspModel(table.metric, name=file_stem(source), labels=table.labels)
+        return _model(source, read_distance_table(source, directed=False))
 
 
-def _preview(source: Source) -> Table | None:
-    return None if is_tsplib(source) else source.preview()
+class DistanceListReader(TableReader):
+    """A `from,to,distance` row for each road."""
 
+    name = "distance_list"
+    problems = ("tsp",)
+    kind = detection.DISTANCE_LIST
 
-def _holds_distances(table: Table) -> bool:
-    return is_distance_table(table) and not has_point_header(table)
+    def read(self, source: Source, problem: str) -> TspModel:
+        return _model(source, read_distance_list(source, directed=False))
 
 
 def file_stem(source: Source) -> str:
@@ -109,6 +94,7 @@ def file_stem(source: Source) -> str:
     return source.name.partition(".")[0]
 
 
-def _names_places(table: Table) -> bool:
-    """Addresses are taken too, so that reading can say what they lack."""
-    return has_point_header(table) or has_only_addresses(table)
+def _model(source: Source, distances: Distances) -> TspModel:
+    model = tsp_model(distances.matrix, name=file_stem(source), labels=distances.labels)
+    model.objective_unit = distances.unit
+    return model

@@ -67,7 +67,7 @@ def test_files(tmp_path, text, nodes):
         (GRAPH.replace("e 2 3", "2 3"), 4, "not an edge"),
         (GRAPH + "n 1 2\nn 1 3\n", 7, "another weight"),
         ("from,to\na,b\nb,\n", 3, "missing"),
-        ("3 2\n1 2\n2 3\n", 1, "counts"),
+        ("3 2\n1 2\n2 5\n", 1, "counts"),
     ],
 )
 def test_bad_files(tmp_path, text, line, cause):

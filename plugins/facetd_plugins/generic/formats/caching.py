@@ -1,7 +1,6 @@
 """Parse a file once, however many readers ask about it."""
 
 import functools
-import weakref
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -11,13 +10,14 @@ T = TypeVar("T")
 
 
 def once_per_source(parse: Callable[[Source], T]) -> Callable[[Source], T]:
-    """Keeps a result for as long as its source lives, so it must not refer to the source."""
-    results: weakref.WeakKeyDictionary[Source, T] = weakref.WeakKeyDictionary()
+    """Keeps the result on the source itself, so that it may refer to the source and go with it."""
+    key = f"{parse.__module__}.{parse.__qualname__}"
 
     @functools.wraps(parse)
     def cached(source: Source) -> T:
-        if source not in results:
-            results[source] = parse(source)
-        return results[source]
+        results = vars(source)
+        if key not in results:
+            results[key] = parse(source)
+        return results[key]
 
     return cached

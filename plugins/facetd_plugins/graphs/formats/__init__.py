@@ -1,1 +1,1 @@
-"""The files and tables that hold points, graphs and matrices."""
+"""The files of TSPLIB and DIMACS."""

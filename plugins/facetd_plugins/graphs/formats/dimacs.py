@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from facetd.api import Floats, Indices, InputError, Source, distinct
+from facetd.api import Evidence, Floats, Indices, InputError, Source, Strength, distinct
 from facetd_plugins.generic.formats.plain_text import warn_if_unterminated
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_keys
@@ -41,8 +41,21 @@ def has_edge_weights(source: Source) -> bool:
     return edge is not None and len(edge[1].split()) > 2
 
 
+def graph_evidence(source: Source) -> list[Evidence]:
+    """The format was made for cliques and colourings, which have no weights on their edges."""
+    if has_edge_weights(source):
+        why = "it is a DIMACS graph with weights on its edges"
+        matchings = ("matching", "max-weight-matching")
+        found = [Evidence(problem, Strength.LIKELY, why) for problem in matchings]
+        return [*found, Evidence("max-cut", Strength.POSSIBLE, why)]
+    why = "it is a DIMACS graph with no weights on its edges"
+    strength = Strength.SHAPE if source.suffix == ".col" else Strength.KEYWORDS
+    return [Evidence("max-clique", strength, why), Evidence("max-cut", Strength.POSSIBLE, why)]
+
+
 def stated_counts(source: Source, dialect: Dialect) -> tuple[int, int]:
     """The numbers of nodes and links, once every line is known to be of the dialect."""
+    source.record(format="DIMACS")
     problem = _PROBLEM.match(source.text)
     line = source.line_at(problem.start(1)) if problem else 1
     counts = problem and re.fullmatch(r"\s+(\d{1,18})\s+(\d{1,18})\s*", problem[3])

@@ -48,6 +48,7 @@ class TsplibInstance:
 
 
 def read_tsplib(source: Source) -> TsplibInstance:
+    source.record(format="TSPLIB")
     layout = scan(source)
     _refuse_other_problems(layout)
     size = _dimension(source, layout)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from facetd.api import InputError, Source
+from facetd.api import Evidence, InputError, Source, Strength
 
 _KEYS = (
     "NAME",
@@ -67,10 +67,12 @@ def is_tsplib(source: Source) -> bool:
     )
 
 
-def stated_type(source: Source) -> str:
-    """The TYPE, in capitals, if the start of the file has one."""
-    match = _TYPE.search(source.head)
-    return match[1].upper() if match else ""
+def tsplib_evidence(source: Source) -> list[Evidence]:
+    """A TYPE other than TSP or ATSP is left for reading to refuse by name."""
+    stated = _TYPE.search(source.head)
+    kind = stated[1].upper() if stated else ""
+    why = f"it is a TSPLIB file of TYPE {kind}" if kind else "it is a TSPLIB file"
+    return [Evidence("atsp" if kind == "ATSP" else "tsp", Strength.KEYWORDS, why)]
 
 
 def scan(source: Source) -> Layout:

@@ -1,14 +1,15 @@
 """The files that hold a graph in which to find a clique."""
 
-from facetd.api import Reader, Source
+from collections.abc import Iterable
+
+from facetd.api import Evidence, Reader, Source
 from facetd_plugins.graphs.edge_list import EdgeList
-from facetd_plugins.graphs.formats.dimacs import (
-    has_edge_weights,
-    is_dimacs_graph,
-    read_dimacs_graph,
-)
-from facetd_plugins.graphs.formats.edge_table import EdgeLayout, edge_layout, read_edge_table
+from facetd_plugins.graphs.formats.dimacs import graph_evidence, is_dimacs_graph, read_dimacs_graph
 from facetd_plugins.set_partitioning.clique.model import CliqueModel
+from facetd_plugins.tables import detection
+from facetd_plugins.tables.adjacency import read_adjacency_matrix
+from facetd_plugins.tables.edge_table import read_edge_table
+from facetd_plugins.tables.reader import TableReader
 
 
 class DimacsReader(Reader):
@@ -16,38 +17,38 @@ class DimacsReader(Reader):
 
     name = "dimacs"
     problems = ("max-clique",)
+    expects = "a DIMACS graph"
 
     def recognises(self, source: Source) -> bool:
         return is_dimacs_graph(source)
 
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        return () if has_edge_weights(source) else self.problems
+    def evidence(self, source: Source) -> Iterable[Evidence]:
+        return graph_evidence(source)
 
     def read(self, source: Source, problem: str) -> CliqueModel:
         return _model(source, read_dimacs_graph(source))
 
 
-class EdgeTableReader(Reader):
+class EdgeTableReader(TableReader):
     """A table with the two ends of an edge in each row."""
 
     name = "edge_table"
     problems = ("max-clique",)
-
-    def recognises(self, source: Source) -> bool:
-        layout = _layout(source)
-        return layout is not None and (layout.has_header or layout.weight is None)
-
-    def suggests(self, source: Source) -> tuple[str, ...]:
-        layout = _layout(source)
-        return self.problems if layout and layout.has_header and layout.weight is None else ()
+    kind = detection.EDGES
 
     def read(self, source: Source, problem: str) -> CliqueModel:
-        return _model(source, read_edge_table(source))
+        return _model(source, read_edge_table(source).graph)
 
 
-def _layout(source: Source) -> EdgeLayout | None:
-    table = source.preview()
-    return None if table is None else edge_layout(table)
+class AdjacencyMatrixReader(TableReader):
+    """A square table in which any number but zero is an edge."""
+
+    name = "adjacency_matrix"
+    problems = ("max-clique",)
+    kind = detection.SQUARE
+
+    def read(self, source: Source, problem: str) -> CliqueModel:
+        return _model(source, read_adjacency_matrix(source))
 
 
 def _model(source: Source, graph: EdgeList) -> CliqueModel:

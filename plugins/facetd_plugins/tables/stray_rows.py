@@ -39,7 +39,9 @@ def check_for_summaries(
             line=int(lines[found[0]]),
         )
     others = _finite(values[:-1])
-    if np.count_nonzero(others) >= _NO_COINCIDENCE and _agree(values[-1], others.sum(axis=0)):
+    is_sum = np.count_nonzero(others) >= _NO_COINCIDENCE and _agree(values[-1], others.sum(axis=0))
+    # A copy of one huge row, as those that pad a matrix, is nearly the sum too.
+    if is_sum and not (others == values[-1]).all(axis=1).any():
         source.warn(f"The last {what} is the sum of the others. If it holds totals, remove it.")
 
 

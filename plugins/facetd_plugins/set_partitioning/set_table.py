@@ -5,30 +5,20 @@ import re
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from facetd.api import Floats, InputError, Source, Table
 from facetd_plugins.generic.formats.spelling import heads_remarks, is_summary, warn_of_similar_names
-from facetd_plugins.graphs.formats.cost_table import AMOUNT, is_mark
-from facetd_plugins.graphs.formats.edge_table import names_ends
-from facetd_plugins.graphs.formats.label_column import PREVIEW_ROWS
-from facetd_plugins.graphs.formats.labels import are_consecutive, merge_whole_numbers, table_labels
 from facetd_plugins.set_partitioning.incidence import Incidence, incidence_of_pairs
+from facetd_plugins.tables.cost_table import AMOUNT
+from facetd_plugins.tables.labels import are_consecutive, merge_whole_numbers, table_labels
+from facetd_plugins.tables.set_layout import ROWS, SetLayout, cost_name, set_layout
 
-_ROWS = re.compile(
-    r"(?:rows?|covers?|elements?|members?|items|flights?|legs?|trips?|tasks?|stops|customers)"
-    r"(?:[ _]?1|…|\.\.\.|[ _]covered)?",
-    re.I,
-)
 _BRACKETED = re.compile(r"[(\[{].*[)\]}]", re.DOTALL)
 _ITEM = re.compile(r"""'([^']*)'|"([^"]*)"|(\d+)""")
-_TICK = re.compile(r"[xyn]|yes|no|true|false|\W", re.I)
 _NO_MARKS = re.compile(r"count|demand|required|rhs|size|length|hours|duration", re.I)
-_LAST_ROWS = 4
-_MOST_HEADER_ROWS = 5
-_LEAST_MARKS = 0.8
 
 
 class NamedSets(NamedTuple):
@@ -36,40 +26,12 @@ class NamedSets(NamedTuple):
     by_column: Incidence
     column_labels: list[Any]
     row_labels: list[Any]
-
-
-class _Layout(NamedTuple):
-    form: Literal["list", "matrix", "transposed"]
-    first: int
-    """The first row below the header, which is 0 if there is none."""
-    cost: int
-    """The table's column of costs or, if it is transposed, its row."""
-    texts: tuple[int, ...] = ()
-    """The columns of a matrix, after its first, that hold names or remarks."""
-
-
-def rows_for_detection(source: Source) -> Table | None:
-    """The preview, or the whole table if that is a 0-1 matrix whose last row may hold the costs."""
-    preview = source.preview()
-    if preview is None or (preview.lengths < preview.shape[1]).any() or is_set_table(preview):
-        return preview
-    body = [preview.row(index) for index in range(1, min(preview.shape[0], PREVIEW_ROWS))]
-    return source.table() if _are_marks(_inner_cells(preview, body)) else preview
-
-
-def is_set_table(table: Table) -> bool:
-    return _layout(table) is not None
-
-
-def has_set_header(table: Table) -> bool:
-    """`id,cost,from,to` passes for the header of a list, but is that of edges."""
-    layout = _layout(table)
-    return layout is not None and layout.first > 0 and not names_ends(table)
+    cost_name: str
 
 
 def read_set_table(source: Source) -> NamedSets:
     table = source.table()
-    layout = _layout(table)
+    layout = set_layout(source, table)
     if layout is None:
         raise InputError(
             "the table is neither a list of columns nor a 0-1 matrix with costs",
@@ -83,78 +45,12 @@ def read_set_table(source: Source) -> NamedSets:
         if is_summary(name):
             cause = f"the row {name!r} is a summary"
             raise InputError(cause, "Remove it.", line=int(table.lines[row]))
+    if name := cost_name(table, layout):
+        source.record(columns={"cost": name})
     return (_read_list if layout.form == "list" else _read_matrix)(source, table, layout)
 
 
-def _layout(table: Table) -> _Layout | None:
-    rows = [table.row(index) for index in range(min(table.shape[0], PREVIEW_ROWS))]
-    for first, header in enumerate(rows[:_MOST_HEADER_ROWS], 1):
-        costs = [at for at, cell in enumerate(header) if AMOUNT.fullmatch(cell)]
-        if not costs or len(header) < 3 or (first > 1 and costs[0] == 0):
-            continue
-        cost, body = costs[0], [row for row in rows[first:] if not is_summary(row[0])]
-        if cost == 2 and not header[0] and any(map(_ROWS.fullmatch, header[3:4])):
-            cells = [cell for row in body for cell in row[3:]]
-            if len(header) == 4 or not _are_marks(cells):
-                return _Layout("list", first, cost)  # After the index that pandas and R write.
-        is_list = cost == 1 and _ROWS.fullmatch(header[2]) is not None
-        texts = () if is_list else _text_columns(table, header, body, cost)
-        others = {0, cost, *texts}
-        cells = [cell for row in body for at, cell in enumerate(row) if at not in others]
-        if _are_marks(cells) and not (is_list and len(header) == 3):
-            return _Layout("matrix", first, cost, texts)
-        if is_list or (cost == 1 and _are_lists(table, body)):
-            return _Layout("list", first, cost)
-    for cost in (1, *range(table.shape[0])[-_LAST_ROWS:]):
-        if 0 < cost < table.shape[0] and AMOUNT.fullmatch(table.row(cost)[0]):
-            body = rows[2:] if cost == 1 else rows[1:cost]
-            body = [row for row in body if not is_summary(row[0])]
-            if _are_marks(_inner_cells(table, body)):
-                return _Layout("transposed", 1, cost, _text_columns(table, rows[0], body, 0))
-    return _Layout("list", 0, 1) if _are_lists(table, rows) else None
-
-
-def _inner_cells(table: Table, body: list[list[str]]) -> list[str]:
-    """Without the labels, and without a last column that has no marks, such as one of notes."""
-    end = table.shape[1]
-    end -= end > 3 and not _are_marks([cell for row in body for cell in row[end - 1 :]])
-    return [cell for row in body for cell in row[1:end]]
-
-
-def _text_columns(
-    table: Table, header: list[str], body: list[list[str]], cost: int
-) -> tuple[int, ...]:
-    """Those with words and no numbers, if they are few. Ticks are not remarks."""
-    texts = []
-    for at in range(1, len(header)):
-        cells = {row[at] for row in body if at < len(row)} - {"", "-"}
-        is_text = (
-            cells and not any(map(table.is_number, cells)) and not all(map(_TICK.fullmatch, cells))
-        )
-        if at != cost and is_text:
-            texts.append(at)
-    return tuple(texts) if 2 * len(texts) < len(header) - 1 else ()
-
-
-def _are_marks(cells: list[str]) -> bool:
-    """Whether nearly all filled cells are 0 or 1, so that a stray one gets its own error."""
-    filled = [cell for cell in cells if cell]
-    marks = sum(cell == "-" or is_mark(cell) for cell in filled)
-    return marks > _LEAST_MARKS * len(filled)
-
-
-def _are_lists(table: Table, rows: list[list[str]]) -> bool:
-    """Whether rows are a name and a cost, and then names, or varying amounts of whole numbers."""
-    if not rows or any(len(row) < 3 or not table.is_number(row[1]) for row in rows):
-        return False
-    cells = [cell for row in rows for cell in row[2:] if cell]
-    if table.is_number(rows[0][0]) and table.delimiter == " ":
-        return False
-    is_ragged = len(set(map(len, rows))) > 1
-    return not any(map(table.is_number, cells)) or (is_ragged and all(map(str.isdecimal, cells)))
-
-
-def _read_list(source: Source, table: Table, layout: _Layout) -> NamedSets:
+def _read_list(source: Source, table: Table, layout: SetLayout) -> NamedSets:
     body = slice(layout.first, None)
     if layout.first:
         header = table.row(layout.first - 1)[layout.cost + 1 :]
@@ -187,7 +83,13 @@ def _read_list(source: Source, table: Table, layout: _Layout) -> NamedSets:
             "Give each column one line with all of its rows, and a name of its own.",
             line=int(table.lines[layout.first]),
         )
-    return NamedSets(costs, by_column, table_labels(source, names, table.lines[body]), row_labels)
+    return NamedSets(
+        costs,
+        by_column,
+        table_labels(source, names, table.lines[body]),
+        row_labels,
+        cost_name(table, layout),
+    )
 
 
 def _refuse_other_columns(header: list[str], line: int) -> None:
@@ -195,7 +97,7 @@ def _refuse_other_columns(header: list[str], line: int) -> None:
     stem = header[0][:3].lower()
     for name in header[1:]:
         is_unlike = re.match(r"(?!unnamed)[a-z]{3}", name, re.I) and name[:3].lower() != stem
-        if heads_remarks(name) or (is_unlike and _ROWS.fullmatch(header[0])):
+        if heads_remarks(name) or (is_unlike and ROWS.fullmatch(header[0])):
             cause = f"the column {name!r} would be read as rows to cover"
             raise InputError(cause, "Remove it, or empty its header if it holds rows.", line=line)
 
@@ -217,7 +119,7 @@ def _lists(table: Table, first: int, start: int) -> Iterable[list[str]]:
     return (separator.split(cell.strip("[]{} ")) for cell in cells)
 
 
-def _read_matrix(source: Source, table: Table, layout: _Layout) -> NamedSets:
+def _read_matrix(source: Source, table: Table, layout: SetLayout) -> NamedSets:
     body, header = slice(layout.first, None), table.row(layout.first - 1)
     lines, is_upright = table.lines[body], layout.form == "matrix"
     starts_with_marks = header[0] and set(table.column(0, body)) <= {"", "0", "1"}
@@ -229,6 +131,7 @@ def _read_matrix(source: Source, table: Table, layout: _Layout) -> NamedSets:
     texts = [0] * has_names + list(layout.texts)
     for at in texts[1:]:
         source.warn(f"The column {header[at]!r} holds words, not 0 or 1, and was passed over.")
+        source.record(passed_over=[header[at]])
     heads = _header_names(header, across, int(table.lines[layout.first - 1]))
     if is_upright:
         _refuse_amounts(heads, [int(table.lines[layout.first - 1])] * len(heads))
@@ -259,8 +162,16 @@ def _read_matrix(source: Source, table: Table, layout: _Layout) -> NamedSets:
         cause = f"the entry under {heads[column]} is {marks[row, column]:g}"
         raise InputError(cause, "Give 0 or 1.", line=int(lines[row]))
     if is_upright:
-        return NamedSets(costs, incidence_of_pairs(down, over, len(costs)), labels, heads)
-    return NamedSets(costs, incidence_of_pairs(over, down, len(costs)), heads, labels)
+        return NamedSets(
+            costs,
+            incidence_of_pairs(down, over, len(costs)),
+            labels,
+            heads,
+            cost_name(table, layout),
+        )
+    return NamedSets(
+        costs, incidence_of_pairs(over, down, len(costs)), heads, labels, cost_name(table, layout)
+    )
 
 
 def _refuse_amounts(names: list[str], lines: list[int]) -> None:

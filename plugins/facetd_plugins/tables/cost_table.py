@@ -8,14 +8,20 @@ import numpy as np
 
 from facetd.api import Floats, InputError, Source, Table
 from facetd_plugins.generic.formats.plain_text import after_comments
-from facetd_plugins.graphs.formats.label_column import (
+from facetd_plugins.tables.header import has_margins, listed
+from facetd_plugins.tables.label_column import (
     heads_labels,
     is_cost,
     is_name,
+    labels_and_costs,
+    labels_first,
+    numbers_the_columns,
     stands_above_header,
+    with_named_labels,
 )
-from facetd_plugins.graphs.formats.labels import Labels, are_consecutive, table_labels
-from facetd_plugins.graphs.formats.stray_rows import check_for_summaries
+from facetd_plugins.tables.labels import Labels, are_consecutive, table_labels
+from facetd_plugins.tables.stray_rows import check_for_summaries
+from facetd_plugins.tables.vocabulary import ATTRIBUTES, COSTS, GAINS, is_gain, mentions, words
 
 AMOUNT = re.compile(
     r"(?P<owner>\w+[ _])?(?:costs?|price|weight|value|profit)(?:[ _]?[(\[_].*)?", re.IGNORECASE
@@ -25,6 +31,15 @@ _SIZE_THEN_NUMBERS = re.compile(r"\s*(\d{1,9})[^\S\n]*\n(?:[-+.\de\s]|inf)+", re
 _QUANTITY = re.compile(r"(?:supply|demand|capacity|quantity|qty)(?: ?[(\[].*)?", re.IGNORECASE)
 _MARK = re.compile(r"[01](?:[.,]0*)?(?:[eE][-+]?0+)?")
 _SAMPLE = 30
+_SHORT_COUNT = 4
+"""So few costs may count up by chance."""
+
+
+class CostTable(NamedTuple):
+    costs: Floats
+    row_labels: Labels | None
+    column_labels: Labels | None
+    caption: str
 
 
 class Frame(NamedTuple):
@@ -42,6 +57,8 @@ def starts_with_size(source: Source) -> bool:
 
 def frame_of(table: Table) -> Frame:
     """Most cells decide, so that one mistyped cost is an error and not a label."""
+    if has_margins(table):
+        return Frame(1, 1)
     top = 0
     while top + 1 < table.shape[0] and _is_title(table, top):
         top += 1
@@ -63,6 +80,14 @@ def frame_of(table: Table) -> Frame:
     # A symmetric matrix with an empty diagonal repeats its first row in its first column too.
     if not corner and len(above) > 1 and above == beside and any(table.row(top + 1)[1:2]):
         return Frame(top + 1, 1)
+    # pandas heads columns that have no names with their numbers, which leaves no square.
+    height, width = table.shape[0] - top, table.shape[1]
+    if table.delimiter and numbers_the_columns([corner, *above]) and height > 1:
+        is_real = any("." in cell for cell in table.row(top + 1))
+        if (corner == "0" and (is_real or height != width)) or height == width + 1 > _SHORT_COUNT:
+            return Frame(top + 1, 0)
+    if width == height + 1 > _SHORT_COUNT and are_consecutive([corner, *beside]):
+        return Frame(top, 1)
     return Frame(top, 0)
 
 
@@ -115,8 +140,41 @@ def margins(table: Table) -> tuple[list[str], list[str]]:
     )
 
 
-def read_cost_table(source: Source, table: Table) -> tuple[Floats, Labels | None, Labels | None]:
-    """`table` is that of the source, with any labels in front."""
+def corner_of(table: Table) -> str:
+    top, left = frame_of(table)
+    header = table.row(top - 1) if top and left else []
+    return header[0] if len(header) > len(margins(table)[1]) else ""
+
+
+def caption_of(table: Table) -> str:
+    """What may say what the numbers are: the corner, titles, and a word that heads all columns."""
+    top, columns = frame_of(table).top, margins(table)[1]
+    titles = [" ".join(table.row(index)) for index in range(top - 1)]
+    shared = columns[:1] if len(columns) > 1 and all(map(is_gain, columns[:_SAMPLE])) else []
+    return "\n".join(filter(None, [corner_of(table), *shared, *titles, table.title]))
+
+
+def attribute_columns(table: Table) -> list[str]:
+    """Headers such as `kg` that name a property of the rows. A word that all share is none."""
+    if mentions(corner_of(table), COSTS | GAINS):
+        return []  # The numbers are all said to be one thing.
+    columns = margins(table)[1][:_SAMPLE]
+    shared = (
+        set.intersection(*(set(words(name)) for name in columns)) if len(columns) > 1 else set()
+    )
+    return [name for name in columns if (ATTRIBUTES - shared).intersection(words(name))]
+
+
+def cost_view(source: Source, table: Table, *, preview: bool = False) -> tuple[Table, list[str]]:
+    """The table with its labels in front and without columns of words, and the headers of those."""
+    return labels_and_costs(labels_first(with_named_labels(source, table), preview=preview))
+
+
+def read_cost_table(source: Source) -> CostTable:
+    table, remarks = cost_view(source, source.table())
+    for name in remarks:
+        source.warn(f"The column {name!r} holds words, not costs, and was passed over.")
+    source.record(passed_over=remarks)
     top, left = frame_of(table)
     rows, columns = margins(table)
     lines, width = table.lines[top:], table.shape[1] - left
@@ -136,6 +194,12 @@ def read_cost_table(source: Source, table: Table) -> tuple[Floats, Labels | None
     if columns and len(columns) != width:
         cause = f"{len(columns)} labels stand above {width} columns of costs"
         raise InputError(cause, "Give each column one.", line=int(table.lines[top - 1]))
+    if attributes := attribute_columns(table):
+        source.warn(
+            f"The columns {listed(attributes[:4])} were read as things to assign the rows to, "
+            "though they sound like properties of the rows."
+        )
+    _tell_of_counting(source, table, top, left)
     if not top and (left or not table.row(0)[0]):
         source.warn(
             "The first row was read as costs. If it holds labels, give the rows labels that are "
@@ -162,11 +226,39 @@ def read_cost_table(source: Source, table: Table) -> tuple[Floats, Labels | None
             if _QUANTITY.fullmatch(label):
                 cause = f"the {what} {label!r} holds quantities, not costs"
                 raise InputError(cause, "Remove it: each row is paired once.", line=line)
-    return (
+    for row in (top + np.flatnonzero(np.isinf(costs).all(axis=1))).tolist():
+        if rows and len(table.row(row)) == 1:
+            source.warn(
+                f"Line {table.lines[row]} has a label and no costs, so it forbids every pair. "
+                "If it is a note or a part of the header, remove it."
+            )
+            break
+    if rows:
+        source.record(columns={"label": (table.row(top - 1)[0] if top else "") or "column 1"})
+    return CostTable(
         costs,
         table_labels(source, rows, lines) if rows else None,
         table_labels(source, columns, header_lines) if columns else None,
+        caption_of(table),
     )
+
+
+def _tell_of_counting(source: Source, table: Table, top: int, left: int) -> None:
+    """A first row or column that counts up may be labels or costs, whichever it was taken for."""
+    if has_margins(table) or not table.row(0)[0] or is_name(table, table.row(0)[0]):
+        return
+    counting = {
+        "row": (numbers_the_columns(table.row(0)), table.shape[1], top),
+        "column": (are_consecutive(table.column(0)), table.shape[0], left),
+    }
+    for what, (counts_up, length, is_labels) in counting.items():
+        if counts_up and is_labels:
+            source.warn(f"The first {what} counts up, so it was read as labels and not as costs.")
+        elif counts_up and length >= _SHORT_COUNT:
+            source.warn(
+                f"The first {what} counts up, and was read as costs. If it holds labels, label "
+                "both rows and columns and leave the corner empty."
+            )
 
 
 def _check_corner(

@@ -1,42 +1,71 @@
 """Where the labels of a matrix stand, if not in its first row and first column."""
 
 import re
-from collections.abc import Sequence
 
-import numpy as np
-
-from facetd.api import Floats, Indices, Table
+from facetd.api import InputError, Source, Table
 from facetd_plugins.generic.formats.spelling import folded, heads_remarks, is_missing
-from facetd_plugins.graphs.formats.labels import are_consecutive
+from facetd_plugins.tables.header import SAMPLE_ROWS, find_layout, has_margins
+from facetd_plugins.tables.labels import are_consecutive
+from facetd_plugins.tables.view import View
+from facetd_plugins.tables.vocabulary import ATTRIBUTES, IDS, mentions
 
-PREVIEW_ROWS = 40
-"""How many rows show what a table is. A preview with so many may be only the table's top."""
 SIDE = re.compile(
     r"(?:worker|agent|person|employee|staff|driver|student|machine|vehicle|resource|row"
     r"|job|task|project|shift|col|column)s?(?:[ _]?(?:id|name))?",
     re.IGNORECASE,
 )
 """A header for one side of an assignment."""
+_LABEL_COLUMNS = 4
+"""The labels are in one of so many first columns that hold words."""
 _ID = re.compile(r"(?:.*[ _.])?(?:id|no\.|nr\.?|number|code|name|label|index)|#|.*\\.*", re.I)
 _SPOILT_NUMBER = re.compile(r"[-+]?\d[\d.,]* ?(?:%|[kcm]?m|mi|min|h|k?g|eur|usd)|#\w+.*[!?]", re.I)
+
+
+def with_named_labels(source: Source, table: Table) -> Table:
+    """The table with the column that the user names as `label` in front, if there is one."""
+    if "label" not in source.named_columns:
+        return table
+    layout = find_layout(source, table, lambda _, given: given)
+    assert layout is not None
+    column, top = layout.roles["label"], max(layout.header.first - 1, 0)
+    if not layout.header.first and not all(is_name(table, cell) for cell in table.row(0)[1:]):
+        raise InputError("a matrix needs a header for its labels to be named", "Add one.", line=1)
+    others = [at for at in range(has_margins(table), table.shape[1]) if at != column]
+    return View(table, [column, *others], first_row=top, margins=True)
 
 
 def labels_first(table: Table, *, preview: bool = False) -> Table:
     """The table with the column that repeats the header's labels, if there is one, in front.
 
-    The rest must be a square, or a column of ids would pass for one of costs.
+    The rest must be a square, or a column of ids would pass for one of costs. Only ids and
+    properties such as a latitude may stand between the labels and that square, and are left out.
     """
     height, width = table.shape
-    if height < 3 or not (height == width or (preview and PREVIEW_ROWS <= height < width)):
+    if height < 3 or width < height:
         return table
-    names = (at for at, cell in enumerate(table.row(1)) if is_name(table, cell))
-    if (column := next(names, 0)) == 0:
+    header, second = table.row(0), table.row(1)
+    heads = set(map(folded, header))
+    for column in [at for at, cell in enumerate(second) if is_name(table, cell)][:_LABEL_COLUMNS]:
+        labels = set(map(folded, table.column(column, slice(1, None))))
+        if 2 * len(labels & heads) > height - 1:
+            break
+    else:
         return table
-    labels = table.column(column, slice(1, None))
-    heads = {folded(cell) for at, cell in enumerate(table.row(0)) if at != column}
-    agree = 2 * len(heads.intersection(map(folded, labels))) > len(labels)
-    order = [column, *range(column), *range(column + 1, width)]
-    return _Reordered(table, order) if agree else table
+    start = next(at for at, cell in enumerate(header) if folded(cell) in labels)
+    extras = {
+        at
+        for at, cell in enumerate(header[:start])
+        if at != column
+        and (not cell or mentions(cell, IDS | ATTRIBUTES) or is_name(table, second[at]))
+    }
+    order = [column, *(at for at in range(width) if at != column and at not in extras)]
+    is_square = height == len(order) or (preview and SAMPLE_ROWS <= height < len(order))
+    return View(table, order) if is_square and (column or extras) else table
+
+
+def numbers_the_columns(cells: list[str]) -> bool:
+    """Whether a row counts up from 0 or 1, as a header may that pandas or a person has written."""
+    return len(cells) > 2 and are_consecutive(cells)
 
 
 def labels_and_costs(table: Table) -> tuple[Table, list[str]]:
@@ -52,7 +81,7 @@ def labels_and_costs(table: Table) -> tuple[Table, list[str]]:
     if texts in ([], [0]) or not all(is_name(table, cell) for cell in header[1:-1]):
         return table, []
     names = [at for at in texts if not heads_remarks(header[at])]
-    is_counted = are_consecutive(table.column(0, slice(1, None)))
+    is_counted = has_margins(table) or are_consecutive(table.column(0, slice(1, None)))
     has_index = is_counted and not header[0] and names[:1] == [1]
     if has_index:
         front = 1
@@ -67,7 +96,7 @@ def labels_and_costs(table: Table) -> tuple[Table, list[str]]:
     is_list = len(set(labels)) < len(labels) or (front + 1 in names and front not in texts)
     if is_list or len(costs) < 2 or not all(header[at] for at in remarks):
         return table, []
-    return _Reordered(table, [front, *costs]), [header[at] for at in remarks]
+    return View(table, [front, *costs]), [header[at] for at in remarks]
 
 
 def heads_labels(cell: str) -> bool:
@@ -87,7 +116,7 @@ def _text_columns(table: Table) -> list[int]:
     texts = []
     # Remarks may be rare. Looking for them everywhere would be slow in a sparse matrix.
     for at in sorted(suspects.union(range(width)[:2], range(width)[-3:])):
-        if any(map(table.is_number, table.column(at, slice(1, PREVIEW_ROWS)))):
+        if any(map(table.is_number, table.column(at, slice(1, SAMPLE_ROWS)))):
             continue
         cells = set(table.column(at, slice(1, None)))
         if not any(map(table.is_number, cells)) and any(
@@ -107,39 +136,3 @@ def stands_above_header(table: Table, index: int) -> bool:
 
 def is_name(table: Table, cell: str) -> bool:
     return cell not in ("", "-") and not table.is_number(cell)
-
-
-class _Reordered:
-    """Some columns of a `Table`, in another order. Errors still name the file's columns."""
-
-    def __init__(self, table: Table, order: list[int]) -> None:
-        self._table = table
-        self._order = order
-        self.shape = (table.shape[0], len(order))
-        self.lines: Indices = table.lines
-        self.lengths: Indices = table.lengths - np.int32(table.shape[1] - len(order))
-        self.delimiter, self.title = table.delimiter, table.title
-
-    def row(self, index: int) -> list[str]:
-        cells = self._table.row(index)
-        moved = [cells[at] if at < len(cells) else "" for at in self._order]
-        while len(moved) > 1 and not moved[-1]:
-            moved.pop()
-        return moved
-
-    def column(self, index: int, rows: slice = slice(None)) -> list[str]:
-        return self._table.column(self._order[index], rows)
-
-    def is_number(self, cell: str) -> bool:
-        return self._table.is_number(cell)
-
-    def numbers(
-        self,
-        rows: slice,
-        columns: slice | Sequence[int],
-        *,
-        empty: float | None = None,
-        infinite: bool = False,
-    ) -> Floats:
-        original = np.array(self._order)[columns].tolist()
-        return self._table.numbers(rows, original, empty=empty, infinite=infinite)

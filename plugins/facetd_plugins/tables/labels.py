@@ -18,12 +18,16 @@ def table_labels(source: Source, cells: list[str], lines: Indices) -> Labels:
     if len(counts) == len(cells) and "" not in counts:
         plain = re.compile(r"0|-?[1-9][0-9]{0,14}")
         return [int(cell) for cell in cells] if all(map(plain.fullmatch, cells)) else cells
+    has_lines = len(np.unique(lines)) == len(lines)
+    what, places = ("line", lines.tolist()) if has_lines else ("position", range(1, len(cells) + 1))
     labels = [
-        cell if cell and counts[cell] == 1 else f"{cell} (line {line})".lstrip()
-        for cell, line in zip(cells, lines.tolist(), strict=True)
+        cell if cell and counts[cell] == 1 else f"{cell} ({what} {place})".lstrip()
+        for cell, place in zip(cells, places, strict=True)
     ]
     example = next(label for label, cell in zip(labels, cells, strict=True) if label != cell)
-    source.warn(f"Some labels are repeated or missing, so they got their line, as in {example!r}.")
+    source.warn(
+        f"Some labels are repeated or missing, so they got their {what}, as in {example!r}."
+    )
     return labels
 
 
@@ -61,3 +65,8 @@ def column_order(
             line=int(lines[order.index(-1)]),
         )
     return order
+
+
+def counts_rows(cells: list[str]) -> bool:
+    """Whether the cells count up from 0 or from 1, with or without leading zeros."""
+    return are_consecutive([cell.lstrip("0") or "0" for cell in cells])
