@@ -92,6 +92,7 @@ def mps(old, new):
         mps("rhs room 9", "rhs room 9 $ chairs\n* A comment"),
         mps("PL bnd b", "UI bnd b 10E20").replace(" M 'M", "*"),
         mps("ENDATA", "QUADOBJ\nENDATA"),
+        mps("gain 3 room 1", f"gain 3\n{' ' * 14}room 1 $ chairs"),
     ],
 )
 def test_spellings_of_one_program(text):
@@ -155,7 +156,7 @@ def test_ranges(kind, width, limits):
         (mps(" PL bnd b\n", ""), 14, "'b' is an integer with no bounds"),
         (mps(" PL bnd b\n", "").replace("room 9", "room 3"), 9, None),
         (mps("PL bnd b", "LO bnd b 0"), 16, None),
-        (mps("room 9", "room 9\n other room 3"), 16, "RHS set 'other' was passed over"),
+        (mps("room 9", "room 9\n other room 3\n gain 5"), 16, "RHS set 'other' was passed over"),
         (mps("ENDATA", " UP other b 1\nENDATA"), 16, "BOUNDS set 'other' was passed over"),
         (mps(" L ", " N hours\n L ").replace("room 1", "room 1\n a hours 7"), 16, "'hours'"),
         (mps("NAME shop\nOBJSENSE\n    MAX", "*SENSE:Maximize\nNAME"), 16, "comment in line 1"),

@@ -11,6 +11,7 @@ from facetd_plugins.generic.formats.program_files.mps_bounds import Bounds, in_f
 from facetd_plugins.generic.formats.program_files.mps_lines import (
     Lines,
     Sections,
+    carried_down,
     check_shape,
     fixed_words,
     free_words,
@@ -24,13 +25,15 @@ _CUT_SECTIONS = ("USERCUTS", "MODELCUTS")
 _SENSE = re.compile(r"(min|max)(?:imi[sz]e|imum)?", re.IGNORECASE)
 _SENSE_COMMENT = re.compile(rb"^\*SENSE:Max", re.MULTILINE)
 _FROM_GLPK = re.compile(rb"\* Problem: .*\n\* Class: ")
+_PAIR_PLACES = (2, 3, 4, 5)
+_SECOND_NAME_FIELD = 14
 _QUOTE = ord("'")
 
 
 class _Entries(NamedTuple):
-    """Pairs of a row and a number. `heads` holds the first token of each one's line."""
+    """Pairs of a row and a number. `owners` holds the token of each one's variable or set."""
 
-    heads: Keys
+    owners: Keys
     row_tokens: Keys
     rows: Keys
     values: Floats
@@ -69,9 +72,10 @@ class _Mps:
     def draft(self) -> Draft:
         words, sections = self._words, self._sections
         lines, marked = self._column_lines()
-        entries = self._entries(lines, lines.counts > 0)
-        firsts = self._first_lines(lines, marked)
-        names = lines.heads[firsts]
+        owners = carried_down(lines.heads, lines.counts % 2 == 1)
+        entries = self._entries(lines, owners)
+        firsts = self._first_lines(owners, marked)
+        names = owners[firsts]
         is_column = np.zeros(len(words.spellings), np.bool_)
         is_column[words.ids[names]] = True
         sides, ranges = self._row_values("RHS"), self._row_values("RANGES")
@@ -136,7 +140,9 @@ class _Mps:
     def _column_lines(self) -> tuple[Lines, Bools]:
         """The lines of COLUMNS that are not markers, and whether each is between markers."""
         words = self._words
-        lines = without_remarks(words, self._sections.lines("COLUMNS"), (3, 5), self._row_of >= 0)
+        lines = without_remarks(
+            words, self._sections.lines("COLUMNS"), _PAIR_PLACES, self._row_of >= 0
+        )
         is_marker = np.zeros(len(lines.heads), np.bool_)
         last_but_one = lines.heads + np.maximum(lines.counts - 2, 0)
         quoted = np.flatnonzero(words.bytes[words.starts[last_but_one]] == _QUOTE)
@@ -153,29 +159,32 @@ class _Mps:
         marked = np.logical_xor.accumulate(is_marker)[~is_marker]
         lines = lines.where(~is_marker)
         fits = (lines.counts == 3) | (lines.counts == 5)
+        # Fixed MPS may leave a variable's name blank on all its lines but the first.
+        unnamed = np.flatnonzero((lines.counts[1:] == 2) | (lines.counts[1:] == 4)) + 1
+        fits[unnamed] = words.indents(lines.heads[unnamed]) >= _SECOND_NAME_FIELD
         check_shape(
             words, lines, fits, "COLUMNS", "a variable, and one or two rows with a number each"
         )
         return lines, marked
 
-    def _first_lines(self, lines: Lines, marked: Bools) -> Keys:
+    def _first_lines(self, owners: Keys, marked: Bools) -> Keys:
         """Where each column begins."""
-        ids = self._words.ids[lines.heads]
+        ids = self._words.ids[owners]
         firsts = np.flatnonzero((np.diff(ids, prepend=-1) != 0) | np.diff(marked, prepend=False))
         self._words.refuse(
-            lines.heads[firsts[repeats(ids[firsts])]],
+            owners[firsts[repeats(ids[firsts])]],
             "there is already a column {}",
             "Keep the lines of a variable together, and give each variable its own name.",
         )
         return firsts
 
-    def _entries(self, lines: Lines, named: Bools) -> _Entries:
-        """The one or two pairs of each line, which come after a name where `named` says so."""
-        heads, tokens = lines.heads, lines.heads + named
+    def _entries(self, lines: Lines, owners: Keys) -> _Entries:
+        """The one or two pairs with which each line ends."""
+        tokens = lines.heads + lines.counts % 2
         if (double := lines.counts > 3).any():
-            heads, tokens = np.repeat(heads, 1 + double), np.repeat(tokens, 1 + double)
-            tokens[1:] += 2 * (heads[1:] == heads[:-1])
-        return _Entries(heads, tokens, self._known_rows(tokens), self._words.numbers(tokens + 1))
+            owners, tokens = np.repeat(owners, 1 + double), np.repeat(tokens, 1 + double)
+            tokens[1:] += 2 * (tokens[1:] == tokens[:-1])
+        return _Entries(owners, tokens, self._known_rows(tokens), self._words.numbers(tokens + 1))
 
     def _known_rows(self, tokens: Keys) -> Keys:
         rows = self._row_of[self._words.ids[tokens]]
@@ -183,12 +192,12 @@ class _Mps:
         return rows
 
     def _set_entries(self, draft: Draft, entries: _Entries) -> None:
-        words, (heads, row_tokens, rows, values) = self._words, entries
-        twice = repeats(draft.columns(heads) * len(self._types) + rows)
+        words, (owners, row_tokens, rows, values) = self._words, entries
+        twice = repeats(draft.columns(owners) * len(self._types) + rows)
         words.refuse(row_tokens[twice], "the column already has an entry in row {}", "Keep one.")
         costs, binding = rows == self._objective, self._binding[rows]
-        draft.set_costs(Stated(heads[costs], values[costs]))
-        draft.set_matrix(Stated(heads[binding], values[binding]), self._place[rows[binding]])
+        draft.set_costs(Stated(owners[costs], values[costs]))
+        draft.set_matrix(Stated(owners[binding], values[binding]), self._place[rows[binding]])
         spare = ~self._binding & (np.arange(len(self._types)) != self._objective)
         draft.passed_over = words.spelt(self._row_tokens[spare])
         if spare.any() and self._sections.argument("OBJNAME") is None:
@@ -201,12 +210,14 @@ class _Mps:
     def _row_values(self, section: str) -> _Entries:
         """The entries of the first set in RHS or RANGES."""
         words = self._words
-        lines = without_remarks(words, self._sections.lines(section), (3, 5), self._row_of >= 0)
+        lines = without_remarks(
+            words, self._sections.lines(section), _PAIR_PLACES, self._row_of >= 0
+        )
         shape = "the name of the set, and one or two rows with a number each"
         check_shape(words, lines, (lines.counts >= 2) & (lines.counts <= 5), section, shape)
-        entries = self._entries(lines, lines.counts % 2 == 1)
-        named = (entries.row_tokens - entries.heads) % 2 == 1
-        kept = in_first_set(words, entries.heads, named, section)
+        entries = self._entries(lines, lines.heads)
+        kept = in_first_set(words, lines.heads, lines.counts % 2 == 1, section)
+        kept = np.repeat(kept, lines.counts // 2)
         entries = _Entries._make(part[kept] for part in entries)
         cause = f"row {{}} is already in {section}"
         words.refuse(entries.row_tokens[repeats(entries.rows)], cause, "Keep one.")
@@ -250,8 +261,10 @@ class _Mps:
         fits = np.where(opens, counts <= 4, (counts == 2) | (counts == 3))
         shape = "S1 or S2 and the name of a set, or a variable and its weight"
         check_shape(words, lines, fits, "SOS", shape)
-        opening = np.maximum.accumulate(np.where(opens, np.arange(len(heads)), 0))
-        owned = [words.ids[heads] == words.ids[lines.field(place)[opening]] for place in (1, 2)]
+        owned = [
+            words.ids[heads] == words.ids[carried_down(lines.field(place), opens)]
+            for place in (1, 2)
+        ]
         strays = heads[~opens & (counts == 3) & ~owned[0] & ~owned[1]]
         words.refuse(strays, "{} is not the set that was opened last", "Keep each set together.")
         return heads[opens], Stated(last[~opens] - 1, words.numbers(last[~opens]))

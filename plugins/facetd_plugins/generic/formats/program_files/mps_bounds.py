@@ -4,7 +4,7 @@ import numpy as np
 
 from facetd.api import Bools, Keys
 from facetd_plugins.generic.formats.program_files.draft import Draft, Stated
-from facetd_plugins.generic.formats.program_files.mps_lines import Lines, check_shape
+from facetd_plugins.generic.formats.program_files.mps_lines import Lines, carried_down, check_shape
 from facetd_plugins.generic.formats.program_files.words import Words
 from facetd_plugins.generic.matrices import lines_of
 
@@ -12,13 +12,16 @@ _TYPES = ("UP", "LO", "FX", "LI", "UI", "SC", "SI", "FR", "MI", "PL", "BV")
 
 
 def in_first_set(words: Words, sets: Keys, named: Bools, section: str) -> Bools:
-    """Which lines belong to the first set of RHS, RANGES or BOUNDS. Those that name none do."""
+    """Which lines belong to the first set of RHS, RANGES or BOUNDS.
+
+    A line that names no set goes on with the one before it.
+    """
     if not named.any():
         return ~named
     first = sets[named.argmax()]
-    kept = ~named | (words.ids[sets] == words.ids[first])
+    kept = carried_down(~named | (words.ids[sets] == words.ids[first]), named)
     words.warn(
-        sets[~kept],
+        sets[named & ~kept],
         f"the {section} set {{}} was passed over, since only the first one, {words[first]!r}, "
         "counts. If they are meant together, give them one name.",
     )

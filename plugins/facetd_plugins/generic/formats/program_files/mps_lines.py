@@ -1,6 +1,6 @@
 """The lines of an MPS file, split into fields and sorted into sections."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -149,6 +149,11 @@ class Sections:
                 found.append(place)
                 names.append(name)
         return found, names
+
+
+def carried_down(values: Any, stated: Bools) -> Any:
+    """Each line's value if it states one, and otherwise that of the last line which did."""
+    return values[np.maximum.accumulate(np.where(stated, np.arange(len(stated)), 0))]
 
 
 def without_remarks(words: Words, lines: Lines, places: tuple[int, ...], known: Bools) -> Lines:
