@@ -12,7 +12,7 @@ from facetd.service.workspace import Workspace
 from facetd.web import bounds, history
 from facetd.web.downloads import files_in
 from facetd.web.listing import Listing, View
-from facetd.web.schemas import Accepted, JobDetail, JobEntry, JobPage, Reading, Selection, Status
+from facetd.web.schemas import Accepted, JobDetail, JobEntry, JobPage, Selection, Status
 from facetd.web.site import CurrentSite, Site
 
 _VERSION = metadata.version("facetd")
@@ -102,11 +102,11 @@ def find_job(store: Listing, instance: str) -> Job:
 
 def _entry(workspace: Workspace, job: Job) -> JobEntry:
     is_running = job.state in ("running", "cancelling")
-    reading = Reading(**results.reading(workspace.results / job.instance) if job.status else {})
+    reading = results.reading(workspace.results / job.instance) if job.status else {}
     return JobEntry(
         **job.figures(),
-        unit=reading.unit,
-        choices=reading.choices if job.state == "done" else [],
+        unit=reading.get("unit"),
+        choices=reading.get("choices", []) if job.state == "done" else [],
         instance=job.instance,
         state=job.state,
         waits_for_cut=waits.wait_of(workspace, job) is not None,

@@ -39,7 +39,9 @@ class Choice(Body):
 
 
 class Reading(Body):
-    """How a file was read, as in result.json."""
+    """How a file was read, as in result.json. A plugin may have given a column by its number."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
 
     format: str | None = None
     reader: str | None = None
