@@ -52,7 +52,7 @@ def _python():
 
 
 def _class(path, owner):
-    members = {*vars(owner), *inspect.get_annotations(owner)} - {"model_config"}
+    members = {*vars(owner), *inspect.get_annotations(owner)} - {"model_config", "model_post_init"}
     public = sorted(name for name in members if not name.startswith("_"))
     yield path, public
     if hasattr(owner, "_fields"):

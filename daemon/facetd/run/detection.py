@@ -5,7 +5,7 @@ claims the file: where no evidence reaches `Strength.SHAPE`, or the strongest po
 problems, the user is asked.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from facetd.api import Evidence, InputError, Problem, Reader, Source, Strength
 from facetd.engine.outcome import ComponentError
@@ -32,8 +32,12 @@ class Detector:
         self._answers: dict[type[Reader], Reader | None] = {}
         self._failures: list[Exception] = []
 
-    def problem(self, forced: list[Reader]) -> Evidence:
-        """The evidence that decides. `forced` holds the readers that the strategy names."""
+    def problem(self, forced: list[Reader], options: Collection[str] = ()) -> Evidence:
+        """The evidence that decides.
+
+        `forced` holds the readers that the strategy names, and `options` the keys that it gives
+        the problem. A guess from the shape does not stand against those.
+        """
         readers = forced or self._recognising(None)
         if not readers:
             raise self._unknown_format(None)
@@ -41,6 +45,9 @@ class Detector:
         if len(served := {name for reader in forced for name in reader.problems}) == 1:
             why = f"the strategy names the reader {forced[0].name}"
             return Evidence(served.pop(), Strength.KEYWORDS, why)
+        fitting = [each for each in ranked if self._takes(each.problem, options)]
+        if fitting and ranked[0].strength <= Strength.SHAPE:
+            ranked = fitting
         best, rivals = ranked[0], [each for each in ranked if each.problem != ranked[0].problem]
         if best.strength < Strength.SHAPE or (rivals and rivals[0].strength == best.strength):
             raise self._ask_user(ranked)
@@ -70,6 +77,10 @@ class Detector:
             f"the format could be {' or '.join(names)}",
             f"Choose with --set read={names[0]}, or with `read: {names[0]}` in the strategy.",
         )
+
+    def _takes(self, problem: str, options: Collection[str]) -> bool:
+        entries = (entry for entry in self._registry.entries(Problem) if entry.name == problem)
+        return all(set(options) <= entry.component.model_fields.keys() for entry in entries)
 
     def _rank(self, reader: Reader, problem: str) -> tuple[bool, Strength]:
         """A reader that is made for the problem goes first, and then the one that is surest."""
@@ -116,6 +127,8 @@ class Detector:
         else:
             forms = [entry.component.expects or f"the format {entry.name}" for entry in entries]
             remedy = f"For {problem}, give {'; or '.join(forms) or 'a model from Python'}."
+            if self._source.preview() is not None:
+                remedy += " If the columns only have other names, give --column ROLE=NAME."
         if self._source.named_columns:
             cause = f"the named columns, {', '.join(self._source.named_columns)}, make up no table"
             return InputError(f"{cause} for {problem}" if problem else cause, remedy)

@@ -121,7 +121,7 @@ class Job:
                     source, detector = self._open(instance, intake)
                     forced = builder.namesakes(Reader, draft.root.get("read"))
                     with self._offering_choices(source):
-                        evidence = self._detect(source, detector, forced)
+                        evidence = self._detect(source, detector, forced, draft.problem_options)
                 problem, why = evidence.problem, evidence.why
             strategy = self._build(self._resolve(sidecar, problem))
             with self._timed("read"):
@@ -176,11 +176,13 @@ class Job:
             return source, None
         return source, Detector(source, self.registry)
 
-    def _detect(self, source: Opened, detector: Detector | None, forced: list[Reader]) -> Evidence:
+    def _detect(
+        self, source: Opened, detector: Detector | None, forced: list[Reader], options: list[str]
+    ) -> Evidence:
         if isinstance(source, NetworkxSource):
             return graph_problem(source, self.registry)
         assert detector is not None
-        return detector.problem(forced)
+        return detector.problem(forced, options)
 
     @contextlib.contextmanager
     def _naming_object(self) -> Iterator[None]:

@@ -148,6 +148,12 @@ class Document:
         return node.text("problem") if node else None
 
     @property
+    def problem_options(self) -> list[str]:
+        """The keys that the problem is given, which may be there before its name is."""
+        node = self.root.get("problem")
+        return list(node.without("use").value) if node and isinstance(node.value, dict) else []
+
+    @property
     def digest(self) -> str:
         """A hash that ignores comments, layout, the order of keys and the description."""
         text = json.dumps(self.root.without("description").plain(), sort_keys=True)

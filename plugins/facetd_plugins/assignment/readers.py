@@ -33,7 +33,7 @@ class OrLibraryReader(Reader):
     expects = "the number n on a line of its own, and then n² costs"
 
     def recognises(self, source: Source) -> bool:
-        return starts_with_size(source)
+        return starts_with_size(source) and not CostListReader().recognises(source)
 
     def evidence(self, source: Source) -> Iterable[Evidence]:
         size, *costs = source.text[after_comments(source) :].split()
@@ -106,7 +106,7 @@ class CostTableReader(TableReader):
         if (array := source.array()) is not None:
             return matrix_model(array)
         costs, rows, columns, caption = read_cost_table(source)
-        _warn_of_marks(source, costs)
+        _forbid_marked_pairs(source, costs)
         model = matrix_model(costs, rows, columns, maximise=_is_maximised(source, caption))
         model.objective_unit = unit_of(caption.partition("\n")[0])
         return model
@@ -121,7 +121,7 @@ class CostListReader(TableReader):
 
     def read(self, source: Source, problem: str) -> AssignmentModel:
         rows, columns, costs, row_labels, column_labels, layout = read_cost_list(source)
-        _warn_of_marks(source, costs)
+        _forbid_marked_pairs(source, costs)
         role = amount_role(layout)
         is_named = role in source.named_columns
         maximise = role == "profit" if is_named else _is_maximised(source, layout.name(role))
@@ -151,6 +151,12 @@ def _is_maximised(source: Source, caption: str) -> bool:
     return False
 
 
-def _warn_of_marks(source: Source, costs: Floats) -> None:
-    if costs.min(initial=0) == -1 and not ((costs < 0) & (costs > -1)).any() and costs.max() > 1:
+def _forbid_marked_pairs(source: Source, costs: Floats) -> None:
+    """-1 is a mark if it stands apart: no other number is negative, zero or a small fraction."""
+    if costs.min(initial=0) != -1 or ((costs < 0) & (costs > -1)).any() or costs.max() <= 1:
+        return
+    if (np.abs(costs) < 1).any():
         source.warn("-1 was read as a negative cost. If it forbids a pair, leave the cell empty.")
+    else:
+        costs[costs == -1] = np.inf
+        source.warn("-1 was read as a forbidden pair, and not as a negative cost.")

@@ -20,6 +20,7 @@ _PAIR = rf"\n\s*+{_NUMBER}[ \t]++{_NUMBER}[ \t]*+(?:\n|$)"
 _START = re.compile(
     rf"\s*+\d{{1,18}}(?:[ \t]++{_NUMBER}[ \t]*+(?:{_PAIR}|\s*+$)|\s++{_NUMBER}[ \t]*+{_PAIR})"
 )
+_NOTES = re.compile(r"\d[ \t]*+\n[ \t]*+\n\s*+[^\W\d]")
 _FIRST_LINE = "Correct the first line, or the list."
 
 
@@ -68,7 +69,9 @@ class PairsReader(Reader):
                 _FIRST_LINE,
                 line=int(lines[min(end, len(lines) - 1)]),
             )
-        if not is_load:
+        if (notes := _start_of_notes(source)) is not None:
+            source.warn(f"The text from line {source.line_at(notes)} on was passed over.")
+        elif not is_load:
             warn_if_unterminated(source)
         profits, weights = numbers[2:end:2].copy(), numbers[3:end:2].copy()
         source.record(columns={"profit": "column 1", "weight": "column 2"})
@@ -115,10 +118,16 @@ def _has_delimiters(source: Source) -> bool:
     return count.isdecimal() and count == str(source.table().shape[0] - 1)
 
 
+def _start_of_notes(source: Source) -> int | None:
+    """Where words begin after a blank line, as when a result is noted below the items."""
+    notes = _NOTES.search(source.text, after_comments(source) + 1)
+    return notes.end() - 1 if notes else None
+
+
 def _numbers(source: Source) -> _Numbers:
     if _has_spaces(source) or not _has_delimiters(source):
-        start = after_comments(source)
-        return _Numbers(source.numbers(start), source.number_lines(start))
+        span = after_comments(source), _start_of_notes(source)
+        return _Numbers(source.numbers(*span), source.number_lines(*span))
     table = source.table()
     return _Numbers(table.numbers(slice(None), slice(None)).ravel(), np.repeat(table.lines, 2))
 

@@ -23,6 +23,7 @@ def facetd_readers() -> list[type[Reader]]:
         readers.PointTableReader,
         readers.DistanceTableReader,
         readers.EdgeTableReader,
+        readers.AdjacencyListReader,
     ]
 
 

@@ -17,6 +17,7 @@ from facetd_plugins.tables import detection
 from facetd_plugins.tables.edge_table import EdgeTable, read_edge_table, warn_if_unweighted
 from facetd_plugins.tables.header import Layout, record_layout
 from facetd_plugins.tables.point_table import read_point_table
+from facetd_plugins.tables.ragged import read_adjacency_list
 from facetd_plugins.tables.reader import TableReader
 from facetd_plugins.tables.square_table import read_square, symmetric
 from facetd_plugins.tables.vocabulary import is_gain, unit_of, words
@@ -121,6 +122,17 @@ class EdgeTableReader(TableReader):
         has_header = any(edges.layout.header.names)
         column = functools.partial(_column, source, edges) if has_header else None
         return _model(source, problem, Instance(edges.graph, column=column), edges.weight_name)
+
+
+class AdjacencyListReader(TableReader):
+    """A row for each node, with its neighbours."""
+
+    name = "adjacency_list"
+    problems = PROBLEMS
+    kind = detection.NEIGHBOURS
+
+    def read(self, source: Source, problem: str) -> MatchingModel:
+        return _model(source, problem, Instance(read_adjacency_list(source)))
 
 
 def _model(

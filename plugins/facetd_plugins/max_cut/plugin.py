@@ -6,6 +6,7 @@ from facetd_plugins.max_cut.decomposition import Blocks
 from facetd_plugins.max_cut.heuristics import Annealing, TreeRounding
 from facetd_plugins.max_cut.problem import MaxCut
 from facetd_plugins.max_cut.readers import (
+    AdjacencyListReader,
     AdjacencyMatrixReader,
     DimacsReader,
     EdgeTableReader,
@@ -22,7 +23,7 @@ def facetd_problems() -> list[type[Problem]]:
 
 @hookimpl
 def facetd_readers() -> list[type[Reader]]:
-    return [RudyReader, DimacsReader, EdgeTableReader, AdjacencyMatrixReader]
+    return [RudyReader, DimacsReader, EdgeTableReader, AdjacencyListReader, AdjacencyMatrixReader]
 
 
 @hookimpl

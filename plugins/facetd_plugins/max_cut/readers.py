@@ -14,6 +14,7 @@ from facetd_plugins.max_cut.model import MaxCutModel
 from facetd_plugins.tables import detection
 from facetd_plugins.tables.adjacency import read_adjacency_matrix
 from facetd_plugins.tables.edge_table import read_edge_table, warn_if_unweighted
+from facetd_plugins.tables.ragged import read_adjacency_list
 from facetd_plugins.tables.reader import TableReader
 
 _COUNTS = re.compile(r"\s*+([0-9]{1,18})[ \t]+([0-9]{1,18})[ \t]*(?:\n|\Z)")
@@ -126,6 +127,17 @@ class AdjacencyMatrixReader(TableReader):
 
     def read(self, source: Source, problem: str) -> MaxCutModel:
         return _model(source, read_adjacency_matrix(source))
+
+
+class AdjacencyListReader(TableReader):
+    """A row for each node, with its neighbours."""
+
+    name = "adjacency_list"
+    problems = ("max-cut",)
+    kind = detection.NEIGHBOURS
+
+    def read(self, source: Source, problem: str) -> MaxCutModel:
+        return _model(source, read_adjacency_list(source))
 
 
 def _first_lines(source: Source, start: int) -> list[str]:

@@ -17,6 +17,7 @@ from facetd_plugins.set_partitioning.clique.local_search import CliqueSearch
 from facetd_plugins.set_partitioning.clique.problem import MaxClique
 from facetd_plugins.set_partitioning.clique.proof import ExactClique
 from facetd_plugins.set_partitioning.clique.readers import (
+    AdjacencyListReader,
     AdjacencyMatrixReader,
     DimacsReader,
     EdgeTableReader,
@@ -50,6 +51,7 @@ def facetd_readers() -> list[type[Reader]]:
         DimacsReader,
         AdjacencyMatrixReader,
         EdgeTableReader,
+        AdjacencyListReader,
     ]
 
 

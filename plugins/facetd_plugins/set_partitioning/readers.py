@@ -43,6 +43,9 @@ class SetTableReader(TableReader):
     problems = MATRIX_PROBLEMS
     kind = detection.SETS
 
+    def recognises(self, source: Source) -> bool:
+        return super().recognises(source) and not is_orlib(source)
+
     def read(self, source: Source, problem: str) -> SetModel:
         costs, by_column, columns, rows, label = read_set_table(source)
         maximises = is_gain(label) and "cost" not in source.named_columns

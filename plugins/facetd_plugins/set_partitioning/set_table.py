@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from facetd.api import Floats, InputError, Source, Table
+from facetd.api import Floats, Indices, InputError, Source, Table
 from facetd_plugins.generic.formats.spelling import heads_remarks, is_summary, warn_of_similar_names
 from facetd_plugins.set_partitioning.incidence import Incidence, incidence_of_pairs
 from facetd_plugins.tables.cost_table import AMOUNT
 from facetd_plugins.tables.labels import are_consecutive, merge_whole_numbers, table_labels
+from facetd_plugins.tables.ragged import lists_of
 from facetd_plugins.tables.set_layout import ROWS, SetLayout, cost_name, set_layout
+from facetd_plugins.tables.view import View
 
 _BRACKETED = re.compile(r"[(\[{].*[)\]}]", re.DOTALL)
 _ITEM = re.compile(r"""'([^']*)'|"([^"]*)"|(\d+)""")
@@ -40,6 +42,8 @@ def read_set_table(source: Source) -> NamedSets:
         )
     if layout.first == table.shape[0]:
         raise InputError("the table ends at its header", "Add rows.", line=int(table.lines[-1]))
+    if layout.form == "members":
+        return _read_members(source, table, layout)
     names = table.column(layout.cost - 1 if layout.form == "list" else 0, slice(layout.first, None))
     for row, name in enumerate(names, layout.first):
         if is_summary(name):
@@ -54,28 +58,23 @@ def _read_list(source: Source, table: Table, layout: SetLayout) -> NamedSets:
     body = slice(layout.first, None)
     if layout.first:
         header = table.row(layout.first - 1)[layout.cost + 1 :]
-        _refuse_other_columns(header, int(table.lines[layout.first - 1]))
+        if len(header) > 1 and _shares_a_cell(table, body, layout.cost + 1):
+            source.record(passed_over=filter(None, header[1:]))
+            table = View(table, range(layout.cost + 2))
+        else:
+            _check_other_columns(source, header, int(table.lines[layout.first - 1]))
         is_shifted = (table.lengths[body] > table.lengths[layout.first - 1]).all()
         if is_shifted and table.delimiter == " " and are_consecutive(table.column(0, body)):
             source.warn(
                 "The first column was read as names and the second as costs. If R wrote its "
                 "row numbers in front, save the table with row.names = FALSE."
             )
+    else:
+        source.warn("The columns have no names, and were read as a name, a cost and rows.")
     costs = table.numbers(body, [layout.cost]).ravel()
-    numbers: defaultdict[str, int] = defaultdict(itertools.count().__next__)
-    numbers[""] = numbers["-"] = -1
-    members, sizes = array("i"), array("i")
-    for names in _lists(table, layout.first, layout.cost + 1):
-        members.extend(map(numbers.__getitem__, names))
-        sizes.append(len(names))
-    rows = np.frombuffer(members, np.int32)
-    columns = np.repeat(np.arange(len(costs), dtype=np.int32), sizes)
-    row_labels, covered = merge_whole_numbers(list(numbers)[2:], rows[rows >= 0])
-    by_column = incidence_of_pairs(columns[rows >= 0], covered, len(costs))
-    if (bare := by_column.sizes == 0).any():
-        line = table.lines[layout.first + bare.argmax()]
-        source.warn(f"The column in line {line} covers no row.")
-    warn_of_similar_names(source, row_labels, "rows")
+    by_column, row_labels = _incidence(
+        source, _lists(table, layout.first, layout.cost + 1), table.lines[body]
+    )
     names = table.column(layout.cost - 1, body)
     if by_column.sizes.max() == 1 and len(set(zip(names, costs, strict=True))) < len(names):
         raise InputError(
@@ -92,7 +91,47 @@ def _read_list(source: Source, table: Table, layout: SetLayout) -> NamedSets:
     )
 
 
-def _refuse_other_columns(header: list[str], line: int) -> None:
+def _read_members(source: Source, table: Table, layout: SetLayout) -> NamedSets:
+    lines = table.lines[layout.first :]
+    if layout.first:
+        names, lists = table.column(0, slice(1, None)), list(_lists(table, 1, 1))
+    else:
+        lists = lists_of(table, range(table.shape[0]))
+        names = [cells.pop(0) if cells else "" for cells in lists] if layout.cost else []
+    source.warn("The table has no costs, so each of its rows was read as a set that costs 1.")
+    by_column, rows = _incidence(source, lists, lines)
+    labels = table_labels(source, names, lines) if names else list(range(1, len(lines) + 1))
+    return NamedSets(np.ones(len(lines)), by_column, labels, rows, "")
+
+
+def _incidence(
+    source: Source, lists: Iterable[list[str]], lines: Indices
+) -> tuple[Incidence, list[str]]:
+    """The sets with these members, and the names of the rows in the order of their numbers."""
+    numbers: defaultdict[str, int] = defaultdict(itertools.count().__next__)
+    numbers[""] = numbers["-"] = -1
+    members, sizes = array("i"), array("i")
+    for names in lists:
+        members.extend(map(numbers.__getitem__, names))
+        sizes.append(len(names))
+    rows = np.frombuffer(members, np.int32)
+    columns = np.repeat(np.arange(len(lines), dtype=np.int32), sizes)
+    row_labels, covered = merge_whole_numbers(list(numbers)[2:], rows[rows >= 0])
+    by_column = incidence_of_pairs(columns[rows >= 0], covered, len(lines))
+    if (bare := by_column.sizes == 0).any():
+        line = lines[bare.argmax()]
+        source.warn(f"The column in line {line} covers no row.")
+    warn_of_similar_names(source, row_labels, "rows")
+    return by_column, row_labels
+
+
+def _shares_a_cell(table: Table, body: slice, column: int) -> bool:
+    """Whether most cells of a column hold several names, so that later columns are not more."""
+    cells = table.column(column, body)
+    return 2 * sum(bool(re.search("[,;|]", cell)) for cell in cells) > len(cells)
+
+
+def _check_other_columns(source: Source, header: list[str], line: int) -> None:
     """After `rows` or `leg 1`, a header such as `note` would make rows of what is below it."""
     stem = header[0][:3].lower()
     for name in header[1:]:
@@ -100,6 +139,9 @@ def _refuse_other_columns(header: list[str], line: int) -> None:
         if heads_remarks(name) or (is_unlike and ROWS.fullmatch(header[0])):
             cause = f"the column {name!r} would be read as rows to cover"
             raise InputError(cause, "Remove it, or empty its header if it holds rows.", line=line)
+        if is_unlike:
+            source.warn(f"The column {name!r} was read as rows to cover, as {header[0]!r} was.")
+            return
 
 
 def _lists(table: Table, first: int, start: int) -> Iterable[list[str]]:

@@ -48,7 +48,7 @@ def bare_layout(source: Source, table: Table) -> Layout:
     width, line = len(table.row(first)), int(table.lines[first])
     names = header_at(table, first).names
     has_names = any(name and not table.is_number(name) for name in names)
-    header = Header(first, names if has_names else [""] * len(names), width)
+    header = Header(first, names if has_names else [""] * len(names), width, has_margins(table))
     cells = table.column(0, header.body)
     start = int(has_margins(table) or _starts_with_labels(source, table, header, cells))
     if not 2 <= width - start <= (2 if has_names else 3):

@@ -27,6 +27,7 @@ from facetd_plugins.tables.header import (
 )
 from facetd_plugins.tables.label_column import SIDE, is_cost
 from facetd_plugins.tables.labels import Labels, merge_whole_numbers, table_labels
+from facetd_plugins.tables.point_layout import first_row_of_numbers
 from facetd_plugins.tables.vocabulary import CAPACITIES, COPIES, mentions
 
 PAIR_ROLES = frozenset(["worker", "job", "cost", "profit"])
@@ -50,11 +51,27 @@ def pair_layout(source: Source, table: Table) -> Layout | None:
     """Without such a header, a row is two names and an amount."""
     if named := named_pair_layout(source, table):
         return named
+    if count := _count_row(source, table):
+        return Layout(Header(count, [""] * table.shape[1], 3), {"worker": 0, "job": 1, "cost": 2})
     start = int(has_margins(table))
     if table.shape[1] != 3 + start or table.lengths[0] != 3 + start or source.named_columns:
         return None
     header = header_at(table, int(has_margins(table) or _has_header(table)))
     return Layout(header, {"worker": start, "job": start + 1, "cost": start + 2})
+
+
+def follows_a_count(source: Source, table: Table) -> bool:
+    """Whether a number n on a line of its own is followed by n² rows of three cells."""
+    return _count_row(source, table) > 0
+
+
+def _count_row(source: Source, table: Table) -> int:
+    """The row after such a count, or 0."""
+    first = first_row_of_numbers(table)
+    if not first or len(table.row(first)) != 3 or len(count := table.row(first - 1)) != 1:
+        return 0
+    size = int(count[0]) if count[0].isdecimal() and len(count[0]) < 9 else 0
+    return first if size > 1 and size**2 == source.table().shape[0] - first else 0
 
 
 def amount_role(layout: Layout) -> str:

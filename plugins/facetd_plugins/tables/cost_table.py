@@ -8,7 +8,7 @@ import numpy as np
 
 from facetd.api import Floats, InputError, Source, Table
 from facetd_plugins.generic.formats.plain_text import after_comments
-from facetd_plugins.tables.header import has_margins, listed
+from facetd_plugins.tables.header import first_column, has_margins, listed
 from facetd_plugins.tables.label_column import (
     heads_labels,
     is_cost,
@@ -24,13 +24,16 @@ from facetd_plugins.tables.stray_rows import check_for_summaries
 from facetd_plugins.tables.vocabulary import ATTRIBUTES, COSTS, GAINS, is_gain, mentions, words
 
 AMOUNT = re.compile(
-    r"(?P<owner>\w+[ _])?(?:costs?|price|weight|value|profit)(?:[ _]?[(\[_].*)?", re.IGNORECASE
+    r"(?P<owner>\w+[ _])?(?:costs?|custo|cost[eo]|kosten|price|weight|value|profit)"
+    r"(?:[ _]?[(\[_].*)?",
+    re.IGNORECASE,
 )
 
 _SIZE_THEN_NUMBERS = re.compile(r"\s*(\d{1,9})[^\S\n]*\n(?:[-+.\de\s]|inf)+", re.IGNORECASE)
 _QUANTITY = re.compile(r"(?:supply|demand|capacity|quantity|qty)(?: ?[(\[].*)?", re.IGNORECASE)
 _MARK = re.compile(r"[01](?:[.,]0*)?(?:[eE][-+]?0+)?")
 _SAMPLE = 30
+_SAMPLED_LABELS = 2000
 _SHORT_COUNT = 4
 """So few costs may count up by chance."""
 
@@ -191,6 +194,9 @@ def read_cost_table(source: Source) -> CostTable:
             "Remove it if it is the size; otherwise write inf in its empty cells.",
             line=int(lines[0]),
         )
+    if table.shape[0] == 1 and width > 4 and first[0] == f"{(width - 1) ** 0.5:g}":
+        cause = "the one row could be costs, or a count n and then n² costs"
+        raise InputError(cause, "Put the count on a line of its own.", line=int(lines[0]))
     if columns and len(columns) != width:
         cause = f"{len(columns)} labels stand above {width} columns of costs"
         raise InputError(cause, "Give each column one.", line=int(table.lines[top - 1]))
@@ -234,7 +240,9 @@ def read_cost_table(source: Source) -> CostTable:
             )
             break
     if rows:
-        source.record(columns={"label": (table.row(top - 1)[0] if top else "") or "column 1"})
+        source.record(
+            columns={"label": (table.row(top - 1)[0] if top else "") or first_column(table)}
+        )
     return CostTable(
         costs,
         table_labels(source, rows, lines) if rows else None,
@@ -293,7 +301,8 @@ def _may_be_labels(cells: list[str], columns: list[str]) -> bool:
 
 
 def _are_names(table: Table, cells: list[str]) -> bool:
-    return 2 * sum(is_name(table, cell) for cell in cells) > len(cells)
+    sample = cells[:: len(cells) // _SAMPLED_LABELS + 1]
+    return 2 * sum(is_name(table, cell) for cell in sample) > len(sample)
 
 
 def _are_counted(cells: list[str]) -> bool:

@@ -63,8 +63,9 @@ def edge_layout(source: Source, table: Table) -> EdgeLayout | None:
     if not rows:
         return None
     width = len(rows[0])
+    # The row above may be the counts or a title.
     if counts or sum(map(bool, header.names)) + (not header.names[0]) != width:
-        header = Header(header.first, [""] * table.shape[1], width)  # A title, or the counts.
+        header = Header(header.first, [""] * table.shape[1], width, header.has_index)
     tail = _first_end(table, header, rows)
     if tail is None:
         return None

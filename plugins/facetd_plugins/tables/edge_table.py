@@ -126,14 +126,14 @@ def _account_for_first_row(
     if any(header.names):
         ends = listed(header.shown(layout.roles[end]) for end in ("from", "to"))
         source.warn(
-            f"Line {header.line(table)} was read as a header, and {ends} as the ends of the "
-            f"edges. For others, {how_to_name('from', 'to')}."
+            f"The columns {ends} were read as the ends of the edges. For others, "
+            f"{how_to_name('from', 'to')}."
         )
-    elif header.first:
+    elif header.first and not header.has_index:
         source.warn(
             f"Line {header.line(table)} was skipped as a title. If it is a header, make it from,to."
         )
-    elif not are_numbered:
+    elif not (header.first or are_numbered):
         source.warn("The first row was read as an edge. If it is a header, make it from,to.")
     return labels
 

@@ -26,6 +26,8 @@ class Header:
     """One for each column, empty where it has none."""
     width: int
     """How many cells a row may have."""
+    has_index: bool = False
+    """Whether the first column is a DataFrame's index, which the user does not count."""
 
     @property
     def body(self) -> slice:
@@ -36,7 +38,8 @@ class Header:
 
     def shown(self, column: int) -> str:
         """What to call a column in front of the user."""
-        return self.names[column] or f"column {column + 1}"
+        position = column + 1 - self.has_index
+        return self.names[column] or (f"column {position}" if position else "the index")
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,11 @@ def has_margins(table: Table) -> bool:
     return bool(getattr(table, "margins", False))
 
 
+def first_column(table: Table) -> str:
+    """What to call the first column in front of the user, if it has no name."""
+    return "the index" if has_margins(table) else "column 1"
+
+
 def header_at(table: Table, first: int) -> Header:
     """The header that stands in the row above `first`."""
     if first == 0:
@@ -70,7 +78,8 @@ def header_at(table: Table, first: int) -> Header:
         is_labelled = counts_rows(cells) or not any(map(table.is_number, cells))
         if is_labelled and words(names[0])[-1:] not in [(label,) for label in LABELS]:
             names, width = ["", *names], width + 1
-    return Header(first, names + [""] * (table.shape[1] - len(names)), max(width, len(names)))
+    padded = names + [""] * (table.shape[1] - len(names))
+    return Header(first, padded, max(width, len(names)), has_margins(table))
 
 
 def headers(table: Table) -> Iterator[Header]:

@@ -1,5 +1,6 @@
 """Where the costs and the sets stand in a `column,cost,rows…` list or a 0-1 matrix."""
 
+import itertools
 import re
 from typing import Literal, NamedTuple
 
@@ -7,6 +8,8 @@ from facetd.api import Source, Table
 from facetd_plugins.generic.formats.spelling import is_summary
 from facetd_plugins.tables.cost_table import AMOUNT, is_mark
 from facetd_plugins.tables.header import SAMPLE_ROWS, find_layout
+from facetd_plugins.tables.labels import counts_rows
+from facetd_plugins.tables.ragged import first_list, sample_of_lists
 
 SET_ROLES = frozenset(["cost"])
 ROWS = re.compile(
@@ -21,11 +24,14 @@ _LEAST_MARKS = 0.8
 
 
 class SetLayout(NamedTuple):
-    form: Literal["list", "matrix", "transposed"]
+    form: Literal["list", "matrix", "transposed", "members"]
     first: int
     """The first row below the header, which is 0 if there is none."""
     cost: int
-    """The table's column of costs or, if it is transposed, its row."""
+    """The table's column of costs or, if it is transposed, its row.
+
+    Sets that are only `members` have no costs. For those it is the number of columns of names.
+    """
     texts: tuple[int, ...] = ()
     """The columns of a matrix, after its first, that hold names or remarks."""
 
@@ -34,7 +40,11 @@ def cost_name(table: Table, layout: SetLayout) -> str:
     """The label of the costs, if they have one."""
     if layout.form == "transposed":
         return table.row(layout.cost)[0]
-    return table.row(layout.first - 1)[layout.cost] if layout.first else ""
+    return (
+        table.row(layout.first - 1)[layout.cost]
+        if layout.first and layout.form != "members"
+        else ""
+    )
 
 
 def previewed_set_layout(source: Source, preview: Table) -> SetLayout | None:
@@ -80,7 +90,30 @@ def set_layout(source: Source, table: Table) -> SetLayout | None:
             body = [row for row in body if not is_summary(row[0])]
             if _are_marks(_inner_cells(table, body)):
                 return SetLayout("transposed", 1, cost, _text_columns(table, rows[0], body, 0))
-    return SetLayout("list", 0, 1) if _are_lists(table, rows) else None
+    return SetLayout("list", 0, 1) if _are_lists(table, rows) else _members(source, table)
+
+
+def _members(source: Source, table: Table) -> SetLayout | None:
+    """Without a header or `name:`, only rising numbers show that a row starts with no cost."""
+    header = table.row(0)
+    if len(header) == 2 and ROWS.fullmatch(header[1]):
+        return SetLayout("members", 1, 1)
+    lists = sample_of_lists(source, table)
+    if not lists or first_list(source, table):
+        return None
+    if ":" in header[0]:
+        return SetLayout("members", 0, 1)
+    if not all(cell.isdecimal() and len(cell) < 18 for cells in lists for cell in cells):
+        return None
+    rise = all(int(a) < int(b) for cells in lists for a, b in itertools.pairwise(cells))
+    has_counts = len(header) == 2 and str(source.table().shape[0] - 1) in header
+    has_sizes = all(cells[0] == str(len(cells) - 1) for cells in lists[1:])
+    is_numbered = counts_rows([cells[0] for cells in lists])
+    return (
+        SetLayout("members", 0, 0)
+        if rise and not (has_counts or has_sizes or is_numbered)
+        else None
+    )
 
 
 def _inner_cells(table: Table, body: list[list[str]]) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Source, Table
 from facetd_plugins.generic.formats.spelling import folded
-from facetd_plugins.tables.header import SAMPLE_ROWS, has_margins
+from facetd_plugins.tables.header import SAMPLE_ROWS, first_column, has_margins
 from facetd_plugins.tables.label_column import (
     is_cost,
     is_name,
@@ -225,7 +225,7 @@ def _column_order(source: Source, frame: SquareFrame, lines: Indices) -> list[in
 
 def _place_of_labels(frame: SquareFrame) -> str:
     corner = frame.table.row(frame.top - 1)[0] if frame.top and frame.row_labels else ""
-    return corner or ("column 1" if frame.row_labels else "the header")
+    return corner or (first_column(frame.table) if frame.row_labels else "the header")
 
 
 def _numbers(frame: SquareFrame) -> Floats:

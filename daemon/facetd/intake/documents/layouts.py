@@ -44,7 +44,7 @@ def is_table(value: Any) -> bool:
         return False
     if found == {list}:
         is_even = len(set(map(len, value.values()))) == 1 and all(map(is_flat, value.values()))
-        return is_even or _is_adjacency(value)
+        return is_even or _is_adjacency(value) or _are_sets(value)
     sample = list(islice(value.values(), _SAMPLED))
     if any(
         type(inner) is list and dict in kinds(inner) for each in sample for inner in each.values()
@@ -72,6 +72,9 @@ def table_grid(node: Node, key: str, context: Context) -> Grid:
     if _is_adjacency(value):
         rows = {name: dict.fromkeys(others, Number("1")) for name, others in value.items()}
         return _keyed_matrix(rows, lines, context, absent=Number("0"))
+    if _are_sets(value):
+        sets = ([name, ";".join(map(str, members))] for name, members in value.items())
+        return Grid(RECORDS, ["name", "members"], sets, lines)
     if _are_columns(value):
         return columns_grid(value, node.line)
     return Grid(ARRAYS, None, ([name, *row] for name, row in value.items()), lines[1:])
@@ -170,6 +173,17 @@ def _is_adjacency(lists: Record) -> bool:
         return _field_share(lists) < 0.5
     pairs = {(name, other) for name, others in lists.items() for other in others}
     return all(name != other and (other, name) in pairs for name, other in pairs)
+
+
+def _are_sets(lists: Record) -> bool:
+    """Whether arrays of various lengths, whose keys name no fields, each list distinct things."""
+    if len(set(map(len, lists.values()))) < 2 or len(lists) < 3 or _field_share(lists) >= 0.5:
+        return False
+    found = set().union(*map(kinds, lists.values()))
+    return found in ({str}, {Number}) and all(
+        len(set(members)) == len(members) and not re.search("[.,;|]", "".join(members))
+        for members in lists.values()
+    )
 
 
 def _differ_in_type(groups: Collection[Any]) -> bool:

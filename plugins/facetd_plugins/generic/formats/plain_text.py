@@ -3,10 +3,12 @@
 import re
 
 from facetd.api import Source
+from facetd_plugins.generic.formats.caching import once_per_source
 
 _COMMENTS = re.compile(r"(?:\s*+[#%].*+)*+")
 
 
+@once_per_source
 def after_comments(source: Source) -> int:
     """The offset at which the opening lines that start with `#` or `%` end."""
     comments = _COMMENTS.match(source.text)

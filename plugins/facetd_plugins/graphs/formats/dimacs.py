@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Evidence, Floats, Indices, InputError, Source, Strength, distinct
+from facetd_plugins.generic.formats.caching import once_per_source
 from facetd_plugins.generic.formats.plain_text import warn_if_unterminated
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_keys
@@ -26,6 +27,7 @@ class Dialect(NamedTuple):
 _GRAPH = Dialect("p edge NODES EDGES", "edge", "`e i j`, `n i weight`")
 
 
+@once_per_source
 def dimacs_kind(source: Source) -> str | None:
     """The word after the `p`, in lower case."""
     problem = _PROBLEM.match(source.text)

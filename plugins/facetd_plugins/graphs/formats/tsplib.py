@@ -156,6 +156,10 @@ def _nodes(source: Source, section: Section, size: int, axes: int) -> tuple[Keys
     values, lines = source.numbers(section.start, section.end), _lines(source, section)
     width = axes + 1
     filled, counts = np.unique(lines, return_counts=True)
+    # Under a type of fewer axes, the first of so many numbers would count the nodes.
+    if len(filled) == size > 2 and (counts == axes).all() and (np.diff(values[::axes]) != 1).any():
+        source.warn(f"The nodes in {section.name} have no ids, so they count from 1.")
+        return np.arange(1, size + 1), values.reshape(size, axes)
     # Nodes may be wrapped freely, but then the total has to be right.
     by_line = len(values) != size * width or len(filled) == size or counts.min() > width
     if by_line and (counts % width).any():

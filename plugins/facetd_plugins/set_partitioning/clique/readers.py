@@ -9,6 +9,7 @@ from facetd_plugins.set_partitioning.clique.model import CliqueModel
 from facetd_plugins.tables import detection
 from facetd_plugins.tables.adjacency import read_adjacency_matrix
 from facetd_plugins.tables.edge_table import read_edge_table
+from facetd_plugins.tables.ragged import read_adjacency_list
 from facetd_plugins.tables.reader import TableReader
 
 
@@ -49,6 +50,17 @@ class AdjacencyMatrixReader(TableReader):
 
     def read(self, source: Source, problem: str) -> CliqueModel:
         return _model(source, read_adjacency_matrix(source))
+
+
+class AdjacencyListReader(TableReader):
+    """A row for each node, with its neighbours."""
+
+    name = "adjacency_list"
+    problems = ("max-clique",)
+    kind = detection.NEIGHBOURS
+
+    def read(self, source: Source, problem: str) -> CliqueModel:
+        return _model(source, read_adjacency_list(source))
 
 
 def _model(source: Source, graph: EdgeList) -> CliqueModel:
