@@ -92,7 +92,7 @@ def test_read_as_meant(solve, text, strategy, objective):
         ("name,x1,x2\na,0,0\nb,3,4\nc,3,0\nd,0,4\n", None, "which problem"),
         (",V1,V2,V3\n1,0,3,5\n2,3,0,4\n3,5,4,0\n", None, "which problem"),
         (SETS.replace("\n", ",2,3\n") + "cost,5,4,12,1,1\n", "assignment", "not assign|no known"),
-        (SETS + "Kosten,5,4,12\n", None, "which problem"),
+        (SETS + "Hinta,5,4,12\n", None, "which problem"),
         (SETS + "cost,5,4,12\nTotal,75,75,150\n", None, "line 153.*summary"),
         (SETS + "cost,5,4,12\nTotal,75,75,150\n", "assignment", "not assignment"),
         (SETS.replace("\n", ",2\n") + "cost,5,4,12,\n", None, "line 152.*no cost"),

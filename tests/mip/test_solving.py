@@ -151,3 +151,14 @@ def test_reduced_costs_taken_for_zero_do_not_prune_where_free_variables_are_larg
     result = facetd.solve(model, overrides={"heuristic": [], "loop.tolerance": 1e-13})
     assert result.status == "optimal"
     assert result.objective == pytest.approx(-2.564073300534525e24, rel=1e-12)
+
+
+@pytest.mark.parametrize("entry", [1e-10, 1e-11, 1e-13])
+def test_a_tiny_entry_that_bounds_the_program_is_not_lost(entry):
+    matrix = np.array([[entry, -1, 0], [0, 1, -1], [0, 1, 1]])
+    model = facetd.model("mip", [1, -3, 0], matrix, row_upper=[0, 0, 2], integer=False, sense="max")
+    if entry > 1e-12:
+        assert facetd.solve(model).objective == pytest.approx(1 / entry - 3, rel=1e-9)
+    else:  # No LP can hold this entry, so there is no answer, and above all no wrong one.
+        with pytest.raises(facetd.ComponentError, match="rounding errors"):
+            facetd.solve(model)

@@ -20,6 +20,7 @@ from facetd.engine.pricing import Pricer, Prices
 from facetd.engine.run import Run
 from facetd.engine.separation import Separation
 from facetd.engine.tailing import TailingOff
+from facetd.engine.unboundedness import has_improving_ray
 from facetd.engine.warm_start import WarmStart
 
 _LAST_PRICING_SECONDS = 0.7
@@ -186,8 +187,10 @@ class Bounding:
 
     def _may_be_unbounded(self) -> bool:
         """Otherwise the solver's claim is a numerical failure."""
-        node = self._node
-        return node.depth == 0 and node.bound == -math.inf and not self._run.seeks_any_solution
+        node, run = self._node, self._run
+        if node.depth or node.bound > -math.inf or run.seeks_any_solution:
+            return False
+        return has_improving_ray(self._lp, run.budget.remaining(), run.should_stop)
 
     def _price(self, duals: Floats, stop: Callable[[], bool] | None = None) -> Prices:
         with self._run.ledger.timing("engine", "pricing"):

@@ -48,6 +48,7 @@ class Highs:
             threads=1,
             presolve="off",
             large_matrix_value=math.inf,
+            small_matrix_value=1e-12,  # The least that HiGHS allows.
             simplex_dual_edge_weight_strategy=_DEVEX,
         )
 

@@ -1,6 +1,7 @@
 """Mixed-integer programs from MPS and LP files, or from arrays."""
 
-from collections.abc import Iterable, Sequence
+import copy
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -84,6 +85,13 @@ class Mip(Problem):
             list(map(str, range(1, row_count + 1))),
         )
         return _checked_model(program)
+
+    def relabelled(
+        self, model: MipModel, rename: Callable[[Sequence[Any]], Sequence[Any]]
+    ) -> MipModel:
+        twin = copy.copy(model)
+        twin.program = model.program._replace(column_names=rename(model.program.column_names))
+        return twin
 
     def small_instance(self, rng: np.random.Generator) -> Model:
         matrix, upper = rng.integers(-2, 12, (3, 8)), rng.choice([1, 1, 1, 3], 8)

@@ -18,7 +18,7 @@ LINEAR_ONLY = "Give a linear model, which may have indicators, SOS and semi-cont
 USER_CUTS = "The user cuts were taken as ordinary rows."
 _LARGEST_ENTRY = 1e15
 _NEGLIGIBLE_ENTRY = 1e-12
-"""An LP takes such an entry for zero, and so may find a bounded program unbounded."""
+"""An LP takes such an entry for zero, and may then be unable to find the optimum."""
 _NO_KEYS = np.empty(0, np.int64)
 
 
