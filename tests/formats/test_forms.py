@@ -4,22 +4,11 @@ import tracemalloc
 
 import pytest
 
-import facetd
 from facetd.api import InputError
 from facetd.strategy.loader import parse, read_text
 
 VANS = "van,p,q,r\n{}a,,11,8\nb,8,,7\n"
 TRIANGLE = "from,to\nZoë,Bo\nBo,Cy\n"
-
-
-@pytest.fixture
-def solve(tmp_path):
-    def solve(content, strategy=None):
-        data = content.encode() if isinstance(content, str) else content
-        (tmp_path / "input").write_bytes(data)
-        return facetd.solve(tmp_path / "input", strategy)
-
-    return solve
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,6 @@ import io
 import openpyxl
 import pytest
 
-import facetd
 from facetd.api import InputError
 
 COSTS = "van,p,q,r\na,9,11,8\nb,8,12,7\n"
@@ -16,15 +15,6 @@ SQUARE = ",a,b,c,{0}\na,0,3,5,8\nb,3,0,4,7\nc,5,4,0,9\n{0},8,7,9,24\n"
 SETS = ",A,B,C\n" + "".join(f"r{row},{row % 2},{1 - row % 2},1\n" for row in range(150))
 SNAP = "# Directed graph (each pair once): a.txt\n# Nodes: 4 Edges: 4\n# FromNodeId\tToNodeId\n"
 PAIRS = "3\t1\n1\t2\n2\t3\n2\t4\n"
-
-
-@pytest.fixture
-def solve(tmp_path):
-    def solve(content, strategy=None):
-        (tmp_path / "input").write_bytes(content.encode() if isinstance(content, str) else content)
-        return facetd.solve(tmp_path / "input", strategy)
-
-    return solve
 
 
 def short(value):
@@ -132,7 +122,7 @@ def test_refused_with_the_cause(solve, text, strategy, cause):
         ("van,bike,car\n9,11,8\n8,12,7\n", None, "below 'van' were read as labels"),
         ("van,p,q,r\na,1.200,950,1.100\nb,800,1.300,700\n", None, "separates thousands"),
         ("0,1\n0.5,0.25\n3.5,0.75\n", "tsp", "header that pandas writes"),
-        ("1,2\n2,3\n3,1\n3,4\n", None, "If they are edges"),
+        ("1,2\n2,3\n3,1\n3,4\n", "tsp", "If they are edges"),
         ("a,0,0,5\nb,3,0,9\nc,3,4,1\nd,0,4,7\n", "tsp", "x, y and z"),
         ("X,Y\n-9.1412,38.7201\n-9.2033,38.6977\n-9.0941,38.7633\n", None, "degrees"),
         (",a,b,c\na,0,0,0\nb,3,0,0\nc,5,4,0\n", "atsp", "all zeros"),

@@ -72,7 +72,7 @@ class PointTableReader(TableReader):
 
     name = "point_table"
     problems = PROBLEMS
-    kind = detection.POINTS
+    kind = detection.POINTS_TO_PAIR
 
     def read(self, source: Source, problem: str) -> MatchingModel:
         points = read_point_table(source)
@@ -120,6 +120,8 @@ class EdgeTableReader(TableReader):
         edges = read_edge_table(source)
         warn_if_unweighted(source, edges)
         has_header = any(edges.layout.header.names)
+        if not has_header and edges.graph.weights is None:
+            source.warn("The columns have no names, and were read as edges, not as x and y.")
         column = functools.partial(_column, source, edges) if has_header else None
         return _model(source, problem, Instance(edges.graph, column=column), edges.weight_name)
 

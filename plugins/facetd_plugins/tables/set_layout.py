@@ -90,7 +90,8 @@ def set_layout(source: Source, table: Table) -> SetLayout | None:
             body = [row for row in body if not is_summary(row[0])]
             if _are_marks(_inner_cells(table, body)):
                 return SetLayout("transposed", 1, cost, _text_columns(table, rows[0], body, 0))
-    return SetLayout("list", 0, 1) if _are_lists(table, rows) else _members(source, table)
+    is_list = _are_lists(table, rows) and not rows[0][0].endswith(":")
+    return SetLayout("list", 0, 1) if is_list else _members(source, table)
 
 
 def _members(source: Source, table: Table) -> SetLayout | None:

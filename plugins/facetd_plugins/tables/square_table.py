@@ -298,7 +298,8 @@ def _unlabelled_frame(table: Table, top: int, preview: bool) -> SquareFrame:
     framed = []
     if numbers_the_columns(first) and len(first) == width:
         framed.append(SquareFrame(table, top + 1, 0, first, []))
-    if numbers_the_columns(first) and len(first) == width - 1 and are_consecutive(down[1:]):
+    lacks_corner = len(first) == width - 1 and (table.lengths[top + 1 :] == width).all()
+    if numbers_the_columns(first) and lacks_corner and are_consecutive(down[1:]):
         framed.append(SquareFrame(table, top + 1, 1, first, down[1:]))
     if height > 1 and are_consecutive(down):
         framed.append(SquareFrame(table, top, 1, [], down))

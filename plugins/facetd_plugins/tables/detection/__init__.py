@@ -9,7 +9,7 @@ the table shows: none of it is that other kinds do not fit.
 from facetd_plugins.tables.detection.assignments import COSTS, PAIRS
 from facetd_plugins.tables.detection.edges import DISTANCE_LIST, EDGES, NEIGHBOURS
 from facetd_plugins.tables.detection.items import ITEMS
-from facetd_plugins.tables.detection.points import POINTS
+from facetd_plugins.tables.detection.points import POINTS, POINTS_TO_PAIR
 from facetd_plugins.tables.detection.sets import SETS, set_evidence
 from facetd_plugins.tables.detection.squares import ANY_SQUARE, SQUARE
 from facetd_plugins.tables.detection.survey import Kind, survey_of
@@ -23,6 +23,7 @@ __all__ = [
     "NEIGHBOURS",
     "PAIRS",
     "POINTS",
+    "POINTS_TO_PAIR",
     "SETS",
     "SQUARE",
     "Kind",

@@ -19,7 +19,7 @@ from facetd_plugins.tables.detection.thresholds import (
     DENSITY_OF_NODES,
     TELLING_ROWS,
 )
-from facetd_plugins.tables.edge_layout import EdgeLayout
+from facetd_plugins.tables.edge_layout import EdgeLayout, stated_counts
 from facetd_plugins.tables.header import Layout, listed
 from facetd_plugins.tables.labels import counts_rows
 from facetd_plugins.tables.point_layout import (
@@ -97,7 +97,7 @@ def _bare_points(survey: Survey) -> tuple[Strength, str]:
 
 def _are_edges(survey: Survey, rows: list[list[str]]) -> bool:
     """Whether pairs of whole numbers use up a range of them, as the nodes of a graph do."""
-    if len(rows) <= TELLING_ROWS or not all(
+    if len(rows) < TELLING_ROWS or not all(
         len(row) == 2 and "".join(row).isdecimal() for row in rows
     ):
         return False
@@ -118,3 +118,15 @@ POINTS = Kind(
     fits_points,
     _points_evidence,
 )
+
+
+def _fits_points_to_pair(survey: Survey) -> bool:
+    """A matching takes edges too, so pairs of numbers that are evidently edges are left alone."""
+    if survey.points is None and survey.edges is not None:
+        rows = bare_points.sample_of_points(survey.table)
+        if stated_counts(survey.source, survey.table) or _are_edges(survey, rows):
+            return False
+    return fits_points(survey)
+
+
+POINTS_TO_PAIR = Kind(POINTS.expects, _fits_points_to_pair, _points_evidence)
