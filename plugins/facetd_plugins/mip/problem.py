@@ -90,7 +90,8 @@ class Mip(Problem):
         self, model: MipModel, rename: Callable[[Sequence[Any]], Sequence[Any]]
     ) -> MipModel:
         twin = copy.copy(model)
-        twin.program = model.program._replace(column_names=rename(model.program.column_names))
+        names = list(rename(model.program.column_names))
+        twin.program = model.program._replace(column_names=names)
         return twin
 
     def small_instance(self, rng: np.random.Generator) -> Model:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from facetd.api import Evidence
-from facetd_plugins.tables import ragged, vocabulary
+from facetd_plugins.tables import vocabulary
 from facetd_plugins.tables.detection.points import fits_points
 from facetd_plugins.tables.detection.survey import (
     LIKELY,
@@ -65,9 +65,7 @@ def _edges_evidence(survey: Survey) -> Iterator[Evidence]:
 
 
 def _fits_neighbours(survey: Survey) -> bool:
-    if survey.source.named_columns or survey.square is not None or survey.names_ends:
-        return False
-    return ragged.are_neighbours(survey.source, survey.table)
+    return survey.lists_neighbours
 
 
 def _neighbours_evidence(survey: Survey) -> Iterator[Evidence]:

@@ -18,6 +18,7 @@ from facetd_plugins.tables.point_layout import (
     POINT_ROLES,
     point_layout,
 )
+from facetd_plugins.tables.ragged import are_neighbours
 from facetd_plugins.tables.square_table import SquareFrame, is_square, square_frame
 from facetd_plugins.tables.vocabulary import mentions, words
 
@@ -56,7 +57,7 @@ class Survey:
 
     @cached_property
     def square(self) -> SquareFrame | None:
-        if not self.allows(MATRIX_ROLES) or self.names_points:
+        if not self.allows(MATRIX_ROLES) or self.names_points or self.lists_neighbours:
             return None
         frame = square_frame(self.source, self.table, preview=True)
         if not is_square(frame) or (self.names_ends and not frame.labels_agree):
@@ -64,6 +65,11 @@ class Survey:
         # Two or three points make a square too.
         is_telling = frame.size > MOST_COORDINATES or frame.labels_agree or frame.has_idle_diagonal
         return frame if is_telling else None
+
+    @cached_property
+    def lists_neighbours(self) -> bool:
+        is_free = not (self.source.named_columns or self.names_ends)
+        return is_free and are_neighbours(self.source, self.table)
 
     @property
     def names_ends(self) -> bool:
