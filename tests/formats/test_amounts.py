@@ -52,6 +52,7 @@ def test_rows_that_pad_a_matrix_are_no_totals(solve):
 def test_other_forms_of_costs(solve):
     assert solve("2\n1 1 1\n1 2 9\n2 1 3\n2 2 4\n", "assignment").objective == 5
     assert solve("0,1,2\n5,3,9\n4,7,1\n8,8,2\n", "assignment").objective == 9
+    assert solve("2 3\n5 3 9\n4 7 1\n", "assignment").objective == 4
     result = solve("p,q,who\n1,9,7\n3,4,8\n", "assignment", label="who")
     assert result.solution["pairs"] == [[7, "p"], [8, "q"]]
     with pytest.raises(InputError, match="count on a line of its own"):

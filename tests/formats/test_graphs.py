@@ -14,7 +14,7 @@ WEIGHTED = "a,b,2\nb,c,3\nc,a,4\nc,d,5\n"
     [
         *(f"{header}\n{PAIRS}" for header in ["user1,user2", "srcHost,dstHost", "City A,City B"]),
         "left,right\n" + NUMBERED.replace(" ", ","),
-        "4 4\n" + NUMBERED,
+        *(counts + NUMBERED for counts in ["4 4\n", "4\n4\n", "5\n"]),
         "%%MatrixMarket matrix coordinate pattern symmetric\n%by hand\n4 4 4\n" + NUMBERED,
         NUMBERED.replace("\n", " {}\n"),
         "0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n",
@@ -83,3 +83,9 @@ def test_a_column_after_a_cell_of_members_is_no_member(solve):
         'set,cost,has,depot\nA,5,"x, y",n\nB,4,"y, z",n\nC,3,"w, z",s\n', "set-partitioning"
     )
     assert (result.objective, result.reading["passed_over"]) == (8, ["depot"])
+
+
+@pytest.mark.parametrize("text", ["4 3\n5 0 1 3\n2 2 3\n9 1 2\n", "3 4\n5 1 2 4\n2 3 4\n9 2 3\n"])
+def test_sets_below_their_counts(solve, text):
+    assert solve(text, "set-covering").objective == 7
+    assert solve(text.replace("4", "5", 1), "set-covering").status == "infeasible"

@@ -185,3 +185,13 @@ def test_tsplib_nodes_without_ids(solve):
     assert (result.objective, "no ids" in result.warnings[0]) == (12, True)
     with pytest.raises(InputError, match="needs an id and 2 coordinates"):
         solve(head + "1 0\n2 0\n3 4\nEOF\n")
+
+
+def test_named_places_with_a_surveyors_decimals_are_on_the_globe(solve):
+    result = solve("Ayr,55.4586,-4.6292\nBath,51.3811,-2.3590\n", "tsp")
+    assert result.objective == pytest.approx(2 * kilometres((55.4586, -4.6292), (51.3811, -2.359)))
+    assert "look like degrees" in result.warnings[0]
+
+
+def test_a_triangle_below_its_count(solve):
+    assert solve("5\n4\n9 5\n3 8 6\n1 9 9 1\n", "tsp").objective == 4 + 5 + 6 + 1 + 1

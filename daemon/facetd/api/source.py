@@ -101,7 +101,10 @@ class Source(Protocol):
         """The line of each number that `numbers` gives for the same arguments."""
 
     def preview(self) -> Table | None:
-        """At least the first few dozen rows of `table`, cheaply; None if there is no table."""
+        """At least the first few dozen rows of `table`, cheaply; None if there is no table.
+
+        Of very wide text it keeps the first 10,000 columns, and it shortens very long cells.
+        """
 
     def table(self) -> Table:
         """The content as a table."""

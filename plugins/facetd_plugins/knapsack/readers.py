@@ -75,13 +75,12 @@ class PairsReader(Reader):
             warn_if_unterminated(source)
         profits, weights = numbers[2:end:2].copy(), numbers[3:end:2].copy()
         source.record(columns={"profit": "column 1", "weight": "column 2"})
-        if not (_has_spaces(source) and lines[0] == lines[1] and numbers[0] == count):
+        source.record(format="knapsack pairs")
+        if not is_load and source.suffix != ".kp":  # Those are marks of the collections' own files.
             source.warn(
                 "The columns have no names, and were read as profit and then weight. For the other "
                 "order, make the file a table with the header weight,profit."
             )
-        else:
-            source.record(format="knapsack pairs")
         return checked_model(profits, weights, capacity, lines=lines[2:end:2])
 
 

@@ -45,10 +45,10 @@ def is_orlib(source: Source) -> bool:
     has_header_line = "\n" not in header[2] and header[4] is not None
     # Knapsack items come in pairs, and edges in triples.
     if has_header_line and widths and (widths <= {2} or widths <= {3} or widths == {2, rows}):
-        return _fits(source)
+        return fits_a_layout(source)
     return (has_header_line and bool(widths) and _starts_well(source, rows, columns)) or (
         (has_header_line or is_all or _starts_well(source, rows, columns, strictly=True))
-        and _fits(source)
+        and fits_a_layout(source)
     )
 
 
@@ -95,7 +95,7 @@ def small_sample() -> OrLibrary:
     return OrLibrary(*_gather(numbers, 2, 1, columns), 2, False)
 
 
-def _fits(source: Source) -> bool:
+def fits_a_layout(source: Source) -> bool:
     try:
         read_orlib(source)
     except InputError:

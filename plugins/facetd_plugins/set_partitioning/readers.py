@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from facetd.api import Evidence, Reader, Source, Strength
 from facetd_plugins.set_partitioning.building import uniform_model
 from facetd_plugins.set_partitioning.model import MATRIX_PROBLEMS, SetModel
-from facetd_plugins.set_partitioning.orlib import is_by_row, is_orlib, read_orlib
+from facetd_plugins.set_partitioning.orlib import fits_a_layout, is_by_row, is_orlib, read_orlib
 from facetd_plugins.set_partitioning.set_table import read_set_table
 from facetd_plugins.tables import detection
 from facetd_plugins.tables.reader import TableReader
@@ -20,7 +20,8 @@ class OrLibraryReader(Reader):
     expects = "an OR-Library file"
 
     def recognises(self, source: Source) -> bool:
-        return is_orlib(source)
+        """A file that only starts like one is left to a layout whose counts it fits."""
+        return is_orlib(source) and (fits_a_layout(source) or not detection.fits_its_counts(source))
 
     def evidence(self, source: Source) -> Iterable[Evidence]:
         """The layout by column serves both problems, and the library's names tell them apart."""
@@ -44,7 +45,7 @@ class SetTableReader(TableReader):
     kind = detection.SETS
 
     def recognises(self, source: Source) -> bool:
-        return super().recognises(source) and not is_orlib(source)
+        return super().recognises(source) and not OrLibraryReader().recognises(source)
 
     def read(self, source: Source, problem: str) -> SetModel:
         costs, by_column, columns, rows, label = read_set_table(source)

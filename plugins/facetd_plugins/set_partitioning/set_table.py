@@ -13,6 +13,7 @@ from facetd.api import Floats, Indices, InputError, Source, Table
 from facetd_plugins.generic.formats.spelling import heads_remarks, is_summary, warn_of_similar_names
 from facetd_plugins.set_partitioning.incidence import Incidence, incidence_of_pairs
 from facetd_plugins.tables.cost_table import AMOUNT
+from facetd_plugins.tables.counts import set_counts
 from facetd_plugins.tables.labels import are_consecutive, merge_whole_numbers, table_labels
 from facetd_plugins.tables.ragged import lists_of
 from facetd_plugins.tables.set_layout import ROWS, SetLayout, cost_name, set_layout
@@ -42,6 +43,8 @@ def read_set_table(source: Source) -> NamedSets:
         )
     if layout.first == table.shape[0]:
         raise InputError("the table ends at its header", "Add rows.", line=int(table.lines[-1]))
+    if layout.form == "counted":
+        return _read_counted(source, table)
     if layout.form == "members":
         return _read_members(source, table, layout)
     names = table.column(layout.cost - 1 if layout.form == "list" else 0, slice(layout.first, None))
@@ -102,6 +105,30 @@ def _read_members(source: Source, table: Table, layout: SetLayout) -> NamedSets:
     by_column, rows = _incidence(source, lists, lines)
     labels = table_labels(source, names, lines) if names else list(range(1, len(lines) + 1))
     return NamedSets(np.ones(len(lines)), by_column, labels, rows, "")
+
+
+def _read_counted(source: Source, table: Table) -> NamedSets:
+    """Elements count from 0 if one is 0, and else from 1. One that no set has is still a row."""
+    counts, lines = set_counts(source, table), table.lines[1:]
+    assert counts is not None
+    source.check_dimension(counts.size, "the number of elements", int(table.lines[0]))
+    lists = [cells[1:] for cells in lists_of(table, range(1, table.shape[0]))]
+    first = 0 if any("0" in cells for cells in lists) else 1
+    rows = {str(element): row for row, element in enumerate(range(first, first + counts.size))}
+    members = np.array([rows.get(cell, -1) for cells in lists for cell in cells], np.int32)
+    columns = np.repeat(np.arange(len(lists), dtype=np.int32), list(map(len, lists)))
+    if (members < 0).any():
+        raise InputError(
+            f"an element is not a number from {first} to {first + counts.size - 1}",
+            "Correct it, or the counts.",
+            line=int(lines[columns[members.argmin()]]),
+        )
+    source.warn(
+        "The columns have no names. Each row was read as a set's cost and then its elements."
+    )
+    costs, labels = table.numbers(slice(1, None), [0]).ravel(), list(range(1, len(lists) + 1))
+    by_column = incidence_of_pairs(columns, members, len(lists))
+    return NamedSets(costs, by_column, labels, list(map(int, rows)), "")
 
 
 def _incidence(

@@ -1,5 +1,7 @@
 """Lists of points whose header, if they have one, names no coordinates."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from facetd.api import Floats, InputError, Source, Table
@@ -12,7 +14,7 @@ from facetd_plugins.tables.header import (
     how_to_name,
 )
 from facetd_plugins.tables.labels import counts_rows
-from facetd_plugins.tables.point_layout import first_row_of_numbers
+from facetd_plugins.tables.point_layout import GLOBE, first_row_of_numbers
 from facetd_plugins.tables.vocabulary import IDS, LABELS, mentions
 
 _NAME_THE_COLUMNS = "Add a header such as name,x,y or name,x,y,z or name,latitude,longitude."
@@ -70,8 +72,23 @@ def bare_layout(source: Source, table: Table) -> Layout:
         )
     elif source.array() is None:
         _warn_of_other_meanings(source, table, header, start)
-    axes = dict(zip("xyz", range(start, width), strict=False))
+    names_places = start and not has_margins(table) and not table.is_number(cells[0])
+    kind = _kind_of_axes(source, table, header, start) if names_places and not has_names else "xyz"
+    axes = dict(zip(kind, range(start, width), strict=False))
     return Layout(header, ({"label": 0} if start else {}) | axes)
+
+
+def _kind_of_axes(source: Source, table: Table, header: Header, start: int) -> Sequence[str]:
+    """Named places whose numbers are in range and have a surveyor's decimals are on the globe."""
+    pairs = table.numbers(header.body, range(start, header.width))
+    if not could_be_degrees(pairs, are_named=True):
+        return "xyz"
+    axes = GLOBE[::-1] if np.abs(pairs[:, 0]).max() > 90 else GLOBE
+    source.warn(
+        f"The columns have no names, and were read as {axes[0]} and {axes[1]}, since they look "
+        "like degrees. If they are not, add a header such as name,x,y or name,longitude,latitude."
+    )
+    return axes
 
 
 def could_be_edges(pairs: Floats) -> bool:

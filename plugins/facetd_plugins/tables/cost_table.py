@@ -8,6 +8,7 @@ import numpy as np
 
 from facetd.api import Floats, InputError, Source, Table
 from facetd_plugins.generic.formats.plain_text import after_comments
+from facetd_plugins.tables.counts import below_its_size
 from facetd_plugins.tables.header import first_column, has_margins, listed
 from facetd_plugins.tables.label_column import (
     heads_labels,
@@ -170,7 +171,8 @@ def attribute_columns(table: Table) -> list[str]:
 
 def cost_view(source: Source, table: Table, *, preview: bool = False) -> tuple[Table, list[str]]:
     """The table with its labels in front and without columns of words, and the headers of those."""
-    return labels_and_costs(labels_first(with_named_labels(source, table), preview=preview))
+    table = with_named_labels(source, below_its_size(source, table))
+    return labels_and_costs(labels_first(table, preview=preview))
 
 
 def read_cost_table(source: Source) -> CostTable:

@@ -3,9 +3,9 @@
 import itertools
 from collections import Counter
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from facetd.api import Source, Table
+from facetd_plugins.tables.counts import graph_counts
 from facetd_plugins.tables.header import (
     MOST_COLUMNS,
     SAMPLE_ROWS,
@@ -40,11 +40,6 @@ _RECURRING_SHARE = 0.8
 """If so many of the nodes are on several edges, two words that never come again are a header."""
 
 
-class Counts(NamedTuple):
-    row: int
-    nodes: int
-
-
 @dataclass(frozen=True)
 class EdgeLayout(Layout):
     names_ends: bool = True
@@ -57,8 +52,8 @@ def edge_layout(source: Source, table: Table) -> EdgeLayout | None:
         return EdgeLayout(named.header, named.roles)
     if table.shape[1] > MOST_COLUMNS or source.named_columns.keys() & {"from", "to"}:
         return None
-    counts = stated_counts(source, table)
-    header = header_at(table, counts.row + 1 if counts else _first_edge(table))
+    counts = graph_counts(source, table)
+    header = header_at(table, counts.first if counts else _first_edge(table))
     rows = [table.row(index) for index in range(header.first, table.shape[0])[:SAMPLE_ROWS]]
     if not rows:
         return None
@@ -85,21 +80,6 @@ def edge_layout(source: Source, table: Table) -> EdgeLayout | None:
         return None  # Any two words would pass.
     weight = {"weight": tail + 2} if numbers else {}
     return EdgeLayout(header, ends | weight, names_ends=False)
-
-
-def stated_counts(source: Source, table: Table) -> Counts | None:
-    """If the first row after any comments is `n m` or `n n m`, and m rows follow."""
-    top = range(min(table.shape[0], 3 * SAMPLE_ROWS))
-    row = next((at for at in top if not table.row(at)[0].startswith(("%", "#"))), 0)
-    cells = table.row(row)
-    if has_margins(table) or len(cells) not in (2, 3) or cells[0] != cells[-2]:
-        return None
-    if not all(cell.isdecimal() and len(cell) < 18 for cell in cells):
-        return None
-    edges = int(cells[-1])
-    if edges < table.shape[0] - row - 1 or edges != source.table().shape[0] - row - 1:
-        return None
-    return Counts(row, int(cells[0]))
 
 
 def _roles(table: Table, header: Header, given: Roles) -> Roles | None:

@@ -14,7 +14,8 @@ from facetd_plugins.generic.formats.spelling import (
     warn_of_similar_names,
 )
 from facetd_plugins.graphs.edge_list import EdgeList
-from facetd_plugins.tables.edge_layout import AMOUNTS, EdgeLayout, edge_layout, stated_counts
+from facetd_plugins.tables.counts import graph_counts
+from facetd_plugins.tables.edge_layout import AMOUNTS, EdgeLayout, edge_layout
 from facetd_plugins.tables.header import how_to_name, listed, record_layout
 from facetd_plugins.tables.labels import merge_whole_numbers
 from facetd_plugins.tables.networkx_text import as_edge_table
@@ -103,23 +104,23 @@ def _account_for_first_row(
 ) -> list[Any]:
     """Says what a first row that is no known header was taken for. Returns all nodes' labels."""
     header, are_numbered = layout.header, isinstance(labels[0], int)
-    if counts := stated_counts(source, table):
+    if counts := graph_counts(source, table):
         first = int(are_numbered and min(labels) > 0)
-        if not are_numbered or max(labels) >= first + counts.nodes:
+        if not are_numbered or max(labels) >= first + counts.size:
             raise InputError(
                 "the first row could be an edge, or the counts of nodes and edges",
                 "Start the table with the header from,to and leave out any counts.",
                 line=int(table.lines[0]),
             )
-        source.check_dimension(counts.nodes, "the number of nodes", int(table.lines[0]))
+        source.check_dimension(counts.size, "the number of nodes", int(table.lines[0]))
         if _MATRIX_MARKET.match(source.head):
             source.record(format="Matrix Market")
         else:
             source.warn(
-                f"Line {header.line(table)} was read as the counts of nodes and edges. If it is an "
-                "edge, start the table with the header from,to."
+                f"Line {header.line(table)} was read as counts of the nodes or edges. If it is "
+                "an edge, start the table with the header from,to."
             )
-        return labels + sorted(set(range(first, first + counts.nodes)).difference(labels))
+        return labels + sorted(set(range(first, first + counts.size)).difference(labels))
     if _MATRIX_MARKET.match(source.head):
         cause = "the counts of this Matrix Market file do not fit a square matrix of its entries"
         raise InputError(cause, "Correct them, or copy the file again.", line=int(table.lines[0]))

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from facetd.api import Source, Table
 from facetd_plugins.generic.formats.spelling import is_summary
 from facetd_plugins.tables.cost_table import AMOUNT, is_mark
+from facetd_plugins.tables.counts import set_counts
 from facetd_plugins.tables.header import SAMPLE_ROWS, find_layout
 from facetd_plugins.tables.labels import counts_rows
 from facetd_plugins.tables.ragged import first_list, sample_of_lists
@@ -24,7 +25,7 @@ _LEAST_MARKS = 0.8
 
 
 class SetLayout(NamedTuple):
-    form: Literal["list", "matrix", "transposed", "members"]
+    form: Literal["list", "matrix", "transposed", "members", "counted"]
     first: int
     """The first row below the header, which is 0 if there is none."""
     cost: int
@@ -42,7 +43,7 @@ def cost_name(table: Table, layout: SetLayout) -> str:
         return table.row(layout.cost)[0]
     return (
         table.row(layout.first - 1)[layout.cost]
-        if layout.first and layout.form != "members"
+        if layout.first and layout.form not in ("members", "counted")
         else ""
     )
 
@@ -90,8 +91,25 @@ def set_layout(source: Source, table: Table) -> SetLayout | None:
             body = [row for row in body if not is_summary(row[0])]
             if _are_marks(_inner_cells(table, body)):
                 return SetLayout("transposed", 1, cost, _text_columns(table, rows[0], body, 0))
+    if _are_counted_sets(source, table, rows):
+        return SetLayout("counted", 1, 0)
     is_list = _are_lists(table, rows) and not rows[0][0].endswith(":")
     return SetLayout("list", 0, 1) if is_list else _members(source, table)
+
+
+def _are_counted_sets(source: Source, table: Table, rows: list[list[str]]) -> bool:
+    """Whether two counts are followed by rows of varying length: a cost, and distinct elements."""
+    counts = set_counts(source, table)
+    lists = [row[1:] for row in rows[1:]]
+    if counts is None or len(set(map(len, lists))) < 2:
+        return False
+    if not all(cell.isdecimal() and len(cell) < 18 for cells in lists for cell in cells):
+        return False
+    has_sizes = 2 * sum(cells[:1] == [str(len(cells) - 1)] for cells in lists) > len(lists)
+    are_sets = all(len(set(cells)) == len(cells) for cells in lists)
+    return (
+        are_sets and not has_sizes and max(int(c) for cells in lists for c in cells) <= counts.size
+    )
 
 
 def _members(source: Source, table: Table) -> SetLayout | None:

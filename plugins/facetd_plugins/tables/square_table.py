@@ -8,6 +8,7 @@ import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Source, Table
 from facetd_plugins.generic.formats.spelling import folded
+from facetd_plugins.tables.counts import below_its_size
 from facetd_plugins.tables.header import SAMPLE_ROWS, first_column, has_margins
 from facetd_plugins.tables.label_column import (
     is_cost,
@@ -81,9 +82,7 @@ class Square:
 
 
 def square_frame(source: Source, table: Table, *, preview: bool = False) -> SquareFrame:
-    table = with_named_labels(source, table)
-    if len(cells := table.row(0)) == 1 and cells[0] == str(table.shape[1]) and table.shape[1] > 2:
-        table = View(table, first_row=1)  # The size, on a line of its own.
+    table = with_named_labels(source, below_its_size(source, table))
     table = labels_first(table, preview=preview)
     if has_margins(table):
         return SquareFrame(table, 1, 1, table.row(0)[1:], table.column(0, slice(1, None)))

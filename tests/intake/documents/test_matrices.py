@@ -84,11 +84,11 @@ def test_every_answer_gives_a_labelled_table(content, corner, names):
         {"sources_to_targets": [[{"time": time, "distance": 7} for time in row] for row in TIMES]},
     ],
 )
-def test_durations_go_first_and_the_user_can_choose(content):
+def test_distances_go_first_and_the_user_can_choose(content):
     rows, warnings = read(content)
-    assert rows[0][0].startswith("duration") and rows[1][2] == "12" and "sheet: dist" in warnings
-    rows, warnings = read(content, sheet="distances")
-    assert rows[0][0].startswith("distance") and rows[1][2] == "7" and not warnings
+    assert rows[0][0].startswith("distance") and rows[1][2] == "7" and "sheet: dura" in warnings
+    rows, warnings = read(content, sheet="durations")
+    assert rows[0][0].startswith("duration") and rows[1][2] == "12" and not warnings
 
 
 def test_places_are_known_by_location_and_not_by_street():

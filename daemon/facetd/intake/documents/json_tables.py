@@ -161,7 +161,8 @@ def _chosen_table(contents: _Contents, context: Context) -> Grid:
             return grid
     travel = {name: bool(match[1]) for name in tables if (match := _travel(name))}
     matrices = sorted(
-        (name for name in travel if _is_matrix(tables[name].value)), key=travel.__getitem__
+        (name for name in travel if _is_matrix(tables[name].value)),
+        key=lambda name: not travel[name],
     )
     edges = [name for name in tables if _lists_edges(_last_key(name), tables[name].value)]
     default = next(iter(matrices or edges or (tables if len(tables) == 1 else [])), None)

@@ -79,7 +79,7 @@ def _corner(measure: str, length_unit: Any = "m") -> str:
 
 
 def _plain_matrices(format: str, durations: str, root: Node, context: Context) -> Grid | None:
-    answer, keys = root.value, {"durations": durations, "distances": "distances"}
+    answer, keys = root.value, {"distances": "distances", "durations": durations}
     measures = [name for name, key in keys.items() if type(answer.get(key)) is list]
     if not measures:
         return None
@@ -134,7 +134,7 @@ def _valhalla(root: Node, context: Context) -> Grid:
         raise InputError("the answer has no matrix", _AGAIN, line=root.line)
     is_concise = type(node.value) is dict
     arrays = node.children() if is_concise else {}
-    measures = [name for name in ("durations", "distances") if name in arrays or not is_concise]
+    measures = [name for name in ("distances", "durations") if name in arrays or not is_concise]
     measure = _measure(measures, root, context)
     corner = _corner(measure, answer.get("units"))
     if is_concise:
@@ -155,7 +155,7 @@ def _distance_matrix(root: Node, context: Context) -> Grid:
     rows = [row.get("elements") if type(row) is dict else None for row in node.value]
     pairs = _element_matrix("", node, rows, lambda pair: pair)
     found = set().union(*(pair for row in pairs.rows for pair in row))
-    keys = {"durations": "duration", "distances": "distance", "traffic": "duration_in_traffic"}
+    keys = {"distances": "distance", "durations": "duration", "traffic": "duration_in_traffic"}
     measure = _measure([name for name, key in keys.items() if key in found], root, context)
 
     def read(pair: Record) -> Any:
@@ -177,7 +177,7 @@ def _distance_matrix(root: Node, context: Context) -> Grid:
 
 def _route_matrix(root: Node, context: Context) -> Grid:
     """Google's Routes API lists the pairs in any order, and leaves out every field that is zero."""
-    keys = {"durations": "duration", "distances": "distanceMeters"}
+    keys = {"distances": "distanceMeters", "durations": "duration"}
     found = set().union(*root.value)
     measure = _measure([name for name, key in keys.items() if key in found], root, context)
     cells: dict[tuple[int, int], Any] = {}

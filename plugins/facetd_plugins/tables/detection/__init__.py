@@ -10,7 +10,7 @@ from facetd_plugins.tables.detection.assignments import COSTS, PAIRS
 from facetd_plugins.tables.detection.edges import DISTANCE_LIST, EDGES, NEIGHBOURS
 from facetd_plugins.tables.detection.items import ITEMS
 from facetd_plugins.tables.detection.points import POINTS, POINTS_TO_PAIR
-from facetd_plugins.tables.detection.sets import SETS, set_evidence
+from facetd_plugins.tables.detection.sets import SETS, fits_its_counts, set_evidence
 from facetd_plugins.tables.detection.squares import ANY_SQUARE, SQUARE
 from facetd_plugins.tables.detection.survey import Kind, survey_of
 
@@ -27,6 +27,7 @@ __all__ = [
     "SETS",
     "SQUARE",
     "Kind",
+    "fits_its_counts",
     "set_evidence",
     "survey_of",
 ]

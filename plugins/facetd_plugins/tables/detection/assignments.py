@@ -8,6 +8,7 @@ import numpy as np
 
 from facetd.api import Evidence, Strength, Table
 from facetd_plugins.tables import cost_list, cost_table, vocabulary
+from facetd_plugins.tables.counts import below_its_size
 from facetd_plugins.tables.detection.survey import (
     LABELS,
     LIKELY,
@@ -139,6 +140,8 @@ def _strength_of_costs(survey: Survey, table: Table) -> tuple[Strength, str]:
         survey.names_ends,
         cost_table.attribute_columns(table),
     )
+    if below_its_size(survey.source, survey.table) is not survey.table and survey.square is None:
+        return LIKELY, "it is a table of numbers below its size"
     if any(doubts):
         return POSSIBLE, "it is a table of numbers"
     corner = cost_table.corner_of(table)

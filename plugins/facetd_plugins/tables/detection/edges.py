@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from facetd.api import Evidence
 from facetd_plugins.tables import vocabulary
+from facetd_plugins.tables.counts import graph_counts
 from facetd_plugins.tables.detection.points import fits_points
 from facetd_plugins.tables.detection.survey import (
     LIKELY,
@@ -14,7 +15,6 @@ from facetd_plugins.tables.detection.survey import (
     Survey,
     offer,
 )
-from facetd_plugins.tables.edge_layout import stated_counts
 from facetd_plugins.tables.point_layout import (
     has_only_addresses,
 )
@@ -43,7 +43,7 @@ def _edges_evidence(survey: Survey) -> Iterator[Evidence]:
     assert edges is not None
     tails, heads = (table.column(edges.roles[end], edges.header.body) for end in ("from", "to"))
     shares_nodes = not set(tails).isdisjoint(heads)
-    is_sure = edges.names_ends or stated_counts(survey.source, table) is not None
+    is_sure = edges.names_ends or graph_counts(survey.source, table) is not None
     listing = LIKELY if is_sure or (shares_nodes and len(set(tails)) < len(tails)) else POSSIBLE
     if "weight" not in edges.roles:
         why = "it lists the edges of a graph, with no weights"

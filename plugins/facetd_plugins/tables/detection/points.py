@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from facetd.api import Evidence, Strength
 from facetd_plugins.tables import bare_points, vocabulary
+from facetd_plugins.tables.counts import graph_counts
 from facetd_plugins.tables.detection.survey import (
     LABELS,
     LIKELY,
@@ -19,7 +20,7 @@ from facetd_plugins.tables.detection.thresholds import (
     DENSITY_OF_NODES,
     TELLING_ROWS,
 )
-from facetd_plugins.tables.edge_layout import EdgeLayout, stated_counts
+from facetd_plugins.tables.edge_layout import EdgeLayout
 from facetd_plugins.tables.header import Layout, listed
 from facetd_plugins.tables.labels import counts_rows
 from facetd_plugins.tables.point_layout import (
@@ -124,7 +125,7 @@ def _fits_points_to_pair(survey: Survey) -> bool:
     """A matching takes edges too, so pairs of numbers that are evidently edges are left alone."""
     if survey.points is None and survey.edges is not None:
         rows = bare_points.sample_of_points(survey.table)
-        if stated_counts(survey.source, survey.table) or _are_edges(survey, rows):
+        if graph_counts(survey.source, survey.table) or _are_edges(survey, rows):
             return False
     return fits_points(survey)
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from facetd.api import Evidence, Strength
+from facetd.api import Evidence, Source, Strength
+from facetd_plugins.tables.counts import below_its_size
 from facetd_plugins.tables.detection.survey import (
     LABELS,
     LIKELY,
@@ -10,6 +11,7 @@ from facetd_plugins.tables.detection.survey import (
     SHAPE,
     Kind,
     Survey,
+    survey_of,
 )
 from facetd_plugins.tables.set_layout import SET_ROLES, cost_name, previewed_set_layout
 from facetd_plugins.tables.vocabulary import is_gain
@@ -25,6 +27,11 @@ def _sets_evidence(survey: Survey) -> Iterator[Evidence]:
     layout = previewed_set_layout(survey.source, survey.table)
     assert layout is not None
     # `id,cost,from,to` passes for the header of a list, but is that of edges.
+    if layout.form == "counted":
+        yield from set_evidence(
+            LIKELY, "it counts sets and elements, and lists the sets", "set-covering"
+        )
+        return
     if layout.form == "members":
         yield from set_evidence(POSSIBLE, "each row can be the members of a set", "set-covering")
         return
@@ -45,7 +52,7 @@ def set_evidence(
     """The same data serve all three problems, so the others are offered next."""
     covers = {"set-partitioning": "exactly", "set-covering": "at least", "set-packing": "at most"}
     for problem, how_often in covers.items():
-        own = strength if problem == usual else min(strength, LIKELY)
+        own = strength if problem == usual else LIKELY if strength > LIKELY else POSSIBLE
         yield Evidence(problem, own, f"{why}, here to cover each row {how_often} once")
 
 
@@ -54,3 +61,12 @@ SETS = Kind(
     _fits_sets,
     _sets_evidence,
 )
+
+
+def fits_its_counts(source: Source) -> bool:
+    """Whether the counts that open a file are those of its rows of sets, or of its matrix."""
+    if (survey := survey_of(source)) is None:
+        return False
+    layout = previewed_set_layout(source, survey.table)
+    is_matrix = below_its_size(source, survey.table) is not survey.table
+    return is_matrix or (layout is not None and layout.form == "counted")
