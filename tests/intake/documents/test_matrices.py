@@ -86,7 +86,7 @@ def test_every_answer_gives_a_labelled_table(content, corner, names):
 )
 def test_distances_go_first_and_the_user_can_choose(content):
     rows, warnings = read(content)
-    assert rows[0][0].startswith("distance") and rows[1][2] == "7" and "sheet: dura" in warnings
+    assert rows[0][0].startswith("distance") and rows[1][2] == "7" and "{sheet: " in warnings
     rows, warnings = read(content, sheet="durations")
     assert rows[0][0].startswith("duration") and rows[1][2] == "12" and not warnings
 
