@@ -14,8 +14,8 @@ from facetd.api import Problem
 from facetd.cluster import local
 from facetd.cluster.messages import Lost
 from facetd.cluster.process import Process
-from facetd.engine.parallel import coordinator
-from facetd.engine.run import Run
+from facetd.engine.attachments.sharing import coordinator
+from facetd.engine.state.models import ModelChain
 from facetd.registry import load_registry
 from facetd.run.job import Job
 from facetd.strategy import Library
@@ -141,15 +141,18 @@ class PromptCrew:
 def test_shipped_models_and_their_reductions_reach_a_helper(problem, monkeypatch):
     monkeypatch.setattr(coordinator, "_PATIENCE_SECONDS", 0.0)
     monkeypatch.setattr(coordinator, "_POLL_SECONDS", 0.0)
-    reduce, reduced = Run.reduce, []
+    extend, reduced = ModelChain.extend, []
     monkeypatch.setattr(
-        Run,
-        "reduce",
-        lambda run, reduction: (reduced.append(reduction.model), reduce(run, reduction)),
+        ModelChain,
+        "extend",
+        lambda models, reduction: (reduced.append(reduction.model), extend(models, reduction)),
     )
     registry = load_registry()
     for model in registry.find(Problem, problem).component().samples():
-        alone, shared = Job(registry, Library(None)), Job(registry, Library(None), crew=PromptCrew)
+        alone, shared = (
+            Job(registry, Library(None)),
+            Job(registry, Library(None), helpers=PromptCrew),
+        )
         alone.run(model)
         shared.run(pickle.loads(pickle.dumps(model)))  # With all that the first run has cached.
         assert shared.result.status == alone.result.status

@@ -9,7 +9,7 @@ import yaml
 from facetd.api import Problem
 from facetd.cli import app
 from facetd.compare.trial import Trial
-from facetd.engine import checkpoint
+from facetd.engine.attachments import checkpoints as checkpoint
 from facetd.engine.pipeline import LoopSettings
 from facetd.proof import certificate
 from facetd.registry import load_registry

@@ -5,9 +5,9 @@ import dataclasses
 import numpy as np
 import pytest
 
-from facetd.engine.node import OpenNodes
 from facetd.engine.pipeline import Limits, Pipeline
-from facetd.engine.search import solve
+from facetd.engine.solving import solve
+from facetd.engine.tree.node import OpenNodes
 from tests.engine.test_faulty_components import Knows
 from tests.engine.test_search import random_pipeline
 from tests.engine.toy import hard_knapsack
@@ -30,7 +30,7 @@ class Memory:
 
 @pytest.mark.parametrize("seed", range(12))
 def test_every_checkpoint_leads_to_the_optimum(seed, monkeypatch):
-    monkeypatch.setattr("facetd.engine.checkpoint._MOST_TIME_SHARE", 1e9)
+    monkeypatch.setattr("facetd.engine.attachments.checkpoints._MOST_TIME_SHARE", 1e9)
     rng = np.random.default_rng(seed)
     toy = hard_knapsack(11, seed)
     toy.listed = seed % 3 > 0
@@ -79,7 +79,9 @@ def test_the_solution_of_a_checkpoint_outlasts_a_change_in_the_reducers(monkeypa
         toy, Pipeline(limits=Limits(nodes=40), heuristics=(Knows(),)), checkpoints=store
     )
     assert (earlier.status, earlier.solution is not None) == ("node_limit", True)
-    monkeypatch.setattr("facetd.engine.checkpoint._fingerprint", lambda catalogue: "another")
+    monkeypatch.setattr(
+        "facetd.engine.attachments.checkpoints._fingerprint", lambda catalogue: "another"
+    )
     outcome = solve(toy, Pipeline(limits=Limits(nodes=0)), checkpoints=store)
     assert "set aside" in outcome.warnings[0]
     assert outcome.objective == earlier.objective

@@ -20,7 +20,7 @@ from facetd.api import (
 )
 from facetd.engine.outcome import ComponentError
 from facetd.engine.pipeline import Pipeline
-from facetd.engine.search import solve
+from facetd.engine.solving import solve
 from tests.engine.toy import Toy, hard_knapsack
 
 TOY = hard_knapsack(12)

@@ -1,9 +1,9 @@
 import numpy as np
 
 from facetd.api import Sparse
-from facetd.engine import matrices
-from facetd.engine.selection import select_cuts
-from facetd.engine.sparsify import sparsest_multiples
+from facetd.engine.cuts.selection import select_cuts
+from facetd.engine.lp import matrices
+from facetd.engine.lp.sparsify import sparsest_multiples
 
 
 def test_operations_agree_with_numpy():

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 from facetd.api import Separator
+from facetd.engine.attachments.sharing import coordinator
+from facetd.engine.attachments.sharing.helper import Helper
 from facetd.engine.outcome import ComponentError
-from facetd.engine.parallel import coordinator
-from facetd.engine.parallel.helper import Helper
 from facetd.engine.pipeline import Limits, Pipeline
-from facetd.engine.search import solve
+from facetd.engine.solving import solve
 from tests.engine.test_search import random_pipeline
 from tests.engine.toy import hard_knapsack
 
@@ -57,7 +57,7 @@ def test_shared_searches_agree_with_brute_force(losses):
         toy = hard_knapsack(11, seed)
         toy.listed = seed % 2 == 0
         pipeline = random_pipeline(rng, toy.listed)
-        outcome = solve(toy, pipeline, crew=FlakyCrew(pipeline, rng, losses=losses))
+        outcome = solve(toy, pipeline, helpers=FlakyCrew(pipeline, rng, losses=losses))
         assert (outcome.status, outcome.objective) == ("optimal", toy.verify(toy.best_solution()))
         subtrees += outcome.counters.get("subtrees", 0)
         lost += outcome.counters.get("lost_workers", 0)
@@ -70,7 +70,7 @@ def test_the_bound_at_a_limit_allows_for_lent_nodes():
     optimum = toy.verify(toy.best_solution())
     for nodes in range(2, 60, 4):
         pipeline = Pipeline(limits=Limits(nodes=nodes))
-        outcome = solve(toy, pipeline, crew=FlakyCrew(pipeline, np.random.default_rng(nodes)))
+        outcome = solve(toy, pipeline, helpers=FlakyCrew(pipeline, np.random.default_rng(nodes)))
         assert outcome.status == "node_limit"
         assert outcome.bound >= optimum
 
@@ -84,7 +84,7 @@ def test_a_failure_in_a_helper_names_its_component():
 
     crew = FlakyCrew(Pipeline(separators=((Fails(),),)), np.random.default_rng(0))
     with pytest.raises(ComponentError, match="separator 'fails' failed"):
-        solve(hard_knapsack(14), Pipeline(), crew=crew)
+        solve(hard_knapsack(14), Pipeline(), helpers=crew)
 
 
 class Visits:
@@ -96,19 +96,20 @@ class Visits:
 
 def test_tallies_add_up_over_all_workers(monkeypatch):
     monkeypatch.setitem(sys.modules, __name__, SimpleNamespace(Visits=Visits))
-    visits, totals = itertools.count(), []
+    visits, totals, contexts = itertools.count(), [], []
 
     class Counts(Separator):
         name = "counts"
 
         def separate(self, point, context):
             next(visits)
+            contexts.append(context)
             context.derived(Visits).count += 1
-            if context.crew is not None:
+            if context is contexts[0]:
                 totals.append(context.derived(Visits).count)
             return ()
 
     pipeline = Pipeline(separators=((Counts(),),))
     crew = FlakyCrew(pipeline, np.random.default_rng(0))
-    assert solve(hard_knapsack(14), pipeline, crew=crew).counters["subtrees"] > 0
+    assert solve(hard_knapsack(14), pipeline, helpers=crew).counters["subtrees"] > 0
     assert len(totals) < totals[0].item() == next(visits)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from facetd.api import Sparse
-from facetd.engine import safe
+from facetd.engine.lp import safe
 from tests.engine.toy import exact
 
 

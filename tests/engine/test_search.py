@@ -16,7 +16,7 @@ from facetd.api import (
     Separator,
 )
 from facetd.engine.pipeline import Limits, LoopSettings, Pipeline
-from facetd.engine.search import solve
+from facetd.engine.solving import solve
 from facetd_plugins.generic import plugin as generic
 from facetd_plugins.generic.pool import PoolSeparator
 from facetd_plugins.generic.selectors import BestFirst, DepthFirst

@@ -3,7 +3,7 @@ import pytest
 
 from facetd.api import LinearCut
 from facetd.engine.pipeline import Limits, Pipeline
-from facetd.engine.search import solve
+from facetd.engine.solving import solve
 from facetd_plugins.generic.diving import Diving
 from tests.engine.toy import hard_knapsack, random_toy
 

@@ -10,7 +10,7 @@ import facetd
 from facetd.api import Point
 from facetd.testing import small_instance
 from facetd.testing.enumeration import Space
-from tests.engine.asking.people import COMB, PRISM, ring, solve, trying
+from tests.engine.manual_cuts.people import COMB, PRISM, ring, solve, trying
 
 TRIANGLE = [[0, 1, 2]]
 AWKWARD = ["a,b", "a", "b,a", "(c", "<i>", 'd"']

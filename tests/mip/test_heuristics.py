@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from facetd.engine.pipeline import Limits, Pipeline
-from facetd.engine.search import solve
+from facetd.engine.solving import solve
 from facetd_plugins.generic.fix_and_propagate import FixAndPropagate
 from facetd_plugins.generic.pump import FeasibilityPump
 from facetd_plugins.generic.rounding import Rounding

@@ -5,7 +5,7 @@ import pytest
 
 import facetd
 from facetd.engine.pipeline import Limits, Pipeline
-from facetd.engine.search import solve
+from facetd.engine.solving import solve
 from facetd.intake import open_source
 from facetd_plugins.mip.problem import ProgramReader
 from tests.mip.programs import KINDS, random_model, truth

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from facetd.api import CutCheck, ExactInstance, InvalidSolutionError, ProofError, Sparse
-from facetd.engine.search import solve
+from facetd.engine.solving import solve
 from facetd.proof.certificate import Certificate
 from facetd.proof.checks import Checks, Judge
 from facetd.proof.claims import Claims, check

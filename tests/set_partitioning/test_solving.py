@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import facetd
-from facetd.engine import budget
+from facetd.engine.state import budget
 from tests.set_partitioning.matrices import ROW_LIMITS
 
 REDUCERS = [

@@ -10,7 +10,7 @@ import pytest
 import facetd
 from facetd.api import InputError, InvalidSolutionError, ProofError
 from facetd.engine.pipeline import Limits, Pipeline
-from facetd.engine.search import solve
+from facetd.engine.solving import solve
 from facetd.testing import check_model
 from facetd_plugins.graphs.proof.connectivity import is_biconnected
 from facetd_plugins.tsp import missing

@@ -3,7 +3,7 @@
     cluster = connect("tcp://127.0.0.1:8786", plugin_folder)   # or raises InputError
     cluster.capacity()      # how many jobs it can run at once; 0 without its scheduler
     result = cluster.run(Order(name, data, sidecar, texts, strategy), checkpoints, ...)
-    job.crew = cluster.crew # or lend it the subtrees of a job that runs here
+    job.helpers = cluster.crew # or lend it the subtrees of a job that runs here
     cluster.close()
 
 A `Cluster` may be used from many threads. `run` blocks, so give each job a thread; see there for

@@ -5,7 +5,7 @@ from typing import Any
 
 from facetd import startup
 from facetd.api import Event
-from facetd.engine.objective import relative_gap
+from facetd.engine.state.objective import relative_gap
 from facetd.run import Result
 from facetd.run.job import Job
 from facetd.run.reporting import draw, show_solution

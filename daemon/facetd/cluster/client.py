@@ -18,8 +18,8 @@ from facetd.cluster.crew import crew_of
 from facetd.cluster.dask_job import DaskJob
 from facetd.cluster.messages import Inbox, Link, Lost, Order, Solve
 from facetd.cluster.seating import Seating
-from facetd.engine.checkpoint_store import CheckpointStore
-from facetd.engine.parallel.crew import Crew
+from facetd.engine.ports.checkpoints import CheckpointStore
+from facetd.engine.ports.helpers import HelperPool
 from facetd.registry import drop_in_files
 from facetd.run import Result
 from facetd.run.briefing import Briefing
@@ -59,7 +59,7 @@ class Cluster:
     def helpers(self) -> "ClusterHelpers":
         return ClusterHelpers(self._seating, self._plugins())
 
-    def crew(self, briefing: Briefing) -> AbstractContextManager[Crew]:
+    def crew(self, briefing: Briefing) -> AbstractContextManager[HelperPool]:
         """Helpers on the threads that are free, now or later."""
         return crew_of([self.helpers()], self._warn, briefing)
 

@@ -1,4 +1,4 @@
-"""A `Crew` of processes, wherever they run."""
+"""A `HelperPool` of processes, wherever they run."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from facetd import startup
 from facetd.cluster.messages import Inbox, Join, Link, Lost, MayCompile, Plugins, Ready
 
 if TYPE_CHECKING:
-    from facetd.engine.parallel.crew import Reply, Task
+    from facetd.engine.ports.helpers import Reply, Task
     from facetd.run.briefing import Briefing
 
 _CALM_SECONDS = 1.0

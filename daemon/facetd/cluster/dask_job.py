@@ -11,7 +11,7 @@ from facetd.api import Event
 from facetd.cluster.messages import Checkpoint, Inbox, Lost, Solve, Stop
 from facetd.cluster.seat import Seat
 from facetd.cluster.seating import Seating
-from facetd.engine.checkpoint_store import CheckpointStore
+from facetd.engine.ports.checkpoints import CheckpointStore
 from facetd.run import Result
 
 _POLL_SECONDS = 0.05

@@ -14,7 +14,7 @@ from distributed import Client
 
 from facetd.cluster import host
 from facetd.cluster.messages import Inbox, Lost
-from facetd.engine.parallel.crew import Task
+from facetd.engine.ports.helpers import Task
 
 _START_SECONDS = 0.1
 

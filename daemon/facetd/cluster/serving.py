@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def serve(parent: "Parent", scratch: Path) -> None:
-    importlib.import_module("facetd.engine.search")
+    importlib.import_module("facetd.engine.solving")
     load_registry()
     try:
         while isinstance(message := parent.messages.get(), Solve):

@@ -41,4 +41,4 @@ class Team(contextlib.ExitStack):
             cluster = connect(self._address, folder, warn=warn)
             self.callback(cluster.close)
             sources.append(cluster.helpers())
-        job.crew = functools.partial(crew_of, sources, warn)
+        job.helpers = functools.partial(crew_of, sources, warn)

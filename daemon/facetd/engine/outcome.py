@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from facetd.api import InvalidSolutionError, Solution
+from facetd.api import Solution
 from facetd.proof.certificate import Certificate
 
 Status = Literal[
@@ -16,18 +16,12 @@ Status = Literal[
     "infeasible",
     "unbounded",
 ]
+HELPERS_BUSY, HELPERS_IDLE = "helpers busy", "helpers idle"
+"""The names under which other processes' time is among a run's components."""
 
 
 class ComponentError(Exception):
     """A component raised, or broke its contract. The message names it."""
-
-
-class RefusedLiftError(InvalidSolutionError):
-    """A reduced model accepts a solution that the original does not."""
-
-
-class UnboundedLpError(Exception):
-    """The root LP has no optimum, so the model is unbounded or infeasible."""
 
 
 @dataclass

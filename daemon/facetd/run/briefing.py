@@ -8,7 +8,7 @@ from facetd.registry import Registry
 from facetd.strategy import Library, build
 
 if TYPE_CHECKING:
-    from facetd.engine.parallel.helper import Helper
+    from facetd.engine.attachments.sharing.helper import Helper
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,6 @@ class Briefing:
 
     def helper(self, registry: Registry, cancelled: Callable[[], bool] | None = None) -> "Helper":
         """Raises `InputError` if this process lacks a component."""
-        from facetd.engine.parallel.helper import Helper
+        from facetd.engine.attachments.sharing.helper import Helper
 
         return Helper(build(Library(None).resolve(self.strategy), registry).pipeline, cancelled)

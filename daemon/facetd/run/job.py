@@ -19,10 +19,10 @@ from facetd.api import (
     Reader,
     Solution,
 )
-from facetd.engine.asking.messages import Desk
-from facetd.engine.checkpoint_store import CheckpointStore
 from facetd.engine.outcome import ComponentError
-from facetd.engine.parallel.crew import Crew
+from facetd.engine.ports.checkpoints import CheckpointStore
+from facetd.engine.ports.helpers import HelperPool
+from facetd.engine.ports.manual_cuts import CutChannel
 from facetd.entry_points import host_versions
 from facetd.intake import FileSource, IntakeOptions, open_source
 from facetd.intake.graph import NetworkxSource
@@ -61,11 +61,11 @@ class Job:
     debug_solution: Path | None = None
     tell_plugins: bool = True
     """Whether events go to `facetd_on_event`."""
-    crew: Callable[[Briefing], AbstractContextManager[Crew]] | None = None
+    helpers: Callable[[Briefing], AbstractContextManager[HelperPool]] | None = None
     """Gives the helpers of a parallel search, for as long as it lasts."""
     checkpoints: Callable[[Strategy], CheckpointStore] | None = None
     """Gives the place of the run's checkpoint, once the instance has been read."""
-    desk: Desk | None = None
+    cut_channel: CutChannel | None = None
     """Where a separator may ask for cuts by hand."""
     default_memory: int | None = None
     """The memory limit if the strategy has none."""
@@ -232,7 +232,7 @@ class Job:
     def _solve(self, model: Model, strategy: Strategy) -> None:
         self.result.sense = model.sense
         with self._timed("startup"):
-            from facetd.engine import search
+            from facetd.engine import solving
         pipeline = strategy.pipeline
         if pipeline.limits.time is not None:
             left = max(0.0, pipeline.limits.time - self.result.seconds.read)
@@ -242,10 +242,10 @@ class Job:
             limits = dataclasses.replace(pipeline.limits, memory=self.default_memory)
             pipeline = dataclasses.replace(pipeline, limits=limits)
         briefing = Briefing(strategy.data, self.result.versions)
-        crew = self.crew(briefing) if self.crew else contextlib.nullcontext()
-        with crew as helpers, self._timed("solve"):
+        pool = self.helpers(briefing) if self.helpers else contextlib.nullcontext()
+        with pool as helpers, self._timed("solve"):
             known = read_known_solution(self.debug_solution, model) if self.debug_solution else None
-            outcome = search.solve(
+            outcome = solving.solve(
                 model,
                 pipeline,
                 seed=self.seed,
@@ -253,8 +253,8 @@ class Job:
                 on_solution=lambda solution: setattr(self, "best_so_far", (model, solution)),
                 cancelled=self.cancelled,
                 known_solution=known,
-                crew=helpers,
-                desk=self.desk,
+                helpers=helpers,
+                cut_channel=self.cut_channel,
                 checkpoints=self.checkpoints(strategy) if self.checkpoints else None,
             )
             report_outcome(self.result, model, outcome)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from facetd.api import InputError
 from facetd.cluster import connect
-from facetd.engine.parallel.crew import Crew, Reply, Task
+from facetd.engine.ports.helpers import HelperPool, Reply, Task
 from facetd.run.briefing import Briefing
 from facetd.service.orders import Orders
 
@@ -46,10 +46,12 @@ class LazyCluster:
 
 
 class BorrowingCrew:
-    def __init__(self, own: Crew, cluster: LazyCluster, briefing: Briefing, orders: Orders) -> None:
+    def __init__(
+        self, own: HelperPool, cluster: LazyCluster, briefing: Briefing, orders: Orders
+    ) -> None:
         self._own, self._cluster, self._briefing, self._orders = own, cluster, briefing, orders
         self._loan = contextlib.ExitStack()
-        self._borrowed: Crew | None = None
+        self._borrowed: HelperPool | None = None
         self._senders: dict[Hashable, Callable[[Hashable, Task], None]] = {}
         """Of the borrowed members."""
 

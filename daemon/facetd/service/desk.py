@@ -11,7 +11,7 @@ import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
-from facetd.engine.asking.messages import Proposal, Question, Verdict
+from facetd.engine.ports.manual_cuts import Proposal, Question, Verdict
 from facetd.service.store import Job
 from facetd.service.waits import WAIT_FILE, Wait, desk_folder, wait_of
 from facetd.service.workspace import Workspace

@@ -4,7 +4,7 @@ import contextlib
 import queue
 from collections.abc import Callable
 
-from facetd.engine.parallel.crew import Task
+from facetd.engine.ports.helpers import Task
 from facetd.registry import Registry, describe_exception
 from facetd.run.briefing import Briefing
 from facetd.service.heartbeat import Heartbeat

@@ -13,7 +13,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 from typing import Any
 
-from facetd.engine.parallel.crew import Reply, Task
+from facetd.engine.ports.helpers import Reply, Task
 
 READY, LEAVING = "ready", "leaving"
 
@@ -54,7 +54,7 @@ class Link:
 
 
 class LinkedCrew:
-    """The engine's `Crew`. It calls `ask` when the search first has use for a helper."""
+    """The engine's `HelperPool`. It calls `ask` when the search first has use for a helper."""
 
     def __init__(self, lines: queue.SimpleQueue[socket.socket], ask: Callable[[], None]) -> None:
         self._lines = lines

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 from facetd.api import Event, InputError
 from facetd.cluster.best_so_far import REPORT_SECONDS, BestSoFar
-from facetd.engine.parallel.crew import Crew
+from facetd.engine.ports.helpers import HelperPool
 from facetd.registry import Registry
 from facetd.run import write_result
 from facetd.run.briefing import Briefing
@@ -59,9 +59,9 @@ class Attempt:
             strategy=self._snapshot.folder_strategy(task.instance),
             on_event=self._on_event,
             cancelled=self._cancelled,
-            crew=self._crew,
+            helpers=self._crew,
             checkpoints=self._checkpoints,
-            desk=self._desk if task.settings.has_page else None,
+            cut_channel=self._desk if task.settings.has_page else None,
             default_memory=task.settings.local_memory,
         )
         self._job.result.warnings += self._snapshot.folder_warnings(task.instance)
@@ -100,7 +100,7 @@ class Attempt:
         return self._orders.stop.is_set() or self._disturbed
 
     @contextlib.contextmanager
-    def _crew(self, briefing: Briefing) -> Iterator[Crew]:
+    def _crew(self, briefing: Briefing) -> Iterator[HelperPool]:
         wanted = HelpWanted(self._job.result.problem, briefing.strategy, briefing.versions)
         with contextlib.closing(LinkedCrew(self._orders.lines, lambda: self._send(wanted))) as own:
             if self._cluster is None:

@@ -55,7 +55,7 @@ def main(connection: Connection, plugins: Path) -> None:
         elif isinstance(task, Check):
             send(check(task, registry))
         else:
-            importlib.import_module("facetd.engine.search")
+            importlib.import_module("facetd.engine.solving")
             library = Library(task.workspace.configs, task.texts)
             problems = [task.problem] if task.problem else []
             failures = warm_up(registry, library, problems, orders.stop.is_set)

@@ -14,7 +14,7 @@ from facetd import api
 from facetd.api import Component, InputError, Model, Problem
 from facetd.engine.outcome import ComponentError, Outcome
 from facetd.engine.pipeline import Limits, Pipeline
-from facetd.engine.search import solve
+from facetd.engine.solving import solve
 from facetd.registry import load_registry
 from facetd.strategy import Library, build
 from facetd.strategy.library import Choice

@@ -27,7 +27,7 @@ from facetd.api import (
     distinct,
     find_keys,
 )
-from facetd.engine.families import cut_matrix
+from facetd.engine.lp.families import cut_matrix
 from facetd.engine.outcome import ComponentError
 from facetd.testing.errors import CheckError
 

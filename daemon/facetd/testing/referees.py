@@ -22,8 +22,8 @@ from facetd.api import (
     Reduction,
     Solution,
 )
-from facetd.engine.run import Run
-from facetd.engine.splitting import excludes
+from facetd.engine.tree.branching import excludes
+from facetd.engine.tree.lp_view import LpView
 from facetd.testing.enumeration import TOLERANCE, Space
 from facetd.testing.errors import CheckError
 
@@ -43,7 +43,7 @@ class Referee:
 
 
 class SeparatorReferee(Referee):
-    def separate(self, point: Point, context: Run) -> list[Cut]:
+    def separate(self, point: Point, context: Context) -> list[Cut]:
         cuts = list(self.component.separate(point, context) or ())
         for cut in cuts:
             if not isinstance(cut, Cut):
@@ -61,7 +61,7 @@ class SeparatorReferee(Referee):
 
 
 class BrancherReferee(Referee):
-    def propose(self, point: Point, context: Run, count: int) -> Sequence[Branching]:
+    def propose(self, point: Point, context: Context, count: int) -> Sequence[Branching]:
         """It asks for several, as `strong` does of its candidates."""
         branchings = list(self.component.propose(point, context, max(count, _PROPOSALS)))
         for branching in branchings:
@@ -77,12 +77,12 @@ class BrancherReferee(Referee):
 
 
 class HeuristicReferee(Referee):
-    def start(self, context: Run) -> None:
+    def start(self, context: Context) -> None:
         verifying = _Verifying(context, self)
         with _claims(context, None):
             verifying.offer(self.component.start(cast(Context, verifying)))
 
-    def exploit(self, point: Point, context: Run) -> None:
+    def exploit(self, point: Point, context: Context) -> None:
         verifying = _Verifying(context, self)
         with _claims(context, _in_node(context)):
             verifying.offer(self.component.exploit(point, cast(Context, verifying)))
@@ -91,7 +91,7 @@ class HeuristicReferee(Referee):
 class _Verifying:
     """A context that fails where the engine would only warn of a refused solution."""
 
-    def __init__(self, run: Run, referee: Referee) -> None:
+    def __init__(self, run: Context, referee: Referee) -> None:
         self._run, self._referee = run, referee
 
     def __getattr__(self, name: str) -> Any:
@@ -111,18 +111,18 @@ class _Verifying:
 
 
 class ReducerReferee(Referee):
-    def reduce(self, context: Run) -> Reduction | None:
+    def reduce(self, context: Context) -> Reduction | None:
         with _claims(context, None):
             reduction = self.component.reduce(context)
         return self._checked(reduction, context, context.derived(Space).everything())
 
-    def restart(self, domain: Domain, context: Run) -> Reduction | None:
+    def restart(self, domain: Domain, context: Context) -> Reduction | None:
         inside = context.derived(Space).in_domain(domain)
         with _claims(context, inside):
             reduction = self.component.restart(domain, context)
         return self._checked(reduction, context, inside)
 
-    def tighten(self, domain: Domain, context: Run) -> Bounds | None:
+    def tighten(self, domain: Domain, context: Context) -> Bounds | None:
         space, inside = context.derived(Space), _in_node(context)
         with _claims(context, inside):
             bounds = self.component.tighten(domain, context)
@@ -132,7 +132,9 @@ class ReducerReferee(Referee):
             self.findings += 1
         return bounds
 
-    def _checked(self, reduction: Reduction | None, run: Run, inside: Bools) -> Reduction | None:
+    def _checked(
+        self, reduction: Reduction | None, run: Context, inside: Bools
+    ) -> Reduction | None:
         if reduction is None:
             return None
         smaller = Space(reduction.model)
@@ -150,7 +152,7 @@ class ReducerReferee(Referee):
 
 
 @contextlib.contextmanager
-def _claims(run: Run, inside: Bools | None) -> Iterator[None]:
+def _claims(run: Context, inside: Bools | None) -> Iterator[None]:
     """Check an `InfeasibleError`, which speaks of these points, or with None of all."""
     try:
         yield
@@ -160,7 +162,7 @@ def _claims(run: Run, inside: Bools | None) -> Iterator[None]:
         raise
 
 
-def _require_kept(run: Run, inside: Bools, kept: float, fault: str) -> None:
+def _require_kept(run: Context, inside: Bools, kept: float, fault: str) -> None:
     """No point `inside` may beat both the incumbent and the best value that is `kept`."""
     space = run.derived(Space)
     lost = inside & _improving(run) & (space.values < kept - TOLERANCE)
@@ -168,11 +170,11 @@ def _require_kept(run: Run, inside: Bools, kept: float, fault: str) -> None:
         raise CheckError(f"{fault} {space.named(index)}")
 
 
-def _improving(run: Run) -> Bools:
+def _improving(run: Context) -> Bools:
     return np.asarray(run.derived(Space).values <= run.cutoff)
 
 
-def _in_node(run: Run) -> Bools:
-    assert run.tree is not None
-    space, node = run.derived(Space), run.tree.unfinished()[0]
-    return space.in_domain(run.lp.domain()) & space.within(None, node.rows)
+def _in_node(run: Context) -> Bools:
+    space, lp = run.derived(Space), run.lp
+    assert isinstance(lp, LpView)
+    return space.in_domain(lp.domain()) & space.within(None, lp.branching_rows())

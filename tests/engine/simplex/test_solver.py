@@ -5,8 +5,8 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from facetd.api import Sparse
-from facetd.engine.lp_solver import LpStatus
-from facetd.engine.simplex import Simplex
+from facetd.engine.lp.simplex import Simplex
+from facetd.engine.lp.solver import LpStatus
 
 
 class Mirror:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fastapi import APIRouter, HTTPException
 
-from facetd.engine.asking.messages import Proposal, Question, Verdict
+from facetd.engine.ports.manual_cuts import Proposal, Question, Verdict
 from facetd.service import desk, waits
 from facetd.service.store import Job
 from facetd.web.jobs import find_job

@@ -1,0 +1,1 @@
+"""The cuts: separation, selection, the pool, and when to stop cutting."""

@@ -1,0 +1,1 @@
+"""The LP: its rows and columns, its solvers, and bounds that are safe from rounding."""

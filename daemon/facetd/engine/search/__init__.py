@@ -1,0 +1,1 @@
+"""A whole search: reductions, start heuristics, the root, and one tree after each restart."""
