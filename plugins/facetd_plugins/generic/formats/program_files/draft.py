@@ -166,10 +166,10 @@ class Draft:
 
     def program(self) -> Program:
         columns = self.columns(self._negligible)
-        self.words.refuse(
+        self.words.warn(
             self._negligible[np.maximum(-self.lower[columns], self.upper[columns]) > 1e6],
-            "a coefficient of {} is not above 1e-12, and may count within such wide bounds",
-            "Leave the term out, bound the variable within 1e6, or use another unit.",
+            "a coefficient of {} is not above 1e-12, so solutions in which the variable is large "
+            "enough for it to count may be missed. If it is not rounding noise, use another unit.",
         )
         self.words.warn(
             self.name_tokens[self.unused],

@@ -39,6 +39,11 @@ _FAULTS = [
     ]
 ]
 _OPERANDS = re.compile(rf"{_FUNCTION}([^,()]+).*\)|\|(.+)\||([^/]+)/.+", re.IGNORECASE)
+_AMOUNT = re.compile(r"[%$\u00a3\u20ac][\d.]*+(.+)")
+_OTHER_HEADING = re.compile(
+    r"free|unrestricted|urs|continuous|reals?|bool(?:ean)?s?|binar[a-z]+|sec|sin",
+    re.IGNORECASE,
+)
 
 
 def check_names(words: LpTokens, tokens: Keys) -> None:
@@ -52,12 +57,13 @@ def check_names(words: LpTokens, tokens: Keys) -> None:
         for pattern, cause, remedy in _FAULTS:
             if pattern.search(stem):
                 raise words.error(token, cause, remedy)
-        if found := _OPERANDS.fullmatch(name[:1024]):
-            variables = variables or set(words.spelt(tokens))
-            if found[found.lastindex or 0] in variables:
-                raise words.error(
-                    token, "nonlinear terms such as {} are not supported", LINEAR_ONLY
-                )
+        variables = variables or set(words.spelt(tokens))
+        if (found := _OPERANDS.fullmatch(name[:1024])) and found[found.lastindex or 0] in variables:
+            raise words.error(token, "nonlinear terms such as {} are not supported", LINEAR_ONLY)
+        if "," in name and variables.issuperset(name.split(",")):
+            raise words.error(token, "{} has a comma", "State each variable by itself.")
+        if (found := _AMOUNT.fullmatch(name)) and found[1] in variables:
+            raise words.error(token, "{} begins with a unit", "Give a plain coefficient.")
         if "+" in stem or "-" in stem:
             signed.append(token)
     words.warn(
@@ -74,12 +80,17 @@ def check_names(words: LpTokens, tokens: Keys) -> None:
 
 
 def check_unused(draft: Draft) -> None:
-    """Refuse a name that only a list has, if it is a heading or several names run together."""
+    """Refuse a name that only a list has, if it is a heading, a comment or several names."""
     tokens, words = draft.name_tokens[draft.unused], draft.words
     variables = set(words.spelt(draft.name_tokens)) if len(tokens) else set()
     for token, name in zip(tokens.tolist(), words.spelt(tokens), strict=True):
         if is_keyword(name):
             raise words.error(token, "{} is not a variable", "Put a heading on a line of its own.")
+        if _OTHER_HEADING.fullmatch(name) and words.opens_line[token]:
+            remedy = "Use Bounds, Generals or Binaries. Under Bounds, write `x free`."
+            raise words.error(token, "{} is neither a variable nor a heading of LP", remedy)
+        if name.startswith(("#", "%", "!")):
+            raise words.error(token, "{} is not a variable", "Begin a comment with a backslash.")
         if "," in name and name.partition(",")[0] in variables:
             raise words.error(token, "{} has a comma", "Put spaces between names.")
 

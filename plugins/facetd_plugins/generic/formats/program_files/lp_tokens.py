@@ -1,7 +1,8 @@
 """The tokens of an LP file. Each has a letter for its kind, so that patterns can state the grammar.
 
 `v` is a name, `n` a number, `i` infinity, `r` a relation, `I` the arrow of an indicator, and `L` a
-label with its colon. Signs, further colons and `[`, `]`, `*` and `^` stand for themselves.
+label with its colon. Signs, further colons and `[`, `]`, `*` and `^` stand for themselves,
+except that the `*` of `3 * x` is left out.
 """
 
 import numpy as np
@@ -13,6 +14,7 @@ NAME, NUMBER, INFINITY, RELATION, ARROW, LABEL, COLON, PLUS, MINUS = b"vnirIL:+-
 _BLANK, _WITHIN = 0, 1
 _LINE_END, _SPACE, _TAB, _COMMENT, _POINT, _ZERO, _NINE, _E, _GREATER = b"\n \t\\.09e>"
 _OPEN_SQUARE, _CLOSE_SQUARE, _OPEN_ROUND, _CLOSE_ROUND = b"[]()"
+_TIMES = ord("*")
 _LOWER_CASE = 0x20
 _LONGEST_INDEX = 255
 _FROM_GUROBI = b"\\ LP format - for model browsing"
@@ -45,6 +47,7 @@ class LpTokens(Words):
         kinds[labels] = LABEL
         kept = np.ones(len(kinds), np.bool_)
         kept[labels + 1] = False
+        kept[1:-1] &= (kinds[1:-1] != _TIMES) | (kinds[:-2] != NUMBER) | (kinds[2:] != NAME)
         super().__init__(data, starts[kept], ends[kept])
         self.kinds: Bytes = kinds[kept]
         self.kinds[self.matching("inf|infinity")[self.ids] & (self.kinds == NAME)] = INFINITY

@@ -193,7 +193,8 @@ class _Mps:
 
     def _set_entries(self, draft: Draft, entries: _Entries) -> None:
         words, (owners, row_tokens, rows, values) = self._words, entries
-        twice = repeats(draft.columns(owners) * len(self._types) + rows)
+        twice = repeats((draft.columns(owners) * len(self._types) + rows)[values != 0])
+        twice = np.flatnonzero(values)[twice]
         words.refuse(row_tokens[twice], "the column already has an entry in row {}", "Keep one.")
         costs, binding = rows == self._objective, self._binding[rows]
         draft.set_costs(Stated(owners[costs], values[costs]))
