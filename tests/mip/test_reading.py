@@ -255,7 +255,7 @@ def test_what_is_not_understood_is_refused_at_its_line(text, line, cause):
         (lp("End", "PWLObj\n a: (0, 0) (1, 2)\nEnd"), 9, "piecewise"),
         (lp("Maximize", "Maximize multi-objectives"), 1, "multiple objectives"),
         (lp("Subject To", "Minimize\n a\nSubject To"), 3, "multiple objectives"),
-        ("/* shop */\nmax: 3 a + 2 b;\nroom: a + 2 b <= 9;\nint b;\n", 1, "lp_solve"),
+        ("max: 3 a + 2 b;\nroom: a + 2 b <= 9;\nsos2\ns: a:1, b:2;\n", 3, "lp_solve"),
         (mps("ENDATA", "QUADOBJ\n a a 2\nENDATA"), 17, "quadratic"),
         (mps("ENDATA", "QCMATRIX room\n a a 2\nENDATA"), 17, "quadratic"),
         (MPS + "NAME shop\nQMATRIX\n a a 2\nENDATA", 19, "quadratic"),

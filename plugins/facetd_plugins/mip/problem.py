@@ -131,7 +131,8 @@ class ProgramReader(Reader):
     def evidence(self, source: Source) -> Iterable[Evidence]:
         """A program that is set partitioning is a `mip` only if that problem is not installed."""
         strength = Strength.KEYWORDS if self.suggests(source) else Strength.LABELS
-        why = f"the file has the sections of an {str(program_format(source)).upper()} file"
+        form = "MPS" if program_format(source) == "mps" else "LP"
+        why = f"the file has the sections of an {form} file"
         return [Evidence("mip", strength, why)]
 
     def read(self, source: Source, problem: str) -> MipModel:

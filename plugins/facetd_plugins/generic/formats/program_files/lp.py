@@ -16,6 +16,9 @@ from facetd_plugins.generic.formats.program_files.lp_names import check_names, c
 from facetd_plugins.generic.formats.program_files.lp_sections import Section, find_sections
 from facetd_plugins.generic.formats.program_files.lp_tokens import (
     ARROW,
+    AT_LEAST,
+    AT_MOST,
+    EQUAL,
     LABEL,
     NAME,
     NUMBER,
@@ -25,8 +28,6 @@ from facetd_plugins.generic.formats.program_files.lp_tokens import (
 from facetd_plugins.generic.formats.program_files.words import as_limits
 
 _HEADING, _FREE = b"Hf"
-_AT_MOST, _EQUAL, _AT_LEAST = range(3)
-_RELATIONS = {"<": 0, "<=": 0, "=<": 0, "=": 1, "==": 1, ">": 2, ">=": 2, "=>": 2}
 _SUM = r"(?:[-+]*+(?:n?v|n)(?:[-+]++(?:n?v|n))*+)?+"
 _LIMIT = r"[-+]*+[ni]"
 _LOWER_SIDE = rf"{_LIMIT}r(?=[-+]*+n?v)"
@@ -112,10 +113,10 @@ class _Lp:
 
     def draft(self) -> Draft:
         words = self._words
-        costs, _, constants = self._terms(self._parse(_OBJECTIVE, "min", "max")[1])
+        costs, _, constants = words.terms(*self._parse(_OBJECTIVE, "min", "max")[1].tokens())
         label, condition, left, sums, right = self._parse(_ROW, "rows", "lazy", "cuts", "functions")
         self._check_row_layout(label, left)
-        entries, rows, left_constants = self._terms(sums)
+        entries, rows, left_constants = words.terms(*sums.tokens())
         words.refuse(
             left_constants.tokens[(left_constants.values != 0) | words.spaced],
             "{} is not a term with a variable",
@@ -217,48 +218,24 @@ class _Lp:
         split = (words.kinds[first] == NUMBER) & words.opens_line[first + 1]
         words.refuse(first[split], "{} may be a right-hand side or a coefficient", "Name each row.")
 
-    def _terms(self, sums: _Part) -> tuple[Stated, Keys, Stated]:
-        """The variables with their coefficients, the statement of each, and the constants."""
-        words, (tokens, owners) = self._words, sums.tokens()
-        kinds = words.kinds[tokens]
-        is_name, is_number = kinds == NAME, kinds == NUMBER
-        has_factor = np.zeros(len(tokens) + 1, np.bool_)
-        has_factor[1:-1] = is_name[1:] & is_number[:-1] & (owners[1:] == owners[:-1])
-        names, factored = tokens[is_name], has_factor[:-1][is_name]
-        values = words.signs(names - factored)
-        values[factored] *= words.numbers(names[factored] - 1)
-        constants = tokens[is_number & ~has_factor[1:]]
-        return (
-            Stated(names, values),
-            owners[is_name],
-            Stated(constants, words.signed_numbers(constants)),
-        )
-
-    def _relations(self, tokens: Keys) -> Keys:
-        relations = self._words.codes(tokens, _RELATIONS).astype(np.int64)
-        self._words.refuse(tokens[relations < 0], "{} is not a relation", "Give <=, >= or =.")
-        return relations
-
     def _limits(self, left: _Part, right: _Part) -> tuple[Floats, Floats]:
         """The lower and upper limits from `number relation` and `relation number`, or NaN."""
         words = self._words
         lower, upper = np.full((2, len(left.starts)), np.nan)
         first, second = np.full((2, len(lower)), -1)
         on_left, on_right = left.present, right.stops - right.starts > 1
-        first[on_left] = _AT_LEAST - self._relations(left.stops[on_left] - 1)
-        second[on_right] = self._relations(right.starts[on_right])
+        first[on_left] = AT_LEAST - words.relations(left.stops[on_left] - 1)
+        second[on_right] = words.relations(right.starts[on_right])
         clash = (
-            on_left
-            & right.present
-            & ((first + second != _AT_LEAST) | (first == _EQUAL) | ~on_right)
+            on_left & right.present & ((first + second != AT_LEAST) | (first == EQUAL) | ~on_right)
         )
         cause = "{} does not go with the relation before it"
         words.refuse(right.starts[clash], cause, "Write two limits as `1 <= x <= 5`.")
         for relations, numbers in ((first, left.stops - 2), (second, right.stops - 1)):
             values = np.full(len(lower), np.nan)
             values[relations >= 0] = as_limits(words.signed_numbers(numbers[relations >= 0]))
-            lower = np.where(relations >= _EQUAL, values, lower)
-            upper = np.where((relations == _AT_MOST) | (relations == _EQUAL), values, upper)
+            lower = np.where(relations >= EQUAL, values, lower)
+            upper = np.where((relations == AT_MOST) | (relations == EQUAL), values, upper)
         return lower, upper
 
     def _set_bounds(self, draft: Draft, left: _Part, names: Keys, right: _Part) -> None:
@@ -281,7 +258,7 @@ class _Lp:
         """The rows that begin with `variable = value ->`, and those variables and values."""
         rows = np.flatnonzero(condition.present)
         names = condition.starts[rows]
-        unequal = names[self._relations(names + 1) != _EQUAL]
+        unequal = names[self._words.relations(names + 1) != EQUAL]
         cause = "the condition on {} is not an equation"
         self._words.refuse(unequal, cause, "Write it as `b = 1 ->`, with a binary variable.")
         return rows, Stated(names, self._words.numbers(names + 2))

@@ -8,9 +8,12 @@ except that the `*` of `3 * x` is left out.
 import numpy as np
 
 from facetd.api import Bools, Floats, Keys, kernel
+from facetd_plugins.generic.formats.program_files.draft import Stated
 from facetd_plugins.generic.formats.program_files.words import Bytes, Words
 
 NAME, NUMBER, INFINITY, RELATION, ARROW, LABEL, COLON, PLUS, MINUS = b"vnirIL:+-"
+AT_MOST, EQUAL, AT_LEAST = range(3)
+_RELATIONS = {"<": 0, "<=": 0, "=<": 0, "=": 1, "==": 1, ">": 2, ">=": 2, "=>": 2}
 _BLANK, _WITHIN = 0, 1
 _LINE_END, _SPACE, _TAB, _COMMENT, _POINT, _ZERO, _NINE, _E, _GREATER = b"\n \t\\.09e>"
 _OPEN_SQUARE, _CLOSE_SQUARE, _OPEN_ROUND, _CLOSE_ROUND = b"[]()"
@@ -72,6 +75,31 @@ class LpTokens(Words):
 
     def signed_numbers(self, tokens: Keys) -> Floats:
         return self.signs(tokens) * self.numbers(tokens) + 0.0
+
+    def terms(self, tokens: Keys, owners: Keys) -> tuple[Stated, Keys, Stated]:
+        """The variables with their coefficients, the statement of each, and the constants.
+
+        `owners` has the statement of each token.
+        """
+        kinds = self.kinds[tokens]
+        is_name, is_number = kinds == NAME, kinds == NUMBER
+        has_factor = np.zeros(len(tokens) + 1, np.bool_)
+        has_factor[1:-1] = is_name[1:] & is_number[:-1] & (owners[1:] == owners[:-1])
+        names, factored = tokens[is_name], has_factor[:-1][is_name]
+        values = self.signs(names - factored)
+        values[factored] *= self.numbers(names[factored] - 1)
+        constants = tokens[is_number & ~has_factor[1:]]
+        return (
+            Stated(names, values),
+            owners[is_name],
+            Stated(constants, self.signed_numbers(constants)),
+        )
+
+    def relations(self, tokens: Keys) -> Keys:
+        """`AT_MOST`, `EQUAL` or `AT_LEAST` for each token."""
+        relations = self.codes(tokens, _RELATIONS).astype(np.int64)
+        self.refuse(tokens[relations < 0], "{} is not a relation", "Give <=, >= or =.")
+        return relations
 
 
 @kernel(allocates=False)

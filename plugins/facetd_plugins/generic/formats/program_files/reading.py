@@ -6,10 +6,12 @@ from facetd.api import InputError, Source
 from facetd_plugins.generic.formats.caching import once_per_source
 from facetd_plugins.generic.formats.program import Program
 from facetd_plugins.generic.formats.program_files.lp import read_lp
+from facetd_plugins.generic.formats.program_files.lp_solve import read_lp_solve
 from facetd_plugins.generic.formats.program_files.lp_tokens import LpTokens
 from facetd_plugins.generic.formats.program_files.mps import read_mps
 from facetd_plugins.generic.formats.program_text import program_format
 
+_READERS = {"mps": read_mps, "lp": read_lp, "lp_solve": read_lp_solve}
 _UNUSUAL_BLANK = re.compile(r"[^\S\x00-\x7f]|[\u200b\ufeff]")
 
 
@@ -23,18 +25,14 @@ def read_program(source: Source) -> Program:
             "Begin with NAME or ROWS, or with Minimize or Maximize.",
             line=1,
         )
-    if form == "lp_solve":
-        raise InputError(
-            "this is the LP format of lp_solve, which is not supported",
-            "Write it in the LP format of CPLEX, or convert it with "
-            "`lp_solve -S1 FILE -wfmps model.mps`.",
-            line=1,
-        )
     text = source.text if source.text.isascii() else _UNUSUAL_BLANK.sub(" ", source.text)
-    draft = (read_mps if form == "mps" else read_lp)(text.encode() + b"\n")
+    draft = _READERS[form](text.encode() + b"\n")
     source.check_dimension(len(draft.costs), "the number of variables")
     program = draft.program()
-    source.record(format=form.upper(), passed_over=draft.passed_over)
+    source.record(
+        format="LP (lp_solve)" if form == "lp_solve" else form.upper(),
+        passed_over=draft.passed_over,
+    )
     for remark in draft.remarks:
         source.record(remark=remark)
     for warning in draft.words.warnings:
