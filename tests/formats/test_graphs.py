@@ -89,3 +89,15 @@ def test_a_column_after_a_cell_of_members_is_no_member(solve):
 def test_sets_below_their_counts(solve, text):
     assert solve(text, "set-covering").objective == 7
     assert solve(text.replace("4", "5", 1), "set-covering").status == "infeasible"
+
+
+@pytest.mark.parametrize("strategy", [None, "max-cut"])
+@pytest.mark.parametrize("weights", ["NaN,3,4", ",3,4", "about 2,3,4", "2 km,3 km,4 km", ",,"])
+def test_faulty_weights_leave_no_graph_unweighted(solve, weights, strategy):
+    with pytest.raises(InputError):
+        solve("from,to,km\na,b,{}\nb,c,{}\nc,a,{}\n".format(*weights.split(",")), strategy)
+
+
+def test_a_list_without_any_distance_is_refused(solve):
+    with pytest.raises(InputError, match="no column holds distances"):
+        solve("from,to,km\na,b,\nb,c,\nc,a,\n", "tsp")

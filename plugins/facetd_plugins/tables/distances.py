@@ -41,7 +41,7 @@ def read_distance_table(source: Source, *, directed: bool) -> Distances:
 def read_distance_list(source: Source, *, directed: bool) -> Distances:
     edges = read_edge_table(source, allows_gaps=True)
     labels, tails, heads, weights, _ = edges.graph
-    if weights is None:
+    if weights is None or np.isinf(weights).all():
         raise InputError("no column holds distances", f"To choose one, {how_to_name('weight')}.")
     if not edges.weight_name:
         source.warn("The columns have no names, and were read as from, to and distance.")

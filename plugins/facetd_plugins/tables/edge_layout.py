@@ -145,9 +145,12 @@ def _with_weight(table: Table, header: Header, roles: Roles) -> Roles:
         return roles
     free = [at for at, name in enumerate(header.names) if name and at not in roles.values()]
     plain = [at for term in EDGE_WEIGHTS for at in free if words(header.names[at]) == (term,)]
-    top = table.row(header.first) if header.first < table.shape[0] else []
-    numeric = [at for at in free if at < len(top) and table.is_number(top[at])]
-    amounts = [at for at in numeric if mentions(header.names[at], AMOUNTS)]
+    sample = slice(header.first, header.first + SAMPLE_ROWS)
+    cells = {at: table.column(at, sample) for at in free if at < table.shape[1]}
+    numeric = [at for at in cells if any(map(table.is_number, cells[at]))]
+    # Faulty weights, such as `5 km` or none, are refused later. They leave no graph unweighted.
+    faulty = [at for at in cells if any(map(str.isdigit, "".join(cells[at]) or "0"))]
+    amounts = [at for at in numeric + faulty if mentions(header.names[at], AMOUNTS)]
     # The only number after the ends is the weight, whatever it is called.
     after = [at for at in numeric if not mentions(header.names[at], IDS)]
     alone = after if free == after == [max(roles["from"], roles["to"]) + 1] else []
