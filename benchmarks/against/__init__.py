@@ -1,0 +1,1 @@
+"""Times a short suite of every problem on this checkout and on another commit."""
