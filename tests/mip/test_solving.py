@@ -153,12 +153,24 @@ def test_reduced_costs_taken_for_zero_do_not_prune_where_free_variables_are_larg
     assert result.objective == pytest.approx(-2.564073300534525e24, rel=1e-12)
 
 
-@pytest.mark.parametrize("entry", [1e-10, 1e-11, 1e-13])
-def test_a_tiny_entry_that_bounds_the_program_is_not_lost(entry):
+def with_tiny_entry(entry):
     matrix = np.array([[entry, -1, 0], [0, 1, -1], [0, 1, 1]])
-    model = facetd.model("mip", [1, -3, 0], matrix, row_upper=[0, 0, 2], integer=False, sense="max")
-    if entry > 1e-12:
-        assert facetd.solve(model).objective == pytest.approx(1 / entry - 3, rel=1e-9)
-    else:  # No LP can hold this entry, so there is no answer, and above all no wrong one.
-        with pytest.raises(facetd.ComponentError, match="rounding errors"):
-            facetd.solve(model)
+    return facetd.model("mip", [1, -3, 0], matrix, row_upper=[0, 0, 2], integer=False, sense="max")
+
+
+@pytest.mark.parametrize("entry", [1e-10, 1e-11])
+def test_a_tiny_entry_that_bounds_the_program_is_not_lost(entry):
+    assert facetd.solve(with_tiny_entry(entry)).objective == pytest.approx(1 / entry - 3, rel=1e-9)
+
+
+def test_an_entry_that_no_lp_can_hold_is_refused_if_it_could_count():
+    with pytest.raises(facetd.InputError, match="x1 has a coefficient of 1e-13"):
+        with_tiny_entry(1e-13)
+    rows = [[1, -1e-13, 0], [0, 1, -1], [0, -1, 2]]
+    options = {"integer": False, "sense": "max"}
+    with pytest.raises(facetd.InputError, match="x2 has a coefficient of 1e-13"):
+        facetd.model("mip", [1, 0, 0], rows[:2], row_upper=1, **options)
+    held_by_rows = facetd.model("mip", [1, 0, 0], rows, row_upper=1, **options)
+    held_by_cost = facetd.model("mip", [1, -1, 0], rows[:2], row_upper=1, **options)
+    assert facetd.solve(held_by_rows).objective == pytest.approx(1)
+    assert facetd.solve(held_by_cost).objective == pytest.approx(1)

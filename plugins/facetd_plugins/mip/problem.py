@@ -27,6 +27,7 @@ from facetd_plugins.generic.formats.program_text import program_format
 from facetd_plugins.generic.matrices import from_scipy
 from facetd_plugins.mip.logical_model import LogicalModel
 from facetd_plugins.mip.model import MipModel
+from facetd_plugins.mip.tiny_entries import refuse_tiny_entries_that_count
 from facetd_plugins.set_partitioning.programs import is_set_partitioning
 
 _INFINITE = 1e20
@@ -157,6 +158,7 @@ def _checked_model(program: Program) -> MipModel:
     ):
         if (empty := (lower > upper) | np.isposinf(lower) | np.isneginf(upper)).any():
             raise InfeasibleError(f"no value lies within {kind} {names[empty.argmax()]}")
+    refuse_tiny_entries_that_count(model)
     return model if program.logic is None else LogicalModel(model, program.logic)
 
 

@@ -4,6 +4,9 @@ from typing import Literal, NamedTuple
 
 from facetd.api import Bools, Floats, Keys, Sparse
 
+NEGLIGIBLE_ENTRY = 1e-12
+"""An LP takes such an entry for zero, and may then be unable to find the optimum."""
+
 
 class Indicators(NamedTuple):
     """Each of `rows` lies within `lower` and `upper` whenever its binary column has its value."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from facetd.api import Bools, Floats, Keys, Sparse
 from facetd_plugins.generic.formats.program import (
+    NEGLIGIBLE_ENTRY,
     Indicators,
     Logic,
     OrderedSets,
@@ -17,8 +18,6 @@ from facetd_plugins.generic.formats.program_files.words import INFINITE, Words, 
 LINEAR_ONLY = "Give a linear model, which may have indicators, SOS and semi-continuous variables."
 USER_CUTS = "The user cuts were taken as ordinary rows."
 _LARGEST_ENTRY = 1e15
-_NEGLIGIBLE_ENTRY = 1e-12
-"""An LP takes such an entry for zero, and may then be unable to find the optimum."""
 _NO_KEYS = np.empty(0, np.int64)
 
 
@@ -86,7 +85,7 @@ class Draft:
         large = entries.tokens[np.abs(entries.values) >= _LARGEST_ENTRY]
         self.words.refuse(large, "a coefficient of {} is not below 1e15", "Use a larger unit.")
         columns, values = self.columns(entries.tokens), entries.values
-        self._negligible = entries.tokens[(np.abs(values) <= _NEGLIGIBLE_ENTRY) & (values != 0)]
+        self._negligible = entries.tokens[(np.abs(values) <= NEGLIGIBLE_ENTRY) & (values != 0)]
         if (columns[1:] < columns[:-1]).any():
             # This is a stable sort, and several times faster than `argsort`.
             order = np.sort(columns << 32 | np.arange(len(columns))) & 0xFFFFFFFF
