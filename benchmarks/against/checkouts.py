@@ -52,7 +52,9 @@ class Checkout:
     def __init__(self, sources: Path, scratch: Path) -> None:
         _declare_plugins(sources, scratch)
         path = os.pathsep.join(map(str, [scratch, sources / "daemon", sources / "plugins"]))
-        self._environment = os.environ | {"PYTHONPATH": path}
+        # An installed program has its byte code, so both sides get theirs.
+        byte_code = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(scratch / "code")}
+        self._environment = os.environ | byte_code | {"PYTHONPATH": path}
         self._folder = scratch
 
     @contextlib.contextmanager

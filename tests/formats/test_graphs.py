@@ -101,3 +101,9 @@ def test_faulty_weights_leave_no_graph_unweighted(solve, weights, strategy):
 def test_a_list_without_any_distance_is_refused(solve):
     with pytest.raises(InputError, match="no column holds distances"):
         solve("from,to,km\na,b,\nb,c,\nc,a,\n", "tsp")
+
+
+def test_the_counts_of_a_long_list_of_edges_are_not_an_edge(solve):
+    edges = "".join(f"{node} {node + 1}\n" for node in range(1, 1500))
+    assert solve(f"1501 1499\n{edges}\n", "max-cut").objective == 1499
+    assert solve(f"1501 1600\n{edges}", "max-weight-matching").objective == 751

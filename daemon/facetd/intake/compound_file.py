@@ -3,7 +3,6 @@
 import struct
 from collections.abc import Iterator, Sequence
 
-COMPOUND_MAGIC = b"\xd0\xcf\x11\xe0"
 _FIRST_SPECIAL_SECTOR = 0xFFFFFFFA
 _HEADER = struct.Struct("<30xH12xII8xI4xI4x109I")
 _ENTRY = struct.Struct("<64sHBxIII36xII4x")

@@ -4,18 +4,23 @@ import hashlib
 import os
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from facetd.api import Floats, Indices, InputError, Table
 from facetd.intake.base import SourceBase
 from facetd.intake.cells import CellTable
 from facetd.intake.decoding import decode
 from facetd.intake.delimited import delimiter_of, preview_table, split_rows
-from facetd.intake.documents import Document, declared_encoding, is_document, kml_in_archive
+from facetd.intake.documents.packaging import declared_encoding, kml_in_archive
+from facetd.intake.documents.recognition import is_document
 from facetd.intake.npy import NPY_MAGIC, ArrayTable, load_array
 from facetd.intake.options import IntakeOptions, advice
 from facetd.intake.unpacking import COMPRESSION_SUFFIXES, decompress, read_bytes
 from facetd.intake.words import Words
 from facetd.intake.workbook import read_workbook
+
+if TYPE_CHECKING:
+    from facetd.intake.documents.document import Document
 
 _HEAD = 8192
 _DELIMITED = {"\t": "TSV", " ": "text"}
@@ -56,7 +61,9 @@ class FileSource(SourceBase):
             if not self.text or self.text.isspace():
                 raise InputError("the file is empty", "Copy or save it again.")
             if is_document(self.text):
-                self._document = Document(self.text, options, self.warn)
+                from facetd.intake.documents import document
+
+                self._document = document.Document(self.text, options, self.warn)
             elif "\xa0" in self.text and self._delimiter == " ":
                 # Text copied from a web page has no-break spaces. In a cell they may group digits.
                 self.text = self.text.replace("\xa0", " ")

@@ -1,4 +1,7 @@
-"""Which kind of workbook a file is, and which of its sheets holds the table."""
+"""Which kind of workbook a file is, and which of its sheets holds the table.
+
+The parser of each kind is imported only for such a file, to keep start-up short.
+"""
 
 import io
 import re
@@ -9,16 +12,13 @@ from itertools import islice
 from unicodedata import normalize
 
 from facetd.api import InputError
-from facetd.intake.compound_file import COMPOUND_MAGIC
-from facetd.intake.ods import flat_ods_sheets, ods_sheets
 from facetd.intake.options import IntakeOptions, advice
 from facetd.intake.rows import Rows
 from facetd.intake.sheets import Content, Sheet, password_error
 from facetd.intake.unpacking import check_expanded_size
-from facetd.intake.xls import xls_sheets
-from facetd.intake.xlsx import xlsx_sheets
 
 _ZIP_MAGIC = b"PK\x03\x04"
+_COMPOUND_MAGIC = b"\xd0\xcf\x11\xe0"
 _FLAT_ODS = re.compile(rb"mimetype=.application/vnd\.oasis\.opendocument\.spreadsheet")
 _FLAT_ODS_HEAD = 1 << 14
 
@@ -32,9 +32,13 @@ def read_workbook(
             warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions.
             if data.startswith(_ZIP_MAGIC):
                 kind, sheets = _zipped_sheets(data, options)
-            elif data.startswith(COMPOUND_MAGIC):
+            elif data.startswith(_COMPOUND_MAGIC):
+                from facetd.intake.xls import xls_sheets
+
                 kind, sheets = "xls", xls_sheets(data)
             elif b"<" in data[:8] and _FLAT_ODS.search(data, 0, _FLAT_ODS_HEAD):
+                from facetd.intake.ods import flat_ods_sheets
+
                 kind, sheets = "fods", flat_ods_sheets(data)
             else:
                 return None
@@ -50,6 +54,9 @@ def read_workbook(
 
 
 def _zipped_sheets(data: bytes, options: IntakeOptions) -> tuple[str, Sequence[Sheet]]:
+    from facetd.intake.ods import ods_sheets
+    from facetd.intake.xlsx import xlsx_sheets
+
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members, names = archive.infolist(), archive.namelist()
         check_expanded_size(sum(member.file_size for member in members), options)

@@ -34,7 +34,7 @@ _SIZE_THEN_NUMBERS = re.compile(r"\s*(\d{1,9})[^\S\n]*\n(?:[-+.\de\s]|inf)+", re
 _QUANTITY = re.compile(r"(?:supply|demand|capacity|quantity|qty)(?: ?[(\[].*)?", re.IGNORECASE)
 _MARK = re.compile(r"[01](?:[.,]0*)?(?:[eE][-+]?0+)?")
 _SAMPLE = 30
-_SAMPLED_LABELS = 2000
+_SAMPLED_LABELS = 100
 _SHORT_COUNT = 4
 """So few costs may count up by chance."""
 

@@ -8,6 +8,7 @@ from facetd_plugins.tables.view import View
 
 _MOST_COMMENTS = 3 * SAMPLE_ROWS
 _MOST_DIGITS = 17
+_LONG = 1000
 
 
 class Counts(NamedTuple):
@@ -68,4 +69,11 @@ def _whole_numbers(table: Table, row: int) -> list[int]:
 
 def _rows_follow(source: Source, table: Table, first: int, count: int) -> bool:
     """`table` may be only the preview, which is enough to rule out a small count."""
-    return count >= table.shape[0] - first and count == source.table().shape[0] - first
+    if count < table.shape[0] - first:
+        return False
+    if table.delimiter and table.shape[0] < _LONG < count and first < table.shape[0]:
+        # Counting the lines of a long text is much quicker than splitting them into cells.
+        lines = source.line_at(len(source.text.rstrip())) - int(table.lines[first]) + 1
+        if count >= lines:
+            return count == lines
+    return count == source.table().shape[0] - first

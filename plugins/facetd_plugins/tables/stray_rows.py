@@ -12,6 +12,8 @@ _MAY_SUM_UP = re.compile(
     r"^$|^(?:all|overall|m(?:in|ax)(?:imum)?|median|centroid|Σ)$|total|\b(?:sum|mean|average)\b",
     re.IGNORECASE,
 )
+_HINT = re.compile("tota|sum|gesamt|average|avg|mean|all|min|max|median|centroid|σ")
+"""A quick test that every label passes which `is_summary` or `_MAY_SUM_UP` could accept."""
 _COMPARED_COLUMNS = 50
 _MOST_SUSPECTS = 20
 _NO_COINCIDENCE = 10
@@ -26,10 +28,11 @@ def check_for_summaries(
     `labels` is empty if there are none. Where only the numbers tell, there is a warning.
     """
     values = values[:, :_COMPARED_COLUMNS]
-    suspects = [at for at, label in enumerate(labels) if _MAY_SUM_UP.search(label)]
+    hinted = [at for at, label in enumerate(labels) if not label or _HINT.search(label.lower())]
+    suspects = [at for at in hinted if _MAY_SUM_UP.search(labels[at])]
     if len(suspects) == len(labels):
         suspects = []
-    found = [at for at, label in enumerate(labels) if is_summary(label)]
+    found = [at for at in hinted if is_summary(labels[at])]
     found += [at for at in suspects[-_MOST_SUSPECTS:] if _sums_up(values, at, suspects, labels[at])]
     if found:
         name = repr(labels[found[0]]) if labels[found[0]] else f"the {what} without a label"

@@ -1,7 +1,6 @@
-"""Which texts are documents, and the table that one holds."""
+"""The table that a JSON or XML document holds."""
 
 import gc
-import re
 from collections.abc import Callable
 from functools import cached_property
 from itertools import zip_longest
@@ -12,50 +11,13 @@ from facetd.intake.documents.graphs import graphml_grid
 from facetd.intake.documents.grid import Context, Grid, rows_of
 from facetd.intake.documents.json_tables import json_grid
 from facetd.intake.documents.json_tree import parse_json
+from facetd.intake.documents.recognition import is_xml, unwrapped
 from facetd.intake.documents.waypoints import gpx_grid, kml_grid
 from facetd.intake.documents.xml_tree import parse_xml
 from facetd.intake.options import IntakeOptions
 from facetd.intake.rows import Rows
 
-_SCALAR = r'(?:"(?:[^"\\\n]|\\.)*+"|-?\d[\d.eE+-]*+|null|true|false|NaN|-?Infinity)'
-_JSON = re.compile(
-    rf"""[\s\x1e]*+(?:
-        \{{ \s*+ (?: ["'] | \}}?\s*+\Z | (?<=\s)\w++\s*+: | /[/*] )
-      | \[ \s*+ (?: \{{ | \]?\s*+\Z | \[ \s*+ (?: {_SCALAR} | [\[\]{{'] | \Z ) )
-      # A list of scalars may be a title or a cell, so it counts only if no plain text follows.
-      | \[ \s*+ {_SCALAR} \s*+ (?= [,\]] | \Z ) [^\[\]]*+
-        (?: \[ | \Z | \] \s*+ (?: \Z | \[ \s*+ {_SCALAR} ) )
-    )""",
-    re.VERBOSE,
-)
-_XML = re.compile(r"\s*+<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?(?:gpx|kml|graphml)[\s/>])", re.IGNORECASE)
-_TAG = re.compile(r"\s*+<([^\W\d][\w:.-]*+)(\s[^<>]*+)?>\s*+(<)?")
-_PREAMBLE = re.compile(r"(?:\s*+(?:```|//|#)[^\n]*+\n)++")
-_OPENING = re.compile(r"\s*+[\[{<]")
 _XML_FORMATS = {"gpx": gpx_grid, "kml": kml_grid, "graphml": graphml_grid}
-
-
-def is_document(text: str) -> bool:
-    """Whether a text is meant as JSON or XML, even if damaged. A title such as `[km]` is not."""
-    text = _unwrapped(text)
-    return _JSON.match(text) is not None or _is_xml(text)
-
-
-def _unwrapped(text: str) -> str:
-    """Without comments above a document or a Markdown fence round it. Lines keep their numbers."""
-    preamble = _PREAMBLE.match(text)
-    if preamble is None or not _OPENING.match(text, preamble.end()):
-        return text
-    return "\n" * preamble[0].count("\n") + text[preamble.end() :].rstrip().removesuffix("```")
-
-
-def _is_xml(text: str) -> bool:
-    if _XML.match(text):
-        return True
-    if (tag := _TAG.match(text)) is None:
-        return False
-    has_children = tag[3] is not None and "</" in text
-    return has_children or "xmlns" in (tag[2] or "") or text.rstrip().endswith(f"</{tag[1]}>")
 
 
 class Document:
@@ -67,7 +29,7 @@ class Document:
     def __init__(self, text: str, options: IntakeOptions, warn: Callable[[str], None]) -> None:
         self.format = ""
         """The format's usual name, once there is a table."""
-        self._text = _unwrapped(text)
+        self._text = unwrapped(text)
         self._options = options
         self._warn = warn
         self._warnings: list[str] = []
@@ -101,7 +63,7 @@ class Document:
                 gc.enable()
 
     def _grid(self, context: Context) -> Grid:
-        if not _is_xml(self._text):
+        if not is_xml(self._text):
             return json_grid(parse_json(self._text), context)
         root = parse_xml(self._text)
         if root.tag not in _XML_FORMATS:

@@ -24,11 +24,13 @@ def _fits_items(survey: Survey) -> bool:
     if survey.items is not None or survey.source.named_columns or survey.source.array() is not None:
         return survey.items is not None
     rows = bare_points.sample_of_points(survey.table)
-    if not rows or first_row_of_numbers(survey.table) != 0 or survey.square is not None:
+    if not rows or first_row_of_numbers(survey.table) != 0:
         return False
     is_labelled = not survey.table.is_number(rows[0][0])
     is_pairs = survey.table.delimiter in " \t" and not is_labelled  # The plain format has those.
-    return len(rows[0]) - is_labelled == 2 and not (is_pairs or opens_with_count(survey, rows[0]))
+    if len(rows[0]) - is_labelled != 2 or is_pairs:
+        return False
+    return survey.square is None and not opens_with_count(survey, rows[0])
 
 
 def _items_evidence(survey: Survey) -> Iterator[Evidence]:

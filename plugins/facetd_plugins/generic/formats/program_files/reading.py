@@ -5,19 +5,18 @@ import re
 from facetd.api import InputError, Source
 from facetd_plugins.generic.formats.caching import once_per_source
 from facetd_plugins.generic.formats.program import Program
-from facetd_plugins.generic.formats.program_files.lp import read_lp
-from facetd_plugins.generic.formats.program_files.lp_solve import read_lp_solve
-from facetd_plugins.generic.formats.program_files.lp_tokens import LpTokens
-from facetd_plugins.generic.formats.program_files.mps import read_mps
 from facetd_plugins.generic.formats.program_text import program_format
 
-_READERS = {"mps": read_mps, "lp": read_lp, "lp_solve": read_lp_solve}
 _UNUSUAL_BLANK = re.compile(r"[^\S\x00-\x7f]|[\u200b\ufeff]")
 
 
 @once_per_source
 def read_program(source: Source) -> Program:
     """Also tells the source how the file was read. Raises `InputError` for what is not read."""
+    # Every command loads this module, and few need the parsers.
+    from facetd_plugins.generic.formats.program_files import lp, lp_solve, mps
+
+    readers = {"mps": mps.read_mps, "lp": lp.read_lp, "lp_solve": lp_solve.read_lp_solve}
     form = program_format(source)
     if form is None:
         raise InputError(
@@ -26,7 +25,7 @@ def read_program(source: Source) -> Program:
             line=1,
         )
     text = source.text if source.text.isascii() else _UNUSUAL_BLANK.sub(" ", source.text)
-    draft = _READERS[form](text.encode() + b"\n")
+    draft = readers[form](text.encode() + b"\n")
     source.check_dimension(len(draft.costs), "the number of variables")
     program = draft.program()
     source.record(
@@ -42,4 +41,6 @@ def read_program(source: Source) -> Program:
 
 def compile_kernels() -> None:
     """Reach the reader's kernels, so that warming up stores them."""
+    from facetd_plugins.generic.formats.program_files.lp_tokens import LpTokens
+
     LpTokens(b"min x\n")
