@@ -14,7 +14,7 @@ WEIGHTED = "a,b,2\nb,c,3\nc,a,4\nc,d,5\n"
     [
         *(f"{header}\n{PAIRS}" for header in ["user1,user2", "srcHost,dstHost", "City A,City B"]),
         "left,right\n" + NUMBERED.replace(" ", ","),
-        *(counts + NUMBERED for counts in ["4 4\n", "4\n4\n", "5\n"]),
+        *(counts + NUMBERED for counts in ["4 4\n", "4\n4\n", "5\n", "4\n"]),
         "%%MatrixMarket matrix coordinate pattern symmetric\n%by hand\n4 4 4\n" + NUMBERED,
         NUMBERED.replace("\n", " {}\n"),
         "0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n",

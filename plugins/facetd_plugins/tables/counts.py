@@ -28,7 +28,10 @@ def graph_counts(source: Source, table: Table) -> Counts | None:
     if len(counts) == 1:
         ends = [_whole_numbers(table, at) for at in range(first, table.shape[0])[:SAMPLE_ROWS]]
         are_edges = all(len(pair) == 2 and max(pair) <= counts[0] for pair in ends)
-        is_count_of_rows = _rows_follow(source, table, first, counts[0])
+        # Points whose coordinates are just the n numbers from 0 or 1 are far rarer than such edges.
+        nodes = {node for pair in ends for node in pair}
+        counts_nodes = len(nodes) == counts[0] and all(len(set(pair)) == 2 for pair in ends)
+        is_count_of_rows = not counts_nodes and _rows_follow(source, table, first, counts[0])
         return Counts(first, counts[0]) if ends and are_edges and not is_count_of_rows else None
     is_stated = len(counts) in (2, 3) and counts[0] == counts[-2]
     return (
