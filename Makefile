@@ -4,13 +4,16 @@ PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3
 	&& echo $$python && break; done)
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test quick lint
 
 run: .venv/.installed
 	exec $(BIN)/facetd serve . $(ARGS)
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+
+quick: .venv/.installed-dev
+	$(BIN)/pytest -n 2 --dist worksteal --quick $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
