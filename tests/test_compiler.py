@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 CALLEE = """
 from facetd.api import kernel
 
@@ -42,6 +44,7 @@ def run(folder, script):
     return subprocess.check_output(command, cwd=folder, env=environment, text=True).strip()
 
 
+@pytest.mark.slow
 def test_stored_code_is_used_until_a_callee_changes_or_the_file_is_damaged(tmp_path):
     (tmp_path / "callee.py").write_text(CALLEE.format(1))
     assert [run(tmp_path, CALLER), run(tmp_path, CALLER)] == ["2 2", "2 0"]
@@ -52,5 +55,6 @@ def test_stored_code_is_used_until_a_callee_changes_or_the_file_is_damaged(tmp_p
     assert run(tmp_path, CALLER) == "10 1"
 
 
+@pytest.mark.slow
 def test_a_stored_kernel_may_need_symbols_from_the_compiler(tmp_path):
     assert [run(tmp_path, HASHING), run(tmp_path, HASHING)] == ["True", "True"]

@@ -43,6 +43,7 @@ def test_every_checkpoint_leads_to_the_optimum(seed, monkeypatch):
         assert outcome.counters["resumed"] == 1
 
 
+@pytest.mark.slow
 def test_a_raised_limit_goes_on_with_the_tree():
     toy, store = hard_knapsack(14), Memory()
     whole = solve(toy, Pipeline())

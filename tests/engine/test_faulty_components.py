@@ -43,6 +43,7 @@ class Knows(Heuristic):
         return BEST
 
 
+@pytest.mark.slow
 def test_the_same_cut_for_ever_gives_one_warning():
     cut = LinearCut(np.arange(12), 1, TOY.solutions().sum(axis=1).max())
     outcome = solve(TOY, with_separator(lambda *_: itertools.repeat(cut)))

@@ -50,6 +50,7 @@ def eager(monkeypatch):
 
 
 @pytest.mark.parametrize("losses", [0.0, 0.05])
+@pytest.mark.slow
 def test_shared_searches_agree_with_brute_force(losses):
     subtrees = lost = 0
     for seed in range(10):
@@ -65,6 +66,7 @@ def test_shared_searches_agree_with_brute_force(losses):
     assert (lost > 0) == (losses > 0)
 
 
+@pytest.mark.slow
 def test_the_bound_at_a_limit_allows_for_lent_nodes():
     toy = hard_knapsack(14)
     optimum = toy.verify(toy.best_solution())
@@ -94,6 +96,7 @@ class Visits:
         self.count = np.zeros((1, 1))
 
 
+@pytest.mark.slow
 def test_tallies_add_up_over_all_workers(monkeypatch):
     monkeypatch.setitem(sys.modules, __name__, SimpleNamespace(Visits=Visits))
     visits, totals, contexts = itertools.count(), [], []

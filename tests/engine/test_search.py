@@ -217,6 +217,7 @@ def test_a_run_can_be_repeated():
     assert (first.counters, first.bound) == (second.counters, second.bound)
 
 
+@pytest.mark.slow
 def test_nodes_are_paused():
     toy = hard_knapsack(14)
     outcome = solve(toy, Pipeline(brancher=MostFractional(select=BestFirst(pause=0.0))))

@@ -87,6 +87,7 @@ def test_bad_options(options):
         IntakeOptions(**options)
 
 
+@pytest.mark.slow
 def test_small_files_load_no_heavy_module(tmp_path):
     (tmp_path / "a").write_text("1 2")
     program = (

@@ -17,6 +17,7 @@ def small_cases(count):
 
 
 @pytest.mark.parametrize("overrides", [[], ["heuristic=[greedy]"], ["heuristic=[]"]])
+@pytest.mark.slow
 def test_small_knapsacks_are_proven(overrides):
     for model, loads in small_cases(60):
         proven(model, (loads @ model.profits).max(), overrides)

@@ -22,6 +22,7 @@ def solve(profits, weights, capacity, overrides=()):
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.slow
 def test_small_knapsacks_agree_with_brute_force(strategy):
     for profits, weights, capacity, unit, loads in small_knapsacks(100):
         best = (loads @ profits).max()

@@ -35,6 +35,7 @@ def all_orders(model):
 
 
 @pytest.mark.parametrize("strategy", ["linear-ordering", BARE, NO_HEURISTICS, NO_CUTS])
+@pytest.mark.slow
 def test_small_instances_match_dynamic_programming(strategy):
     rng = np.random.default_rng(1)
     for trial in range(40):

@@ -11,6 +11,7 @@ CYCLE = [[0, 1], [1, 2], [2, 3], [0, 3]]
 
 
 @pytest.mark.parametrize("problem", [Matching, MaxWeightMatching])
+@pytest.mark.slow
 def test_samples_are_solved(problem):
     assert {facetd.solve(model).status for model in problem().samples()} == {"optimal"}
 

@@ -46,6 +46,7 @@ def test_cuts_are_valid_violated_and_chordless(separator):
     assert found > 100
 
 
+@pytest.mark.slow
 def test_exact_separation_misses_nothing():
     for point, context in points(500):
         is_violated = shortest_odd_walk(point.model.graph, point.values) < 0.999

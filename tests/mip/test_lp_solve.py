@@ -128,6 +128,7 @@ def optima(folder, seed):
 
 
 @pytest.mark.skipif(not shutil.which("lp_solve"), reason="lp_solve is not installed")
+@pytest.mark.slow
 def test_random_programs_are_read_as_lp_solve_reads_them(tmp_path):
     pairs = [pair for seed in range(60) if (pair := optima(tmp_path, seed))]
     ours, theirs = zip(*pairs, strict=True)

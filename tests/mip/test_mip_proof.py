@@ -7,6 +7,7 @@ from facetd_plugins.mip.proof import ExactProgram
 from tests.generic.proving import proven, vectors
 
 
+@pytest.mark.slow
 def test_small_programs_are_proven():
     rng, cuts, branched, infeasible = np.random.default_rng(1), 0, 0, 0
     for trial in range(80):

@@ -40,6 +40,7 @@ def test_what_others_write_is_read_as_scip_reads_it(tmp_path, writer, suffix):
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
+@pytest.mark.slow
 def test_a_damaged_file_is_refused_at_a_line_or_read_as_scip_reads_it(tmp_path, suffix):
     path, rng, compared = tmp_path / f"trial{suffix}", random.Random(0), 0
     for seed in range(10):

@@ -13,6 +13,7 @@ def fractions(exact):
     return [Fraction(int(whole), 2**exact.shift) for whole in exact.whole]
 
 
+@pytest.mark.slow
 def test_every_operation_agrees_with_fractions():
     rng = np.random.default_rng(0)
     for _ in range(1000):

@@ -34,6 +34,7 @@ def run():
     return toy, outcome
 
 
+@pytest.mark.slow
 def test_any_dropped_leaf_is_missed(run):
     header = run[1].proof.header
     nodes = header.nodes
@@ -109,6 +110,7 @@ def test_the_second_best_solution_is_never_optimal(scale):
         checked(toy, outcome)
 
 
+@pytest.mark.slow
 def test_no_mutation_proves_more_than_the_optimum():
     for seed in range(25):
         rng = np.random.default_rng(seed)

@@ -100,6 +100,7 @@ def test_writing_spares_the_input(tmp_path):
     assert path.read_text() == text and (tmp_path / "solution-tour.csv").exists()
 
 
+@pytest.mark.slow
 def test_pandas_and_networkx_are_not_imported_unasked():
     program = (
         "import sys, facetd; result = facetd.solve(facetd.model('knapsack', [1], [1], 1));"

@@ -48,6 +48,7 @@ def test_proofs_hold(workspace):
         assert (found.holds, found.status) == (True, "optimal"), instance.name
 
 
+@pytest.mark.slow
 def test_a_search_goes_on_from_its_checkpoint(workspace):
     optimum = result_in(workspace.results / UNFINISHED.rpartition("/")[2]).objective
     assert result_in(workspace.results / UNFINISHED).status == "node_limit"

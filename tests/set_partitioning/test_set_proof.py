@@ -15,6 +15,7 @@ from tests.set_partitioning.matrices import ROW_LIMITS
 CHECKS = {check.family: check for check in CUT_CHECKS}
 
 
+@pytest.mark.slow
 def test_real_cuts_pass_and_no_invalid_mutant_does():
     rng, real, refused = np.random.default_rng(0), Counter(), Counter()
     for point, _, solutions in cases():
@@ -42,6 +43,7 @@ def test_real_cuts_pass_and_no_invalid_mutant_does():
 
 
 @pytest.mark.parametrize("problem", ROW_LIMITS)
+@pytest.mark.slow
 def test_small_instances_are_proven(problem):
     rng, seen = np.random.default_rng(2), Counter()
     for trial in range(70):

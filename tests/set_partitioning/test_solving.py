@@ -74,6 +74,7 @@ def cancel_after(calls):
 
 
 @pytest.mark.parametrize("problem", ROW_LIMITS)
+@pytest.mark.slow
 def test_bound_and_objective_enclose_the_optimum_wherever_the_search_ends(problem, monkeypatch):
     monkeypatch.setattr(budget, "_POLL_SECONDS", 0)
     sign, statuses, branched = -1 if problem == "set-packing" else 1, set(), 0

@@ -54,6 +54,7 @@ def test_it_is_a_schema_of_every_key_with_descriptions(validator):
         assert words in json.dumps(validator.schema)
 
 
+@pytest.mark.slow
 def test_shipped_strategies_are_valid_as_written_and_with_every_default(validator):
     registry = load_registry()
     assert SHIPPED
@@ -106,6 +107,7 @@ def test_what_is_wrong_is_not(validator, text):
     assert not validator.is_valid(yaml.safe_load(text))
 
 
+@pytest.mark.slow
 def test_the_daemon_keeps_it_current(tmp_path):
     workspace = Workspace(make_workspace(tmp_path))
     workspace.create()

@@ -158,6 +158,7 @@ def test_a_gap_limit_that_is_reached_is_not_called_optimal():
     assert result.bound < result.objective
 
 
+@pytest.mark.slow
 def test_200000_cities_get_a_tour_and_a_valid_bound_at_the_limit():
     size = 200_000
     result = facetd.solve(

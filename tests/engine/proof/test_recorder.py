@@ -61,6 +61,7 @@ def test_a_stopped_run_proves_its_bound(scale):
         assert outcome.status == "optimal" or bound == (outcome.bound or math.inf)
 
 
+@pytest.mark.slow
 def test_shared_searches_have_proofs_even_if_helpers_are_lost(monkeypatch):
     for name in "_PATIENCE_SECONDS", "_POLL_SECONDS", "_SHORTEST_SLICE":
         monkeypatch.setattr(coordinator, name, 0.0)
@@ -78,6 +79,7 @@ def test_shared_searches_have_proofs_even_if_helpers_are_lost(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.slow
 def test_resumed_searches_have_proofs(seed, monkeypatch):
     monkeypatch.setattr("facetd.engine.attachments.checkpoints._MOST_TIME_SHARE", 1e9)
     rng, toy = np.random.default_rng(seed), hard_knapsack(10, seed)

@@ -27,6 +27,7 @@ def mutated(data, rng):
 
 
 @pytest.mark.parametrize("separator", CHECKS)
+@pytest.mark.slow
 def test_real_cuts_pass_and_no_invalid_mutant_does(monkeypatch, separator):
     calls, rng, seen = record(monkeypatch, separator), np.random.default_rng(2), Counter()
     for trial in range(30):

@@ -96,6 +96,7 @@ def test_no_cut_removes_a_solution(monkeypatch, separator, kind):
 
 
 @pytest.mark.parametrize("separator", [ZeroHalf, Gomory])
+@pytest.mark.slow
 def test_last_tier_of_a_tsp_strategy(monkeypatch, separator):
     calls, rng = record(monkeypatch, separator), np.random.default_rng(7)
     tiers = [f"separators=[[subtour_mincut], [{separator.name}]]"]
@@ -106,6 +107,7 @@ def test_last_tier_of_a_tsp_strategy(monkeypatch, separator):
 
 
 @pytest.mark.parametrize("separator", [Cliques, ZeroHalf, Gomory])
+@pytest.mark.slow
 def test_last_tier_of_a_set_partitioning_strategy(monkeypatch, separator):
     calls, rng = record(monkeypatch, separator), np.random.default_rng(8)
     for _ in range(6):

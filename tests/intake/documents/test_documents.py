@@ -137,6 +137,7 @@ def mutated(value, generator):
     return value
 
 
+@pytest.mark.slow
 def test_mutated_documents_are_read_or_refused():
     generator, tables = random.Random(0), 0
     for sample in SAMPLES * 100:

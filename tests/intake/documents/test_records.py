@@ -119,6 +119,7 @@ def test_lists_of_neighbours_are_not_coordinates():
     assert rows[1:] == [["0", "0", "1", "1"], ["1", "1", "0", "1"], ["2", "1", "1", "0"]]
 
 
+@pytest.mark.slow
 def test_sparse_content_does_not_grow_to_a_square():
     size = 1200
     rows = read({f"n{k}": {f"n{(k + 1) % size}": k} for k in range(size)})[0]

@@ -23,6 +23,7 @@ def within(child, vectors, model):
 
 
 @pytest.mark.parametrize("brancher", BRANCHERS, ids=lambda brancher: brancher.name)
+@pytest.mark.slow
 def test_children_keep_every_solution_and_exclude_the_point(brancher):
     proposed = 0
     for point, matrix, solutions in cases():

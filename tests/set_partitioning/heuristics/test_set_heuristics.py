@@ -44,6 +44,7 @@ def test_heuristics_give_valid_solutions(problem, heuristic):
 
 
 @pytest.mark.parametrize("work", [300, 10**7])
+@pytest.mark.slow
 def test_proofs_by_enumeration_are_right(work):
     closed, limits = 0, f"work: {work}, work_with_incumbent: {work}"
     for seed in range(40):
