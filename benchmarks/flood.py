@@ -15,9 +15,9 @@ from pathlib import Path
 import psutil
 
 from benchmarks.serving import cities, serving, wait_until
-from facetd.service import results
-from facetd.service.store import Store
-from facetd.service.workspace import Workspace
+from facetd.service.storage import results
+from facetd.service.storage.store import Store
+from facetd.service.storage.workspace import Workspace
 
 CITIES = 12
 

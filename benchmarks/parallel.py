@@ -30,6 +30,7 @@ from pathlib import Path
 import facetd
 from benchmarks.records import instance_name
 from benchmarks.serving import FACETD
+from facetd.engine.outcome import HELPERS_BUSY, HELPERS_IDLE
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -99,7 +100,7 @@ def ratio(numerator: float, denominator: float) -> float:
 
 
 def compared(one: Counter[str], many: Counter[str], workers: int) -> dict[str, float]:
-    speed_up, busy, idle = one["seconds"] / many["seconds"], "helpers busy", "helpers idle"
+    speed_up, busy, idle = one["seconds"] / many["seconds"], HELPERS_BUSY, HELPERS_IDLE
     return {
         "seconds 1": one["seconds"],
         "seconds p": many["seconds"],

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from facetd.api import InputError
+    from facetd.calls import model, solve, verify
     from facetd.engine.outcome import ComponentError
-    from facetd.run.calls import model, solve, verify
     from facetd.run.result import Result
     from facetd.run.verifying import Verification
 
@@ -20,9 +20,9 @@ _HOMES = {
     "InputError": "facetd.api",
     "Result": "facetd.run.result",
     "Verification": "facetd.run.verifying",
-    "model": "facetd.run.calls",
-    "solve": "facetd.run.calls",
-    "verify": "facetd.run.calls",
+    "model": "facetd.calls",
+    "solve": "facetd.calls",
+    "verify": "facetd.calls",
 }
 
 

@@ -97,14 +97,14 @@ def test_compressed_copies_differ_by_their_inner_extension(compare):
 
 
 def test_the_daemons_runs_are_recalled(compare, facetd):  # noqa: F811
-    from facetd.service.files import content_hash
-    from facetd.service.store import Run, Store
+    from facetd.service.storage.files import content_hash
+    from facetd.service.storage.store import RunRecord, Store
 
     facetd("solve a.txt --out .facetd/history/first")
     store, content = Store(Path(".facetd/jobs.sqlite")), content_hash(Path("a.txt"))
     blank = {"identity": "", "environment": "", "finished_at": 0}
     for name in ("first", "lost"):
-        store.save(Run(id=name, instance="a.txt", content=content, status="optimal", **blank))
+        store.save(RunRecord(id=name, instance="a.txt", content=content, status="optimal", **blank))
     store.close()
     path = Path(".facetd/history/first/result.json")
     result = json.loads(path.read_text())

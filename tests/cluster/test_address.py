@@ -8,7 +8,7 @@ import pytest
 from facetd import InputError
 from facetd.cluster import connect
 from facetd.cluster.address import dask_address
-from facetd.cluster.versions import differences
+from facetd.workers.versions import differences
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,9 @@
 import facetd
 from facetd.api import Event
-from facetd.cluster import best_so_far
 from facetd.registry import load_registry
 from facetd.run.job import Job
 from facetd.strategy import Library
+from facetd.workers import best_so_far
 
 
 def test_a_running_result_has_the_solution_its_picture_and_the_warnings(monkeypatch):

@@ -63,7 +63,7 @@ def test_whole_jobs(dask, tmp_path):
         assert run(search.order(sidecar=b"limits: {nodes: 3}")).status == "node_limit"
         assert run(search.order(sidecar=b"limit: 3")).error.startswith("in/a.txt.yaml")
         assert run(Order("empty.txt", b"")).error_kind == "input"
-        assert len(search.pids()) == 2, "the seats were used again"
+        assert len(search.pids()) == 2, "the slots were used again"
         assert run(search.order(memory=10**6)).status == "memory_limit"
         wait_until(lambda: any(map(has_ended, search.pids())))
 

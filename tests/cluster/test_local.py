@@ -11,14 +11,14 @@ import pytest
 
 import facetd
 from facetd.api import Problem
-from facetd.cluster import local
-from facetd.cluster.messages import Lost
-from facetd.cluster.process import Process
 from facetd.engine.attachments.sharing import coordinator
 from facetd.engine.state.models import ModelChain
 from facetd.registry import load_registry
 from facetd.run.job import Job
 from facetd.strategy import Library
+from facetd.workers import local
+from facetd.workers.local import ProcessLink
+from facetd.workers.messages import Lost
 from tests.cluster.machines import wait_until
 from tests.cluster.searches import OPTIMUM, Search, has_ended
 
@@ -41,8 +41,8 @@ def test_a_killed_helper_is_replaced_and_its_nodes_are_searched(tmp_path):
 
 
 def test_replacements_are_bounded():
-    helpers, inbox, started = local.LocalHelpers(1), queue.SimpleQueue(), 0
-    while (link := helpers.take(inbox)) is not None:
+    helpers, mailbox, started = local.LocalWorkers(1), queue.SimpleQueue(), 0
+    while (link := helpers.take(mailbox)) is not None:
         started += 1
         helpers.discard(link, Lost("crashed"))
     assert started == 4
@@ -59,13 +59,13 @@ def test_an_easy_job_leaves_no_process_and_hands_out_nothing(tmp_path):
 
 
 def test_a_large_message_to_a_stopped_process_does_not_block():
-    before, inbox = set(psutil.Process().children()), queue.SimpleQueue()
-    process = Process(inbox)
+    before, mailbox = set(psutil.Process().children()), queue.SimpleQueue()
+    process = ProcessLink(mailbox)
     (child,) = set(psutil.Process().children()) - before
     child.suspend()
     process.send(bytes(20_000_000))
     process.close()
-    link, loss = inbox.get(timeout=60)
+    link, loss = mailbox.get(timeout=60)
     assert link is process and loss.how.startswith("was ended by signal 9")
 
 
@@ -113,7 +113,7 @@ def test_bad_arguments(options):
         facetd.solve("a.txt", **options)
 
 
-class PromptCrew:
+class PromptPool:
     """One helper in this process, which gets all that it has through pickles."""
 
     def __init__(self, briefing):
@@ -151,7 +151,7 @@ def test_shipped_models_and_their_reductions_reach_a_helper(problem, monkeypatch
     for model in registry.find(Problem, problem).component().samples():
         alone, shared = (
             Job(registry, Library(None)),
-            Job(registry, Library(None), helpers=PromptCrew),
+            Job(registry, Library(None), helpers=PromptPool),
         )
         alone.run(model)
         shared.run(pickle.loads(pickle.dumps(model)))  # With all that the first run has cached.

@@ -14,7 +14,7 @@ from facetd.engine.pipeline import LoopSettings
 from facetd.proof import certificate
 from facetd.registry import load_registry
 from facetd.run import Result
-from facetd.service.store import MIGRATIONS
+from facetd.service.storage.store import MIGRATIONS
 from tests.docs.manual import PAGES, ROOT, blocks_of, prose_of, rows_in, section_of, spans_in
 
 COMMANDS = typer.main.get_command(app).commands

@@ -18,7 +18,7 @@ from tests.engine.test_search import random_pipeline
 from tests.engine.toy import hard_knapsack
 
 
-class FlakyCrew:
+class FlakyPool:
     def __init__(self, pipeline, rng, size=2, losses=0.0):
         self.pipeline, self.rng, self.losses = pipeline, rng, losses
         self.names = itertools.count()
@@ -58,7 +58,7 @@ def test_shared_searches_agree_with_brute_force(losses):
         toy = hard_knapsack(11, seed)
         toy.listed = seed % 2 == 0
         pipeline = random_pipeline(rng, toy.listed)
-        outcome = solve(toy, pipeline, helpers=FlakyCrew(pipeline, rng, losses=losses))
+        outcome = solve(toy, pipeline, helpers=FlakyPool(pipeline, rng, losses=losses))
         assert (outcome.status, outcome.objective) == ("optimal", toy.verify(toy.best_solution()))
         subtrees += outcome.counters.get("subtrees", 0)
         lost += outcome.counters.get("lost_workers", 0)
@@ -72,7 +72,7 @@ def test_the_bound_at_a_limit_allows_for_lent_nodes():
     optimum = toy.verify(toy.best_solution())
     for nodes in range(2, 60, 4):
         pipeline = Pipeline(limits=Limits(nodes=nodes))
-        outcome = solve(toy, pipeline, helpers=FlakyCrew(pipeline, np.random.default_rng(nodes)))
+        outcome = solve(toy, pipeline, helpers=FlakyPool(pipeline, np.random.default_rng(nodes)))
         assert outcome.status == "node_limit"
         assert outcome.bound >= optimum
 
@@ -84,9 +84,9 @@ def test_a_failure_in_a_helper_names_its_component():
         def separate(self, point, context):
             raise KeyError
 
-    crew = FlakyCrew(Pipeline(separators=((Fails(),),)), np.random.default_rng(0))
+    helpers = FlakyPool(Pipeline(separators=((Fails(),),)), np.random.default_rng(0))
     with pytest.raises(ComponentError, match="separator 'fails' failed"):
-        solve(hard_knapsack(14), Pipeline(), helpers=crew)
+        solve(hard_knapsack(14), Pipeline(), helpers=helpers)
 
 
 class Visits:
@@ -113,6 +113,6 @@ def test_tallies_add_up_over_all_workers(monkeypatch):
             return ()
 
     pipeline = Pipeline(separators=((Counts(),),))
-    crew = FlakyCrew(pipeline, np.random.default_rng(0))
-    assert solve(hard_knapsack(14), pipeline, helpers=crew).counters["subtrees"] > 0
+    helpers = FlakyPool(pipeline, np.random.default_rng(0))
+    assert solve(hard_knapsack(14), pipeline, helpers=helpers).counters["subtrees"] > 0
     assert len(totals) < totals[0].item() == next(visits)

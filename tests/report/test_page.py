@@ -7,7 +7,7 @@ from facetd.cli import app
 from facetd.registry import load_registry
 from facetd.report import picture_in, report_of
 from facetd.run import Result, write_result
-from facetd.service import results
+from facetd.service.storage import results
 from facetd.strategy import Library
 from tests.report.markup import HOSTILE, words_of
 from tests.run.running import run_file

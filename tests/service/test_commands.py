@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from facetd.service.store import Job
+from facetd.service.storage.store import JobRecord
 
 
 @pytest.mark.parametrize("command", ["--help", "status"])
@@ -28,6 +28,6 @@ def test_a_workspace_without_jobs(site):
 
 def test_status_prints_figures_as_solve_does(site):
     with site.store() as store:
-        store.save(Job(instance="a", state="queued", objective=1 / 3, bound=10**15, gap=4e-5))
+        store.save(JobRecord(instance="a", state="queued", objective=1 / 3, bound=10**15, gap=4e-5))
     row = site.run("status").stdout.splitlines()[-1]
     assert row.split() == ["a", "queued", "0.3333333333", str(10**15), "0.004%"]

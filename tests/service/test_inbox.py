@@ -4,8 +4,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from facetd.service import files, inbox
-from facetd.service.inbox import PATIENT_SECONDS, SETTLE_SECONDS, Inbox
+from facetd.service.storage import files
+from facetd.service.watching import inbox
+from facetd.service.watching.inbox import PATIENT_SECONDS, SETTLE_SECONDS, Inbox
 
 
 @pytest.fixture

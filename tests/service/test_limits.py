@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from facetd.registry import load_registry
-from facetd.service.inbox import Inbox
+from facetd.service.watching.inbox import Inbox
 from facetd.strategy import Library
 from tests.run.running import run_file
 from tests.service.daemons import eventually

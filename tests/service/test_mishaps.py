@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from benchmarks.faults import FaultInjector
-from facetd.service.inbox import Inbox
+from facetd.service.watching.inbox import Inbox
 from tests.service.daemons import Site, basket, eventually
 
 

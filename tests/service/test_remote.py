@@ -3,10 +3,10 @@ import json
 import pytest
 
 from facetd.run import Result
-from facetd.service import files
-from facetd.service.messages import Disturbed, Solve, Solved
-from facetd.service.remote import RemoteJob
-from facetd.service.settings import Settings
+from facetd.service.scheduling.remote import RemoteJob
+from facetd.service.storage import files
+from facetd.service.tasks.messages import Disturbed, Solve, Solved
+from facetd.service.tasks.settings import Settings
 from tests.cluster.machines import Dask
 from tests.service.daemons import TREE_OPTIMUM, basket, eventually
 from tests.service.test_proofs import assert_proof_arrives

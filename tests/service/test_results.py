@@ -1,7 +1,7 @@
 import json
 
 from facetd.run import Result
-from facetd.service import results
+from facetd.service.storage import results
 
 
 def test_publishing_replaces_our_files_and_spares_others(tmp_path):

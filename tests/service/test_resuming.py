@@ -7,10 +7,10 @@ from pathlib import Path
 import psutil
 import pytest
 
-from facetd.service import checkpoints
-from facetd.service.settings import Settings
-from facetd.service.sharing import next_turn
-from facetd.service.store import Job
+from facetd.service.scheduling.sharing import next_turn
+from facetd.service.storage.store import JobRecord
+from facetd.service.tasks import checkpoints
+from facetd.service.tasks.settings import Settings
 from tests.service.daemons import TREE_OPTIMUM, basket, eventually
 
 
@@ -59,6 +59,29 @@ def test_an_idle_worker_helps_and_its_death_costs_only_its_nodes(served):
     assert served.job("shared.txt").crashes == 0
 
 
+ACKNOWLEDGING = """
+import time
+from multiprocessing import reduction
+
+reduction.ACKNOWLEDGE = True
+receive = reduction.recvfds
+# The worker is slow to acknowledge, so that its next sign of life reaches the daemon first.
+reduction.recvfds = lambda *arguments: time.sleep(1) or receive(*arguments)
+"""
+
+
+def test_workers_are_lent_where_python_acknowledges_passed_sockets(site, monkeypatch):
+    folder = site.write("python/sitecustomize.py", ACKNOWLEDGING).parent
+    monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+    brake = site.drop_tree("shared.txt")
+    site.start(workers=2)
+    eventually(lambda: len(searchers(brake)) > 1 or site.process.poll() is not None)
+    assert site.process.poll() is None
+    brake.unlink()
+    result = site.awaited("shared.txt", status="optimal", objective=TREE_OPTIMUM)
+    assert result["counters"]["subtrees"] > 0
+
+
 def test_long_jobs_take_turns_and_a_short_one_passes_them(served):
     names = [f"long{k}.txt" for k in range(3)]
     brakes = [served.drop_tree(name) for name in names]
@@ -101,6 +124,6 @@ def test_the_newest_wanted_checkpoints_that_fit_are_kept(tmp_path):
 
 
 def test_a_turn_without_a_finished_node_is_doubled():
-    job, settings = Job(instance="a", turn=30.0, nodes=7), Settings(turn=30.0)
+    job, settings = JobRecord(instance="a", turn=30.0, nodes=7), Settings(turn=30.0)
     assert next_turn(job, settings, 30.0, nodes=50) == 30
     assert next_turn(job, settings, 30.0, nodes=8) == 60

@@ -1,13 +1,13 @@
 import pytest
 
-from facetd.service import store as module
-from facetd.service.jobs import Jobs
-from facetd.service.store import NEW_WORK, REPEAT_WORK, Job, Store, StoreError
-from facetd.service.workspace import Workspace
+from facetd.service.storage import store as module
+from facetd.service.storage.jobs import Jobs
+from facetd.service.storage.store import NEW_WORK, REPEAT_WORK, JobRecord, Store, StoreError
+from facetd.service.storage.workspace import Workspace
 
 
 def test_migrations_keep_the_jobs_and_an_older_facetd_refuses(tmp_path, monkeypatch):
-    path, job = tmp_path / "jobs", Job(instance="a", objective=2**53 - 1)
+    path, job = tmp_path / "jobs", JobRecord(instance="a", objective=2**53 - 1)
     Store(path).save(job)
     with monkeypatch.context() as patch:
         step = "UPDATE jobs SET crashes = crashes + 1"
@@ -28,7 +28,7 @@ def test_repeated_work_queues_behind_new_work(tmp_path):
     store = Store(tmp_path / "jobs")
     jobs = Jobs(Workspace(tmp_path), store)
     for name, priority in (("edited", REPEAT_WORK), ("second", NEW_WORK), ("last", NEW_WORK)):
-        jobs.plan(Job(instance=name), name, "", priority)
+        jobs.plan(JobRecord(instance=name), name, "", priority)
     order = []
     while job := store.next_queued():
         jobs.start(job, "")

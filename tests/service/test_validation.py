@@ -1,8 +1,8 @@
 import pytest
 
 from facetd.registry import load_registry
-from facetd.service.messages import Check
-from facetd.service.validation import check
+from facetd.service.tasks.messages import Check
+from facetd.service.worker.validation import check
 
 BASE, CHILD, BROKEN = "problem: basket", "extends: base", "problem: basket\nlimts: {}"
 EDITED = CHILD + "\nlimits: {nodes: 5}"

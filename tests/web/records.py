@@ -3,7 +3,7 @@
 import contextlib
 import json
 
-from facetd.service.store import Job, Run, Store
+from facetd.service.storage.store import JobRecord, RunRecord, Store
 
 
 def opened(workspace):
@@ -17,13 +17,15 @@ def save(workspace, *records):
 
 
 def done(instance, status="optimal", **fields):
-    return Job(instance=instance, state="done", status=status, **fields)
+    return JobRecord(instance=instance, state="done", status=status, **fields)
 
 
 def save_run(workspace, name, instance, content="c", **result):
     write(workspace.history / name / "result.json", json.dumps(result))
     identity = {"content": content, "identity": name, "environment": ""}
-    run = Run(id=name, instance=instance, finished_at=1.0, status="optimal", seconds=2, **identity)
+    run = RunRecord(
+        id=name, instance=instance, finished_at=1.0, status="optimal", seconds=2, **identity
+    )
     save(workspace, run)
 
 

@@ -3,7 +3,7 @@ from urllib.parse import quote
 
 import pytest
 
-from facetd.service.store import Job
+from facetd.service.storage.store import JobRecord
 from tests.web.records import done, opened, save, save_run, write
 
 
@@ -11,10 +11,10 @@ from tests.web.records import done, opened, save, save_run, write
 def mixed(workspace):
     save(
         workspace,
-        Job(instance="repeat", state="queued", priority=1, queued_at=1),
-        Job(instance="late", state="queued", queued_at=3),
-        Job(instance="early", state="queued", queued_at=2),
-        Job(instance="busy", state="running", queued_at=9, run="r"),
+        JobRecord(instance="repeat", state="queued", priority=1, queued_at=1),
+        JobRecord(instance="late", state="queued", queued_at=3),
+        JobRecord(instance="early", state="queued", queued_at=2),
+        JobRecord(instance="busy", state="running", queued_at=9, run="r"),
         done("tsp/100%", strategy="tsp", objective=2**53 + 1),
         done("slow", "time_limit", strategy="tsp"),
         done("stopped", "cancelled"),

@@ -1,9 +1,9 @@
-from facetd.service.store import Job
+from facetd.service.storage.store import JobRecord
 from tests.web.records import done, save, save_run
 
 
 def test_metrics(client, workspace):
-    save(workspace, done("a"), done("b", "time_limit"), Job(instance="c", state="queued"))
+    save(workspace, done("a"), done("b", "time_limit"), JobRecord(instance="c", state="queued"))
     save_run(workspace, "1", "a")
     save_run(workspace, "2", "a")
     response = client.get("/metrics")

@@ -10,7 +10,7 @@ from facetd.api import GraphDrawing, GridDrawing
 from facetd.report import report_of
 from facetd.report.pictures import picture_of
 from facetd.run import Result
-from facetd.service.store import Job
+from facetd.service.storage.store import JobRecord
 from facetd.web.server import hosting
 from facetd.web.settings import WebSettings
 from tests.service.daemons import TIMEOUT, basket
@@ -137,7 +137,7 @@ def test_thousands_of_jobs_by_keyboard_on_a_phone(page, workspace, url):
     page.get_by_role("button", name="Last page").press("Enter")
     expect(page.locator("#results")).to_contain_text("4,976–5,000 of 5,000")
     page.get_by_role("link", name=names[0], exact=True).focus()
-    save(workspace, done(names[5], "error"), Job(instance="new", state="queued"))
+    save(workspace, done(names[5], "error"), JobRecord(instance="new", state="queued"))
     expect(row(page, "queue", "new")).to_be_visible()
     expect(page.get_by_role("link", name=names[0], exact=True)).to_be_focused()
 

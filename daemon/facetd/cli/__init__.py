@@ -8,7 +8,7 @@ import typer
 
 import facetd
 from facetd.cli import catalogue, checking, compare, daemon, new_plugin, solving, verifying
-from facetd.cluster.machine import ONE_BLAS_THREAD
+from facetd.workers.machine import ONE_BLAS_THREAD
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -65,7 +65,7 @@ def _report(findings: Iterator[_Finding]) -> bool:
 
 def _expanded(targets: list[str]) -> Iterator[str]:
     """A folder stands for the files in it that the daemon would read or run."""
-    from facetd.service import files
+    from facetd.service.storage import files
 
     for target in targets:
         if os.path.isdir(target):  # noqa: PTH112 - `Path.is_dir` raises where it cannot look.

@@ -41,11 +41,11 @@ def compare(
     workspace: WorkspaceOption = None,
 ) -> None:
     """Run or recall several strategies on every file of a folder."""
+    from facetd.calls import limit_override
     from facetd.compare.comparison import Comparison
     from facetd.compare.earlier_runs import EarlierRuns
     from facetd.compare.running import Runner, instances_in
-    from facetd.run.calls import limit_override
-    from facetd.service.workspace import Workspace
+    from facetd.service.storage.workspace import Workspace
 
     comparison = Comparison(list(dict.fromkeys(strategies)))
     with (

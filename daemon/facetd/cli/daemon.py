@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import json
 from collections import Counter
 from collections.abc import Iterator
@@ -16,8 +17,8 @@ from facetd.cli.output import number, percentage, refusing, table
 from facetd.cli.workspace import WorkspaceOption
 
 if TYPE_CHECKING:
-    from facetd.service.store import Action, Job, Run, Store, Summary
-    from facetd.service.workspace import Workspace
+    from facetd.service.storage.store import Action, JobRecord, RunRecord, Store, Summary
+    from facetd.service.storage.workspace import Workspace
 
 Names = Annotated[
     list[str] | None,
@@ -81,9 +82,11 @@ def serve(
     no_web: Annotated[bool, typer.Option("--no-web", help="Host no dashboard.")] = False,
 ) -> None:
     """Watch WORKSPACE/instances, and write each result to WORKSPACE/results."""
-    from facetd.service import daemon, logs
-    from facetd.service.settings import Settings
-    from facetd.service.workspace import Workspace
+    from facetd.service import daemon
+    from facetd.service.storage import logs
+    from facetd.service.storage.workspace import Workspace
+    from facetd.service.tasks.settings import Settings
+    from facetd.web.server import hosting
     from facetd.web.settings import WebSettings
 
     logs.configure()
@@ -96,7 +99,8 @@ def serve(
         for_web |= _amounts("memory", max_upload=max_upload)
         web = WebSettings(**for_web)
         place = Workspace(workspace.resolve())
-        daemon.serve(place, Settings(**given), once=once, web=None if once or no_web else web)
+        dashboard = None if once or no_web else functools.partial(hosting, place, web)
+        daemon.serve(place, Settings(**given), once=once, dashboard=dashboard)
 
 
 def _given(**options: Any) -> dict[str, Any]:
@@ -125,8 +129,8 @@ def status(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Show the daemon's jobs."""
-    from facetd.service.waits import wait_of
-    from facetd.service.workspace import Workspace
+    from facetd.service.storage.waits import wait_of
+    from facetd.service.storage.workspace import Workspace
 
     if names and len(names) == 1 and workspace is None:
         with contextlib.suppress(OSError):
@@ -183,7 +187,7 @@ def retry(names: Names = None, workspace: WorkspaceOption = None) -> None:
 
 
 def _request(place: Workspace, store: Store, action: Action, names: list[str] | None) -> None:
-    from facetd.service import control, logs
+    from facetd.service.storage import control, logs
 
     chosen = _select(place, store, names) if names else store.jobs()
     jobs = [job for job in chosen if control.applies(action, job, named=bool(names))]
@@ -203,8 +207,8 @@ def _request(place: Workspace, store: Store, action: Action, names: list[str] | 
 @contextlib.contextmanager
 def _opened(folder: Path | None) -> Iterator[tuple[Workspace, Store]]:
     """A folder that has never been served has no jobs, and is left untouched."""
-    from facetd.service.store import Store
-    from facetd.service.workspace import Workspace
+    from facetd.service.storage.store import Store
+    from facetd.service.storage.workspace import Workspace
 
     place = Workspace(folder or Path())
     file = place.database if place.database.exists() else Path(":memory:")
@@ -212,12 +216,12 @@ def _opened(folder: Path | None) -> Iterator[tuple[Workspace, Store]]:
         yield place, store
 
 
-def _select(place: Workspace, store: Store, names: list[str]) -> list[Job]:
-    from facetd.service.control import matching
+def _select(place: Workspace, store: Store, names: list[str]) -> list[JobRecord]:
+    from facetd.service.storage.control import matching
     from facetd.spelling import suggest
 
     jobs = store.jobs()
-    chosen: dict[str, Job] = {}
+    chosen: dict[str, JobRecord] = {}
     for name in names:
         if not (found := matching(place, jobs, name)):
             elsewhere = "Is this the workspace? See --workspace."
@@ -227,14 +231,16 @@ def _select(place: Workspace, store: Store, names: list[str]) -> list[Job]:
     return list(chosen.values())
 
 
-def _entry(place: Workspace, job: Job, waits: bool, runs: list[Run] | None) -> dict[str, Any]:
+def _entry(
+    place: Workspace, job: JobRecord, waits: bool, runs: list[RunRecord] | None
+) -> dict[str, Any]:
     entry = {"instance": job.instance, "state": job.state, "waits_for_cut": waits, **job.figures()}
     if runs is not None:
         entry["history"] = [{"folder": str(place.history / r.id), **r.figures()} for r in runs]
     return entry
 
 
-def _label(job: Job) -> str:
+def _label(job: JobRecord) -> str:
     return str(job.status) if job.state == "done" else job.state
 
 

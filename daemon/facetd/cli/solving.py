@@ -87,16 +87,16 @@ def solve(
 ) -> None:
     """Solve one file. Ctrl-C stops with the best solution and bound so far."""
     began = time.perf_counter()
-    from facetd.cluster.team import Team
+    from facetd.parallel import ExtraWorkers
 
     with (
         interruptible(signal.SIGINT, signal.SIGTERM, notify=_say_stopping) as interrupted,
         contextlib.redirect_stdout(sys.stderr),  # What plugins print is not the result.
-        Team(workers, cluster) as team,
+        ExtraWorkers(workers, cluster) as extra_workers,
     ):
         with _loading_modules():
+            from facetd.calls import limit_override
             from facetd.cli.progress import showing_progress
-            from facetd.run.calls import limit_override
             from facetd.run.job import Job
 
             registry, library = open_workspace(workspace)
@@ -122,7 +122,7 @@ def solve(
                 *(["proof=true"] if proof else []),
             ]
             prepare_folder(out)
-            team.assist(job, workspace)
+            extra_workers.assist(job, workspace)
         written = True
         if result.status != "error":
             try:

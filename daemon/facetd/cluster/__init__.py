@@ -1,16 +1,17 @@
-"""Other processes for a job: helpers on this machine, and the workers of a Dask cluster.
+"""Workers on a Dask cluster, for whole jobs or for the subtrees of a job that runs here.
 
     cluster = connect("tcp://127.0.0.1:8786", plugin_folder)   # or raises InputError
     cluster.capacity()      # how many jobs it can run at once; 0 without its scheduler
     result = cluster.run(Order(name, data, sidecar, texts, strategy), checkpoints, ...)
-    job.helpers = cluster.crew # or lend it the subtrees of a job that runs here
+    pool = WorkerPool([cluster.workers()], briefing)        # helpers for a search
     cluster.close()
 
 A `Cluster` may be used from many threads. `run` blocks, so give each job a thread; see there for
 progress, cancels and losses. The drop-in plugins are read again for each job.
 
-Each thread of a Dask worker is a seat for one process of ours, as models are not thread-safe and
-a crash must not take the Dask worker along. A seat stays warm for a while after a job.
+Each thread of a Dask worker is a worker slot, which holds one process of `facetd.workers`. Models
+are not thread-safe, and a crash must not take the Dask worker along. A slot keeps its process for
+a while after a job, so that the next job finds its kernels loaded.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from facetd.cluster.messages import Order
+from facetd.workers.messages import Order
 
 if TYPE_CHECKING:
     from facetd.cluster.client import Cluster

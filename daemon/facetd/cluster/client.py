@@ -3,10 +3,10 @@
 import contextlib
 import logging
 import threading
+import time
 import warnings
 from collections import Counter
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -14,17 +14,18 @@ from distributed import Client, Security
 from distributed.versions import VersionMismatchWarning
 
 from facetd.api import Event, InputError
-from facetd.cluster.crew import crew_of
 from facetd.cluster.dask_job import DaskJob
-from facetd.cluster.messages import Inbox, Link, Lost, Order, Solve
-from facetd.cluster.seating import Seating
+from facetd.cluster.slot_table import SlotTable
 from facetd.engine.ports.checkpoints import CheckpointStore
-from facetd.engine.ports.helpers import HelperPool
 from facetd.registry import drop_in_files
 from facetd.run import Result
-from facetd.run.briefing import Briefing
+from facetd.workers.link import Link, Mailbox
+from facetd.workers.messages import Lost, Order, SolveOrder
+from facetd.workers.pool import WorkerSource
 
 _LOSSES_EACH = 4
+_RETRY_SECONDS = 0.25
+"""How long a search goes on before it looks for a free slot again."""
 
 
 class Cluster:
@@ -37,31 +38,28 @@ class Cluster:
         warn: Callable[[str], object],
         timeout: float,
     ) -> None:
-        self._plugin_folder, self._warn = plugin_folder, warn
+        self._plugin_folder = plugin_folder
         self._client = _client(address, timeout)
-        self._seating = Seating(self._client)
+        self._slots = SlotTable(self._client)
         with contextlib.ExitStack() as unless_fit:
             unless_fit.callback(self.close)
-            if faults := self._seating.survey():
+            if faults := self._slots.survey():
                 raise InputError(faults[0], "Install the same versions on every machine.")
             unless_fit.pop_all()
-        threading.Thread(target=self._seating.watch, args=[warn], daemon=True).start()
+        threading.Thread(target=self._slots.watch, args=[warn], daemon=True).start()
 
     @property
     def is_connected(self) -> bool:
         """Once it is not, only a new `connect` helps."""
-        return not self._seating.closed.is_set()
+        return not self._slots.closed.is_set()
 
     def capacity(self) -> int:
         """The threads of fit workers, less those that other clients use. It does not wait."""
-        return self._seating.capacity()
+        return self._slots.capacity()
 
-    def helpers(self) -> "ClusterHelpers":
-        return ClusterHelpers(self._seating, self._plugins())
-
-    def crew(self, briefing: Briefing) -> AbstractContextManager[HelperPool]:
-        """Helpers on the threads that are free, now or later."""
-        return crew_of([self.helpers()], self._warn, briefing)
+    def workers(self) -> "ClusterWorkers":
+        """Return a source of helpers for one search, on the threads that are free now or later."""
+        return ClusterWorkers(self._slots, self._plugins())
 
     def run(
         self,
@@ -72,18 +70,18 @@ class Cluster:
         on_progress: Callable[[Result], None] = lambda result: None,
         cancelled: Callable[[], bool] = lambda: False,
     ) -> Result:
-        """Solve a job on a worker, after waiting for a free one. Callbacks run in this thread.
+        """SolveOrder a job on a worker, after waiting for a free one. Callbacks run in this thread.
 
         `on_progress` gets the best so far, with its files, about once a second. The job starts
         from what `checkpoints` holds and saves there, also at a limit or a cancel. If its worker
         is lost it goes on elsewhere, and fails after four losses with no checkpoint between them.
         Failures are results. Raises `ConnectionError` if the scheduler is lost or we are closed.
         """
-        task = Solve(order, self._plugins(), checkpoints.load(), checkpoints.interval)
-        return DaskJob(self._seating, task, on_event, on_progress, cancelled, checkpoints).run()
+        task = SolveOrder(order, self._plugins(), checkpoints.load(), checkpoints.interval)
+        return DaskJob(self._slots, task, on_event, on_progress, cancelled, checkpoints).run()
 
     def close(self) -> None:
-        self._seating.close()
+        self._slots.close()
         with contextlib.suppress(OSError):
             self._client.close()
 
@@ -95,18 +93,24 @@ class Cluster:
         return files
 
 
-class ClusterHelpers:
-    """The `Source` of one crew. A worker that keeps failing it is left out."""
+class ClusterWorkers(WorkerSource):
+    """Gives one search its worker slots. A Dask worker that keeps failing it is left out."""
 
-    def __init__(self, seating: Seating, plugins: dict[str, bytes]) -> None:
-        self._seating, self._plugins = seating, plugins
+    def __init__(self, slots: SlotTable, plugins: dict[str, bytes]) -> None:
+        self._slots, self._plugins = slots, plugins
         self._losses: Counter[str] = Counter()
+        self._retry_at = 0.0
 
     def plugins(self) -> dict[str, bytes]:
         return self._plugins
 
-    def take(self, inbox: Inbox) -> Link | None:
-        return self._seating.take(inbox, lambda address: self._losses[address] < _LOSSES_EACH)
+    def take(self, mailbox: Mailbox) -> Link | None:
+        if time.monotonic() < self._retry_at:
+            return None
+        slot = self._slots.take(mailbox, lambda address: self._losses[address] < _LOSSES_EACH)
+        if slot is None:
+            self._retry_at = time.monotonic() + _RETRY_SECONDS
+        return slot
 
     def discard(self, link: Any, loss: Lost | None = None) -> None:
         link.close()

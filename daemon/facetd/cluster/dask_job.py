@@ -8,11 +8,12 @@ import time
 from collections.abc import Callable
 
 from facetd.api import Event
-from facetd.cluster.messages import Checkpoint, Inbox, Lost, Solve, Stop
-from facetd.cluster.seat import Seat
-from facetd.cluster.seating import Seating
+from facetd.cluster.slot import WorkerSlot
+from facetd.cluster.slot_table import SlotTable
 from facetd.engine.ports.checkpoints import CheckpointStore
 from facetd.run import Result
+from facetd.workers.link import Mailbox
+from facetd.workers.messages import Checkpoint, Lost, SolveOrder, Stop
 
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 10.0
@@ -22,8 +23,8 @@ _ATTEMPTS = 4
 
 @dataclasses.dataclass
 class DaskJob:
-    seating: Seating
-    task: Solve
+    slots: SlotTable
+    task: SolveOrder
     on_event: Callable[[Event], None]
     on_progress: Callable[[Result], None]
     cancelled: Callable[[], bool]
@@ -35,38 +36,38 @@ class DaskJob:
 
     def run(self) -> Result:
         while not self.cancelled():
-            if self.seating.closed.is_set():
+            if self.slots.closed.is_set():
                 raise ConnectionError("the connection to the cluster's scheduler was lost")
-            inbox: Inbox = queue.SimpleQueue()
-            if (seat := self.seating.take(inbox)) is None:
+            mailbox: Mailbox = queue.SimpleQueue()
+            if (slot := self.slots.take(mailbox)) is None:
                 time.sleep(_POLL_SECONDS)
                 continue
             with contextlib.ExitStack() as unless_kept:
-                unless_kept.callback(seat.close)
-                end = self._attempt(seat, inbox)
+                unless_kept.callback(slot.close)
+                end = self._attempt(slot, mailbox)
                 if isinstance(end, Result):
                     if end.status != "memory_limit":  # The next job would be charged for it.
                         unless_kept.pop_all()
-                        self.seating.keep_warm(seat)
+                        self.slots.keep_warm(slot)
                     return end
             if self.cancelled():
                 break
             self._losses += 1
-            if end.refused or (self._losses >= _ATTEMPTS and not self.seating.closed.is_set()):
+            if end.refused or (self._losses >= _ATTEMPTS and not self.slots.closed.is_set()):
                 failure = {"status": "error", "error_kind": "internal"}
                 return self._latest.model_copy(update=failure | {"error": f"a worker {end.how}"})
             self._warn(f"a worker {end.how}")
         return self._latest.model_copy(update={"status": "cancelled"})
 
-    def _attempt(self, seat: Seat, inbox: Inbox) -> Result | Lost:
-        seat.send(self.task)
+    def _attempt(self, slot: WorkerSlot, mailbox: Mailbox) -> Result | Lost:
+        slot.send(self.task)
         deadline = math.inf
         while time.monotonic() < deadline:
             if deadline == math.inf and self.cancelled():
-                deadline = time.monotonic() + (_GRACE_SECONDS if seat.has_started else 0.0)
-                seat.send(Stop())
+                deadline = time.monotonic() + (_GRACE_SECONDS if slot.has_started else 0.0)
+                slot.send(Stop())
             try:
-                _, message = inbox.get(timeout=_POLL_SECONDS)
+                _, message = mailbox.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 continue
             if isinstance(message, Event):
@@ -78,7 +79,7 @@ class DaskJob:
                 self.on_progress(message)
             else:
                 return message
-        return Lost(f"at {seat.worker.address} did not stop in time")
+        return Lost(f"at {slot.worker.address} did not stop in time")
 
     def _keep(self, data: bytes | None) -> None:
         self.task = dataclasses.replace(self.task, checkpoint=data)

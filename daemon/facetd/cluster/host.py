@@ -11,72 +11,75 @@ from typing import Any
 
 from distributed import get_worker
 
-from facetd.cluster.messages import Inbox
-from facetd.cluster.process import Process
+from facetd.workers.link import Mailbox
+from facetd.workers.local import ProcessLink
 
 _WAIT_SECONDS = 2.0
 _CHECK_SECONDS = 0.1
 
 
 @dataclasses.dataclass
-class _Guest:
-    process: Process
-    said: asyncio.Queue[Any] = dataclasses.field(default_factory=asyncio.Queue)
+class _HostedProcess:
+    process: ProcessLink
+    messages: asyncio.Queue[Any] = dataclasses.field(default_factory=asyncio.Queue)
     model: tuple[str, bytes] | None = None
 
 
-_guests: dict[str, _Guest] = {}
+_hosted: dict[str, _HostedProcess] = {}
 
 
 def _is_news(record: logging.LogRecord) -> bool:
-    """Dask would log a line for each of our messages."""
+    """Whether a log record should be kept. Dask would log a line for each of our messages."""
     return record.args not in (("fetch",), ("post",), ("has_started",))
 
 
 def occupy(name: bytes) -> None:
-    """The Dask task of a seat. It lasts until its client cancels it or goes away."""
+    """The Dask task of a slot. It lasts until its client cancels it or goes away."""
     worker, key = get_worker(), name.decode()
     logging.getLogger("distributed.worker").addFilter(_is_news)
-    inbox: Inbox = queue.SimpleQueue()
+    mailbox: Mailbox = queue.SimpleQueue()
 
     def is_wanted() -> bool:
         task = worker.state.tasks.get(key)
         return getattr(task, "state", "") == "executing" and "clos" not in worker.status.name
 
     with tempfile.TemporaryDirectory(dir=worker.local_directory) as scratch:
-        guest = _guests[key] = _Guest(Process(inbox, scratch))
+        hosted = _hosted[key] = _HostedProcess(ProcessLink(mailbox, scratch))
         try:
             while is_wanted():
                 with contextlib.suppress(queue.Empty):
-                    _, message = inbox.get(timeout=_CHECK_SECONDS)
-                    worker.loop.add_callback(guest.said.put_nowait, message)
+                    _, message = mailbox.get(timeout=_CHECK_SECONDS)
+                    worker.loop.add_callback(hosted.messages.put_nowait, message)
         finally:
-            del _guests[key]
-            guest.process.close()
+            del _hosted[key]
+            hosted.process.close()
 
 
 async def fetch(key: str) -> bytes:
-    """What the process has said, after a short wait for it."""
-    guest, messages = _guests[key], []
+    """Return the pickled messages of the process, after a short wait for the first."""
+    hosted, messages = _hosted[key], []
     with contextlib.suppress(TimeoutError):
         async with asyncio.timeout(_WAIT_SECONDS):
-            messages.append(await guest.said.get())
-    while not guest.said.empty():
-        messages.append(guest.said.get_nowait())
+            messages.append(await hosted.messages.get())
+    while not hosted.messages.empty():
+        messages.append(hosted.messages.get_nowait())
     return pickle.dumps(messages, protocol=5)
 
 
 async def has_started(key: str) -> bool:
-    return key in _guests
+    return key in _hosted
 
 
 async def post(key: str, data: bytes, digest: str = "", model: bytes | None = None) -> bool:
-    """A task with a `digest` needs that model. False if it was left out and is not here."""
-    guest, message = _guests[key], pickle.loads(data)
+    """Pass a message to the process. A task with a `digest` needs the model of that digest.
+
+    Returns False, and passes nothing, if that model was left out and no slot here has it.
+    """
+    hosted, message = _hosted[key], pickle.loads(data)
     if digest:
-        known = dict(other.model for other in list(_guests.values()) if other.model)
+        known = dict(other.model for other in list(_hosted.values()) if other.model)
         if (model := model or known.get(digest)) is None:
             return False
-        guest.model, message = (digest, model), dataclasses.replace(message, model=model)
-    guest.process.send(message)
+        hosted.model, message = (digest, model), dataclasses.replace(message, model=model)
+    hosted.process.send(message)
     return True

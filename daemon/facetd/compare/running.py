@@ -10,7 +10,7 @@ from facetd.compare.trial import Trial
 from facetd.registry import Registry
 from facetd.run import warm_up
 from facetd.run.job import Job
-from facetd.service import files
+from facetd.service.storage import files
 from facetd.strategy import Library, build
 from facetd.strategy.library import SUFFIXES
 

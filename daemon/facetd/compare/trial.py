@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from facetd.run.result import PROVEN, Number, Result
-from facetd.service.identity import digest, extension
+from facetd.service.tasks.identity import digest, extension
 from facetd.strategy.document import READING_KEYS
 
 

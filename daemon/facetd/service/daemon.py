@@ -15,19 +15,17 @@ from typing import TYPE_CHECKING
 import structlog
 
 from facetd.interruption import interruptible
-from facetd.service import files
-from facetd.service.inbox import SETTLE_SECONDS
-from facetd.service.pool import Pool
-from facetd.service.scheduler import Scheduler
-from facetd.service.settings import Settings
-from facetd.service.store import Store, StoreError
-from facetd.service.watcher import Watcher
-from facetd.service.workspace import Workspace
-from facetd.web.server import hosting
-from facetd.web.settings import WebSettings
+from facetd.service.scheduling.pool import DaemonPool
+from facetd.service.scheduling.scheduler import Scheduler
+from facetd.service.storage import files
+from facetd.service.storage.store import Store, StoreError
+from facetd.service.storage.workspace import Workspace
+from facetd.service.tasks.settings import Settings
+from facetd.service.watching.inbox import SETTLE_SECONDS
+from facetd.service.watching.watcher import Watcher
 
 if TYPE_CHECKING:
-    from facetd.service.remote import Remote
+    from facetd.service.scheduling.remote import Remote
 
 TICK_SECONDS = 0.5
 _BUSY_TICK_SECONDS = 0.1
@@ -38,6 +36,9 @@ _RETRY_SECONDS = 1.0
 RESCAN_SECONDS = 2.0
 _RESCAN_SHARE = 0.003
 """Of a core: large workspaces are rescanned less often."""
+
+Dashboard = Callable[[Callable[[], None]], contextlib.AbstractContextManager[str | None]]
+"""Given a function that wakes the daemon, it hosts the page and yields its address, or None."""
 
 log = structlog.get_logger()
 
@@ -63,9 +64,9 @@ class _Bell:
 
 
 def serve(
-    workspace: Workspace, settings: Settings, *, once: bool, web: WebSettings | None = None
+    workspace: Workspace, settings: Settings, *, once: bool, dashboard: Dashboard | None = None
 ) -> None:
-    """Until a signal comes or, with `once`, until nothing is left to do."""
+    """Serve a workspace until a signal comes or, with `once`, until nothing is left to do."""
     with (
         contextlib.closing(_Bell()) as bell,
         interruptible(signal.SIGINT, signal.SIGTERM, notify=bell.ring) as interrupted,
@@ -84,7 +85,7 @@ def serve(
                     os.chdir(workspace.root)
                 with (
                     contextlib.closing(Store(workspace.database)) as store,
-                    hosting(workspace, web, bell.ring) if web else contextlib.nullcontext() as url,
+                    dashboard(bell.ring) if dashboard else contextlib.nullcontext() as url,
                 ):
                     settings = dataclasses.replace(settings, has_page=url is not None)
                     try:
@@ -99,7 +100,7 @@ def serve(
 def _remote(workspace: Workspace, settings: Settings, bell: _Bell) -> "Remote | None":
     if settings.cluster is None:
         return None
-    from facetd.service.remote import Remote
+    from facetd.service.scheduling.remote import Remote
 
     return Remote(settings.cluster, workspace.plugins, bell.ring)
 
@@ -113,7 +114,7 @@ class Daemon:
         self._store = store
         self._bell = bell
         self._inodes = self._state_inodes()
-        self._pool = Pool(workspace, settings.workers, _remote(workspace, settings, bell))
+        self._pool = DaemonPool(workspace, settings.workers, _remote(workspace, settings, bell))
         self._scheduler = Scheduler(workspace, settings, store, self._pool)
         self._watcher = Watcher(workspace, bell.ring)
         self._rescan_at = 0.0
@@ -225,5 +226,5 @@ class Daemon:
         self._wait(max(0.0, until - now))
 
     def _wait(self, seconds: float) -> None:
-        if self._bell.receiver in wait([self._bell.receiver, *self._pool.connections()], seconds):
+        if self._bell.receiver in wait([self._bell.receiver, *self._pool.descriptors()], seconds):
             self._bell.receiver.recv(4096)

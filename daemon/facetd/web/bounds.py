@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from facetd.service.logs import LOG_FILE
+from facetd.service.storage.logs import LOG_FILE
 from facetd.web.schemas import Number
 
 Sample = tuple[float, Number, Number]

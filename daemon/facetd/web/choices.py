@@ -7,7 +7,7 @@ from pathlib import Path
 from fastapi import APIRouter, HTTPException
 
 from facetd.api import InputError
-from facetd.service.files import sidecar_path
+from facetd.service.storage.files import sidecar_path
 from facetd.strategy.loader import read_text
 from facetd.web import placing
 from facetd.web.jobs import find_job

@@ -6,22 +6,22 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from facetd.service import results
-from facetd.service.store import Run
-from facetd.service.workspace import Workspace
+from facetd.service.storage import results
+from facetd.service.storage.store import RunRecord
+from facetd.service.storage.workspace import Workspace
 from facetd.web.downloads import files_in
 from facetd.web.schemas import RunEntry
 
 _MOST_RUNS = 100
 
 
-class _Record(NamedTuple):
+class _StoredResult(NamedTuple):
     nodes: int | None
     strategy: dict[str, Any] | None
     unit: str | None
 
 
-def entries(workspace: Workspace, runs: list[Run]) -> list[RunEntry]:
+def entries(workspace: Workspace, runs: list[RunRecord]) -> list[RunEntry]:
     """The latest first, of `runs` that have the earliest first."""
     listed = []
     content, strategy = None, None
@@ -45,11 +45,11 @@ def entries(workspace: Workspace, runs: list[Run]) -> list[RunEntry]:
 
 
 @functools.lru_cache(maxsize=4 * _MOST_RUNS)
-def _record(folder: Path) -> _Record:
+def _record(folder: Path) -> _StoredResult:
     """A run in the history never changes, and its result may be large."""
     result = results.read(folder)
     unit = (result.get("reading") or {}).get("unit")
-    return _Record(result.get("nodes"), result.get("resolved_strategy"), unit)
+    return _StoredResult(result.get("nodes"), result.get("resolved_strategy"), unit)
 
 
 def _differences(key: str, old: Any, new: Any) -> Iterator[str]:

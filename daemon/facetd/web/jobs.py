@@ -5,10 +5,10 @@ from typing import Annotated, get_args
 
 from fastapi import APIRouter, HTTPException, Query
 
-from facetd.service import results, waits
-from facetd.service.control import applies
-from facetd.service.store import Action, Job, State
-from facetd.service.workspace import Workspace
+from facetd.service.storage import results, waits
+from facetd.service.storage.control import applies
+from facetd.service.storage.store import Action, JobRecord, State
+from facetd.service.storage.workspace import Workspace
 from facetd.web import bounds, history
 from facetd.web.downloads import files_in
 from facetd.web.listing import Listing, View
@@ -94,13 +94,13 @@ def _request(site: Site, action: Action, selection: Selection) -> Accepted:
     return Accepted(instances=instances)
 
 
-def find_job(store: Listing, instance: str) -> Job:
+def find_job(store: Listing, instance: str) -> JobRecord:
     if (job := store.job(instance)) is None:
         raise HTTPException(404, f"There is no job '{instance}'.")
     return job
 
 
-def _entry(workspace: Workspace, job: Job) -> JobEntry:
+def _entry(workspace: Workspace, job: JobRecord) -> JobEntry:
     is_running = job.state in ("running", "cancelling")
     reading = results.reading(workspace.results / job.instance) if job.status else {}
     return JobEntry(

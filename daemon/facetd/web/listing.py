@@ -3,7 +3,7 @@
 import unicodedata
 from typing import Literal
 
-from facetd.service.store import Job, Store
+from facetd.service.storage.store import JobRecord, Store
 from facetd.strategy.library import Library
 
 View = Literal["all", "queue", "results", "errors"]
@@ -29,7 +29,7 @@ def _folded(text: str) -> str:
 
 
 class Listing(Store):
-    def page(self, view: View, search: str, offset: int, limit: int) -> tuple[int, list[Job]]:
+    def page(self, view: View, search: str, offset: int, limit: int) -> tuple[int, list[JobRecord]]:
         """How many jobs have all the words of `search`, and some of them."""
         condition, order = _VIEWS[view]
         words = _folded(search).split()
@@ -38,7 +38,7 @@ class Listing(Store):
         source = f"FROM jobs WHERE {' AND '.join(tests)}"
         total = self._db.execute(f"SELECT count(*) {source}", words).fetchone()[0]
         query = f"SELECT * {source} ORDER BY {order} LIMIT ? OFFSET ?"
-        return total, [Job(**row) for row in self._db.execute(query, [*words, limit, offset])]
+        return total, [JobRecord(**row) for row in self._db.execute(query, [*words, limit, offset])]
 
     def jobs_by_state(self) -> dict[str, int]:
         return dict(self._db.execute("SELECT state, count(*) FROM jobs GROUP BY 1").fetchall())

@@ -12,7 +12,7 @@ from facetd.engine.pipeline import Limits, Pipeline
 from facetd.engine.solving import solve
 from facetd.proof import domain, tree
 from tests.engine.test_checkpoint import Memory
-from tests.engine.test_parallel import FlakyCrew
+from tests.engine.test_parallel import FlakyPool
 from tests.engine.test_search import Restarts, TinyCore, random_pipeline
 from tests.engine.toy import hard_knapsack, random_toy
 from tests.proof.toy import checked, proved, with_proof
@@ -70,7 +70,7 @@ def test_shared_searches_have_proofs_even_if_helpers_are_lost(monkeypatch):
         rng, toy = np.random.default_rng(seed), hard_knapsack(11, seed)
         toy.listed = seed % 2 == 0
         pipeline = with_proof(random_pipeline(rng, toy.listed))
-        outcome = solve(toy, pipeline, helpers=FlakyCrew(pipeline, rng, losses=0.03))
+        outcome = solve(toy, pipeline, helpers=FlakyPool(pipeline, rng, losses=0.03))
         assert_proves_the_optimum(toy, outcome)
         subtrees += outcome.counters.get("subtrees", 0)
         lost += outcome.counters.get("lost_workers", 0)

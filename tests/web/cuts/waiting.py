@@ -1,6 +1,6 @@
 """Jobs that wait for a cut by hand."""
 
-from facetd.service import waits
+from facetd.service.storage import waits
 from tests.service.daemons import eventually
 
 _STOPS = [

@@ -6,8 +6,8 @@ from pathlib import Path
 from fastapi import APIRouter, HTTPException
 
 from facetd.engine.ports.manual_cuts import Proposal, Question, Verdict
-from facetd.service import desk, waits
-from facetd.service.store import Job
+from facetd.service.storage import cut_channel, waits
+from facetd.service.storage.store import JobRecord
 from facetd.web.jobs import find_job
 from facetd.web.schemas import Body
 from facetd.web.site import CurrentSite, Site
@@ -47,7 +47,7 @@ def list_questions(site: CurrentSite) -> QuestionList:
 @router.get("/questions/{instance:path}")
 def get_question(site: CurrentSite, instance: str) -> Question:
     """The fractional point at which a job waits."""
-    if (question := desk.question_of(site.workspace, _job(site, instance))) is None:
+    if (question := cut_channel.question_of(site.workspace, _job(site, instance))) is None:
         raise HTTPException(404, f"The job '{instance}' is not waiting for a cut.")
     return question
 
@@ -56,7 +56,7 @@ def get_question(site: CurrentSite, instance: str) -> Question:
 def propose(site: CurrentSite, instance: str, proposal: Proposal) -> Verdict:
     """`check` a cut, `add` it and go on, `continue` without one, or `stop` being asked."""
     try:
-        verdict = desk.propose(site.workspace, _job(site, instance), proposal)
+        verdict = cut_channel.propose(site.workspace, _job(site, instance), proposal)
     except TimeoutError:
         raise HTTPException(504, "The job's worker has not answered.") from None
     if verdict is None:
@@ -64,6 +64,6 @@ def propose(site: CurrentSite, instance: str, proposal: Proposal) -> Verdict:
     return verdict
 
 
-def _job(site: Site, instance: str) -> Job:
+def _job(site: Site, instance: str) -> JobRecord:
     with site.store() as store:
         return find_job(store, instance)

@@ -1,0 +1,1 @@
+"""Supervises the workers of the daemon, and decides which job runs where and for how long."""
