@@ -47,7 +47,8 @@ def merge_whole_numbers(names: list[str], members: Indices) -> tuple[list[str], 
 
 def are_consecutive(cells: list[str]) -> bool:
     """Whether the cells count up from 0 or from 1."""
-    return any(cells == [str(start + k) for k in range(len(cells))] for start in (0, 1))
+    start = int(cells[:1] == ["1"])
+    return all(cell == str(number) for number, cell in enumerate(cells, start))
 
 
 def column_order(

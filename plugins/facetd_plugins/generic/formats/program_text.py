@@ -4,6 +4,7 @@ import re
 from typing import Literal
 
 from facetd.api import Source
+from facetd_plugins.generic.formats.caching import once_per_source
 
 _HEAD = 8192
 _SENSE = r"(?:min|max)(?:imi[sz]e|imum)?"
@@ -28,6 +29,7 @@ _LP_SOLVE_OBJECTIVE = re.compile(rf"{_SENSE}[ \t]*:[^;:<>=]*+;", re.IGNORECASE)
 _LP_SOLVE_ROW = re.compile(r"[<>=][^;\n]{1,200};")
 
 
+@once_per_source
 def program_format(source: Source) -> Literal["mps", "lp", "lp_solve"] | None:
     """The format of a program, even if it is damaged; None for any other file.
 
