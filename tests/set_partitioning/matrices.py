@@ -3,7 +3,8 @@
 import numpy as np
 
 from facetd_plugins.set_partitioning.incidence import incidence_of_pairs
-from facetd_plugins.set_partitioning.model import PARTITION, SetModel
+from facetd_plugins.set_partitioning.kinds import PARTITION
+from facetd_plugins.set_partitioning.model import SetModel
 
 ROW_LIMITS = {"set-partitioning": (1, 1), "set-packing": (-np.inf, 1), "set-covering": (1, np.inf)}
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from facetd_plugins.set_partitioning.kinds import MATRIX_PROBLEMS
 from facetd_plugins.set_partitioning.lagrangian import cheapest_per_row
-from facetd_plugins.set_partitioning.model import MATRIX_PROBLEMS
 from tests.set_partitioning.heuristics.models import optimum, random_model, solve
 
 FIRST_LP_VALUES = {

@@ -87,9 +87,32 @@ class AtspModel(RoundTrip):
         return variables
 
     def sketch(self, point: Point) -> Sketch:
-        from facetd_plugins.atsp.sketch import arc_sketch
+        """The directed support graph. A city stands for its exit and its entrance."""
+        from facetd_plugins.graphs.sketching import EdgeNames
+        from facetd_plugins.tsp.sketch import tour_tools
+        from facetd_plugins.tsp.support import ZERO
 
-        return arc_sketch(self, point)
+        def key(tail: int, head: int) -> int | None:
+            return int(self.arc_keys(tail, head)) if self.arcs[tail, head] else None
+
+        def name_of(key: int) -> str:
+            tail, entrance = divmod(key, 1 << 32)
+            return names.name(tail, entrance - self.cities)
+
+        names = EdgeNames(self.labels, key)
+        tails, heads = self.arc_ends(point.keys)
+        drawn = (tails != heads) & (point.values > ZERO)
+        placement = self.placement()
+        return Sketch(
+            labels=names.labels,
+            positions=placement and placement.positions,
+            edges=np.column_stack([tails, heads])[drawn],
+            directed=True,
+            edge_keys=point.keys[drawn],
+            tools=tour_tools(self.size, lambda cities: np.append(cities, cities + self.cities)),
+            name_of=name_of,
+            key_of=names.key_of,
+        )
 
     def decode(self, keys: Keys, values: Floats) -> Indices:
         tails, heads = self.arc_ends(keys[values > 0.5])

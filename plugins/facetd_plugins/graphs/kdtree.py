@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, Indices, kernel
-from facetd_plugins.graphs.metric import MATRIX, Metric, separation
+from facetd_plugins.graphs.kinds import MATRIX
+from facetd_plugins.graphs.metric import Metric, separation
 
 _LEAF_SIZE = 10
 STACK_SIZE = 64

@@ -8,9 +8,19 @@ from numpy.typing import ArrayLike
 
 from facetd.api import Bools, Floats, Indices, InputError, kernel
 from facetd_plugins.graphs.graph import widen
-
-# The order matters: those up to EUC_3D round to the nearest, and those from GEO on are spherical.
-MATRIX, EUC_2D, EUC_3D, CEIL, ATT, MAN, MAX, EUCLIDEAN, GEO, GEOM, GREAT_CIRCLE = range(11)
+from facetd_plugins.graphs.kinds import (
+    ATT,
+    CEIL,
+    EUC_2D,
+    EUC_3D,
+    EUCLIDEAN,
+    GEO,
+    GEOM,
+    GREAT_CIRCLE,
+    MAN,
+    MATRIX,
+    MAX,
+)
 
 # Each name's kind and number of axes.
 _KINDS = {

@@ -5,7 +5,8 @@ import numpy as np
 from facetd.api import Floats, Indices, Keys, distinct, kernel
 from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.graphs.kdtree import STACK_SIZE, KdTree, box_separation, build_tree
-from facetd_plugins.graphs.metric import GEO, MATRIX, Metric, least_distance, separation
+from facetd_plugins.graphs.kinds import GEO, MATRIX
+from facetd_plugins.graphs.metric import Metric, least_distance, separation
 
 _ANY_DIRECTION = np.empty((0, 6))
 

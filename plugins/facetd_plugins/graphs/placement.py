@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats
-from facetd_plugins.graphs.metric import GEO, MATRIX, Metric
+from facetd_plugins.graphs.kinds import GEO, MATRIX
+from facetd_plugins.graphs.metric import Metric
 
 MOST_ON_CIRCLE = 100
 """Beyond so many nodes, the chords of a circle show nothing."""

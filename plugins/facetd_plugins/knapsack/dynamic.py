@@ -104,7 +104,7 @@ class ExpandingCore(Heuristic):
 class ItemPrices(Relaxation):
     """The simplex method, after the prices from which a checker can repeat `expanding_core`.
 
-    Only a proof run gets here once that has finished.
+    Only a proof run gets here once that has finished, and there the checker works out their bound.
     """
 
     name = "item_prices"

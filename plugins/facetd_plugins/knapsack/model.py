@@ -27,7 +27,6 @@ from facetd.api import (
 from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
 from facetd_plugins.generic.names import subscripted
 from facetd_plugins.knapsack.bounds import Items, prices_at
-from facetd_plugins.knapsack.proof import ExactKnapsack
 
 _LARGEST_ENTRY_BITS = 24
 """The LP's row is scaled by a power of two to have no larger entry."""
@@ -141,11 +140,6 @@ class KnapsackModel(Model):
     def quick_bound(self) -> float:
         bound = prices_at(self.items, 0.0, 0).bound + self.offset
         return math.nextafter(bound, math.inf)
-
-    def dual_bound(self, certificate: Floats) -> float:
-        exact = ExactKnapsack(self)
-        bound = exact.dual_bound(exact.dual_arrays(certificate))
-        return float(bound) if float(bound) >= bound else math.nextafter(bound, math.inf)
 
     def evident_solution(self) -> Bools | None:
         return self.useful.copy() if self._fits(self.useful) else None

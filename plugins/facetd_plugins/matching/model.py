@@ -26,7 +26,8 @@ from facetd.api import (
 )
 from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
-from facetd_plugins.graphs.metric import MATRIX, Metric, distance_limit, distances, is_integral
+from facetd_plugins.graphs.kinds import MATRIX
+from facetd_plugins.graphs.metric import Metric, distance_limit, distances, is_integral
 from facetd_plugins.graphs.placement import MOST_ON_CIRCLE, Placement, on_circle, place
 from facetd_plugins.matching.instance import Instance, checked_degrees, simple_graph
 

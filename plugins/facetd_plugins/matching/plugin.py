@@ -2,7 +2,7 @@
 
 from facetd.api import Heuristic, Problem, Reader, Reducer, Relaxation, Separator, hookimpl
 from facetd_plugins.matching import readers
-from facetd_plugins.matching.blossom.relaxation import BlossomAlgorithm
+from facetd_plugins.matching.blossom_algorithm import BlossomAlgorithm
 from facetd_plugins.matching.counters import GrotschelHollandCounters
 from facetd_plugins.matching.heuristics import GreedyMatching, LpRounding
 from facetd_plugins.matching.problems import Matching, MaxWeightMatching

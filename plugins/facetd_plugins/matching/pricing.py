@@ -5,10 +5,7 @@ blossom's weight w adds w/2 to the dual of each of its nodes, and gives the hand
 −w/2 on the edges that cross it, which is the form that `edges_below` takes.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,14 +13,12 @@ from facetd.api import Duals, Keys, LinearCut, distinct
 from facetd_plugins.graphs.node_sets import NodeSets
 from facetd_plugins.graphs.pricing import SetDuals, edges_below, has_coefficients_of
 from facetd_plugins.matching.cuts import Blossom
-
-if TYPE_CHECKING:
-    from facetd_plugins.matching.model import MatchingModel
+from facetd_plugins.matching.view import MatchingView
 
 _BATCH = 1 << 17
 
 
-def screen_edges(model: MatchingModel, duals: Duals, threshold: float) -> Iterator[Keys]:
+def screen_edges(model: MatchingView, duals: Duals, threshold: float) -> Iterator[Keys]:
     """See `Model.screen`."""
     assert model.metric is not None
     handles, weights, listed = [], [], [np.empty(0, np.int64)]

@@ -1,19 +1,15 @@
 """The support graph for cuts by hand, with odd sets."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from facetd.api import CutTool, Indices, Point, Sketch
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.sketching import EdgeNames
 from facetd_plugins.matching.cuts import Blossom
-
-if TYPE_CHECKING:
-    from facetd_plugins.matching.model import MatchingModel
+from facetd_plugins.matching.view import MatchingView
 
 
-def matching_sketch(model: "MatchingModel", point: Point) -> Sketch:
+def matching_sketch(model: MatchingView, point: Point) -> Sketch:
     def key(tail: int, head: int) -> int | None:
         keys = edge_keys([tail], [head])
         return int(keys[0]) if model.has_edges(keys)[0] else None
@@ -37,7 +33,7 @@ def matching_sketch(model: "MatchingModel", point: Point) -> Sketch:
     )
 
 
-def _blossom(model: "MatchingModel", point: Point, handle: Indices) -> Blossom:
+def _blossom(model: MatchingView, point: Point, handle: Indices) -> Blossom:
     tails, heads = edge_ends(point.keys)
     leaving = (np.isin(tails, handle) != np.isin(heads, handle)) & (model.degrees != 1).any()
     keys, values = point.keys[leaving], point.values[leaving]

@@ -121,7 +121,7 @@ class MaxCutModel(Model):
     def sketch(self, point: Point) -> Sketch:
         from facetd_plugins.max_cut.sketch import cut_sketch
 
-        return cut_sketch(self, point)
+        return cut_sketch(self.graph, self.labels, point)
 
     def decode(self, keys: Keys, values: Floats) -> Bools:
         return join(self.graph, self.keys(), self.spread(keys, values) > 0.5).sides

@@ -1,20 +1,18 @@
 """The graph for cuts by hand, with cycles. Edges at zero are drawn too, as cycles need them."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from facetd.api import Bools, CutTool, Indices, Keys, Point, Sketch, find_keys
 from facetd_plugins.graphs.edges import edge_keys
+from facetd_plugins.graphs.graph import Graph
 from facetd_plugins.graphs.sketching import EdgeNames, ring_order
 from facetd_plugins.max_cut.cuts import CycleCut
 
-if TYPE_CHECKING:
-    from facetd_plugins.max_cut.model import MaxCutModel
 
-
-def cut_sketch(model: "MaxCutModel", point: Point) -> Sketch:
-    graph = model.graph
+def cut_sketch(graph: Graph, labels: Sequence[Any], point: Point) -> Sketch:
     pairs = edge_keys(graph.tails, graph.heads)
 
     def between(tails: Indices, heads: Indices) -> tuple[Keys, Bools]:
@@ -35,7 +33,7 @@ def cut_sketch(model: "MaxCutModel", point: Point) -> Sketch:
             odd[np.abs(values - 0.5).argmin()] ^= True
         return CycleCut((2 * edges + odd).astype(np.int32), odd.sum() - 1)
 
-    names = EdgeNames(model.labels, key)
+    names = EdgeNames(labels, key)
     advice = (
         "Select the nodes along a cycle. A cut has an even number of its edges, so it differs "
         "from every odd set of them. The nearest such set is chosen."
@@ -43,7 +41,7 @@ def cut_sketch(model: "MaxCutModel", point: Point) -> Sketch:
     return Sketch(
         labels=names.labels,
         edges=np.column_stack([graph.tails, graph.heads]),
-        edge_keys=model.keys(),
+        edge_keys=np.arange(len(pairs)),
         tools=[CutTool(name="Cycle", help=advice, build=cycle)],
         name_of=lambda key: names.name(graph.tails[key], graph.heads[key]),
         key_of=names.key_of,

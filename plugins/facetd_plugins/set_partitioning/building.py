@@ -9,11 +9,8 @@ import numpy as np
 from facetd.api import Floats, InputError
 from facetd_plugins.generic.arrays import real_array
 from facetd_plugins.set_partitioning.incidence import Incidence
-from facetd_plugins.set_partitioning.model import (
-    ROW_KINDS,
-    SetModel,
-    SideRows,
-)
+from facetd_plugins.set_partitioning.kinds import ROW_KINDS
+from facetd_plugins.set_partitioning.model import SetModel, SideRows
 
 
 def uniform_model(

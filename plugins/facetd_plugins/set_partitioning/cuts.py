@@ -5,17 +5,23 @@ their columns, and give all others zero. Roundings list rows, and so reach every
 """
 
 from collections.abc import Sequence
-from typing import ClassVar, Self
+from typing import ClassVar, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from facetd.api import Cut, Floats, Indices, Keys, Point, Sparse, find_keys, kernel, pack_cuts
 from facetd_plugins.set_partitioning.incidence import Incidence, transposed
-from facetd_plugins.set_partitioning.model import SetModel
 
 LEAST_VIOLATION = 1e-4
 """Separators pass over a cut that is violated by less."""
+
+
+class SetMatrix(Protocol):
+    """What the cuts need of their model."""
+
+    by_column: Incidence
+    row_count: int
 
 
 class _ColumnSum(Cut):
@@ -24,7 +30,7 @@ class _ColumnSum(Cut):
     __slots__ = ()
 
     @classmethod
-    def matrix(cls, model: SetModel, cuts: Sequence[Self], keys: Keys) -> Sparse:
+    def matrix(cls, model: SetMatrix, cuts: Sequence[Self], keys: Keys) -> Sparse:
         starts, columns = pack_cuts(cuts)
         return _listed(starts, columns, np.ones(len(columns)), keys)
 
@@ -65,7 +71,7 @@ class _LiftedRing(Cut):
         super().__init__(np.column_stack([columns, coefficients]).ravel(), rhs)
 
     @classmethod
-    def matrix(cls, model: SetModel, cuts: Sequence[Self], keys: Keys) -> Sparse:
+    def matrix(cls, model: SetMatrix, cuts: Sequence[Self], keys: Keys) -> Sparse:
         starts, data = pack_cuts(cuts)
         return _listed(starts // 2, data[0::2], data[1::2].astype(np.float64), keys)
 
@@ -95,7 +101,7 @@ class Rounding(Cut):
         super().__init__(distinct, self.sign * len(distinct) // 2)
 
     @classmethod
-    def matrix(cls, model: SetModel, cuts: Sequence[Self], keys: Keys) -> Sparse:
+    def matrix(cls, model: SetMatrix, cuts: Sequence[Self], keys: Keys) -> Sparse:
         row_cuts = transposed(Incidence(*pack_cuts(cuts)), model.row_count)
         signs = np.array([cut.sign for cut in cuts], np.int32)
         return _rounded(model.by_column, row_cuts, signs, keys)

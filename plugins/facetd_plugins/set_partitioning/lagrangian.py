@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from facetd.api import Bools, Context, Floats, Keys, distinct, kernel
 from facetd_plugins.set_partitioning.incidence import Incidence, line_sums, take
-from facetd_plugins.set_partitioning.model import COVERING, PACKING, SetModel
+from facetd_plugins.set_partitioning.kinds import COVERING, PACKING
+from facetd_plugins.set_partitioning.model import SetModel
 
 _STEPS_PER_ROUND = 40
 _CORE_PER_ROW = 8

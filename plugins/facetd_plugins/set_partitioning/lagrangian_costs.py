@@ -10,8 +10,9 @@ from pydantic import NonNegativeInt, PositiveInt
 
 from facetd.api import Context, Reducer, Reduction
 from facetd_plugins.set_partitioning.incidence import line_sums
+from facetd_plugins.set_partitioning.kinds import PARTITION
 from facetd_plugins.set_partitioning.lagrangian import lagrangian_duals
-from facetd_plugins.set_partitioning.model import PARTITION, SetModel
+from facetd_plugins.set_partitioning.model import SetModel
 
 _EXACT_SUMS = 2.0**52
 

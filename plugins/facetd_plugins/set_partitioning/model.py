@@ -25,11 +25,10 @@ from facetd.api import (
 )
 from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
 from facetd_plugins.set_partitioning.incidence import Incidence, take, transposed
-
-PARTITION, PACKING, COVERING = 0, 1, 2
-ROW_KINDS = {"set-partitioning": PARTITION, "set-packing": PACKING, "set-covering": COVERING}
-MATRIX_PROBLEMS = tuple(ROW_KINDS)
-SET_PROBLEMS = (*MATRIX_PROBLEMS, "max-clique")
+from facetd_plugins.set_partitioning.kinds import (
+    COVERING,
+    PACKING,
+)
 
 _ROUNDING = 1e-15
 """Relative to a decimal number, more than it loses by being held in binary and added once."""

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from facetd.api import Evidence, Reader, Source, Strength
 from facetd_plugins.generic.formats.program_files.reading import read_program
 from facetd_plugins.generic.formats.program_text import program_format
-from facetd_plugins.set_partitioning.model import MATRIX_PROBLEMS, SetModel
+from facetd_plugins.set_partitioning.kinds import MATRIX_PROBLEMS
+from facetd_plugins.set_partitioning.model import SetModel
 from facetd_plugins.set_partitioning.programs import is_set_partitioning, program_model
 
 

@@ -9,14 +9,8 @@ from facetd.api import Bools, InfeasibleError, InputError, Keys
 from facetd_plugins.generic.formats.program import Program
 from facetd_plugins.set_partitioning.building import check_total
 from facetd_plugins.set_partitioning.incidence import incidence_of_pairs
-from facetd_plugins.set_partitioning.model import (
-    COVERING,
-    PACKING,
-    PARTITION,
-    ROW_KINDS,
-    SetModel,
-    SideRows,
-)
+from facetd_plugins.set_partitioning.kinds import COVERING, PACKING, PARTITION, ROW_KINDS
+from facetd_plugins.set_partitioning.model import SetModel, SideRows
 
 _SIDE, _FREE = 3, 4
 _FEW_ROWS = 20

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from facetd.api import CutCheck, Floats, Keys, ProofError, Sparse, Variables
 from facetd_plugins.generic.proof.binary_program import BinaryProgram, listed_matrix
 from facetd_plugins.generic.proof.exact import labelled, no_integer_between, positions
-from facetd_plugins.set_partitioning.model import COVERING, MATRIX_PROBLEMS, PACKING, SET_PROBLEMS
+from facetd_plugins.set_partitioning.kinds import COVERING, MATRIX_PROBLEMS, PACKING, SET_PROBLEMS
 
 _MOST_STABLE_SETS = 100_000
 

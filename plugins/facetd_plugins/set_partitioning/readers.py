@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from facetd.api import Evidence, Reader, Source, Strength
 from facetd_plugins.set_partitioning.building import uniform_model
-from facetd_plugins.set_partitioning.model import MATRIX_PROBLEMS, SetModel
+from facetd_plugins.set_partitioning.kinds import MATRIX_PROBLEMS
+from facetd_plugins.set_partitioning.model import SetModel
 from facetd_plugins.set_partitioning.orlib import fits_a_layout, is_by_row, is_orlib, read_orlib
 from facetd_plugins.set_partitioning.set_table import read_set_table
 from facetd_plugins.tables import detection

@@ -4,12 +4,12 @@ import numpy as np
 from pydantic import NonNegativeInt, PositiveInt
 
 from facetd.api import Context, Relaxation, RootPlan
+from facetd_plugins.set_partitioning.kinds import SET_PROBLEMS
 from facetd_plugins.set_partitioning.lagrangian import (
     cheapest_per_row,
     lagrangian_duals,
     reduced_costs,
 )
-from facetd_plugins.set_partitioning.model import SET_PROBLEMS
 
 _FEW_COLUMNS = 500
 _PENALTY = 2.0

@@ -7,7 +7,7 @@ from facetd_plugins.generic.names import subscripted
 from facetd_plugins.graphs.sketching import ring_order
 from facetd_plugins.set_partitioning.cuts import Clique, CoverRounding, OddCycle
 from facetd_plugins.set_partitioning.incidence import take
-from facetd_plugins.set_partitioning.model import COVERING
+from facetd_plugins.set_partitioning.kinds import COVERING
 from facetd_plugins.set_partitioning.support import conflicts, overlaps, support
 
 _MOST_COLUMNS = 120

@@ -6,7 +6,7 @@ import numpy as np
 
 from facetd.api import Bools, Floats, Keys, Point
 from facetd_plugins.set_partitioning.incidence import Incidence, share_a_line, take, transposed
-from facetd_plugins.set_partitioning.model import COVERING, PACKING
+from facetd_plugins.set_partitioning.kinds import COVERING, PACKING
 
 _MOST_NODES = 4096
 """The graphs are square tables, so beyond this they hold only the columns of highest value."""

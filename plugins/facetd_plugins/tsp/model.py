@@ -89,7 +89,7 @@ class TspModel(RoundTrip):
     def screen(self, duals: Duals, threshold: float) -> Iterable[Keys]:
         from facetd_plugins.tsp.pricing import screen_edges
 
-        return screen_edges(self, duals, threshold)
+        return screen_edges(self.metric, duals, threshold)
 
     def quick_bound(self) -> float | None:
         """A tour leaves each city by two edges, at best its two shortest."""
@@ -115,7 +115,7 @@ class TspModel(RoundTrip):
     def sketch(self, point: Point) -> Sketch:
         from facetd_plugins.tsp.sketch import tour_sketch
 
-        return tour_sketch(self, point)
+        return tour_sketch(self, self.has_edges, point)
 
     def decode(self, keys: Keys, values: Floats) -> Indices:
         tails, heads = edge_ends(keys[values > 0.5])

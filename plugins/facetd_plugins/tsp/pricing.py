@@ -1,22 +1,17 @@
 """Pricing the complete graph: each set of a cut has the negated weight of that cut."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from facetd.api import Cut, Duals, Floats, Keys, LinearCut, distinct, pack_cuts
+from facetd_plugins.graphs.metric import Metric
 from facetd_plugins.graphs.node_sets import NodeSets
 from facetd_plugins.graphs.pricing import SetDuals, edges_below, has_coefficients_of
 from facetd_plugins.tsp.cuts import SetCut
 
-if TYPE_CHECKING:
-    from facetd_plugins.tsp.model import TspModel
 
-
-def screen_edges(model: TspModel, duals: Duals, threshold: float) -> Iterator[Keys]:
+def screen_edges(metric: Metric, duals: Duals, threshold: float) -> Iterator[Keys]:
     """See `Model.screen`."""
     set_cuts, set_weights, listed = [], [], [np.empty(0, np.int64)]
     for cut, weight in zip(duals.cuts, duals.weights.tolist(), strict=True):
@@ -32,13 +27,13 @@ def screen_edges(model: TspModel, duals: Duals, threshold: float) -> Iterator[Ke
     # The edges that linear cuts name go to the engine unseen, and no others depend on those cuts.
     named = distinct(*listed)
     tails, heads = named >> 32, named & 0xFFFFFFFF
-    named = named[(tails >= 0) & (tails < heads) & (heads < model.size)]
+    named = named[(tails >= 0) & (tails < heads) & (heads < metric.size)]
     if len(named):
         yield named
 
     sets, multipliers = _sets(set_cuts, np.array(set_weights, np.float64))
     set_duals = SetDuals(duals.cost_factor, duals.rows, sets, multipliers)
-    yield from edges_below(model.metric, set_duals, threshold, named)
+    yield from edges_below(metric, set_duals, threshold, named)
 
 
 def _sets(cuts: list[Cut], weights: Floats) -> tuple[NodeSets, Floats]:

@@ -1,24 +1,21 @@
 """The support graph for cuts by hand, with subtours and combs."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from facetd.api import CutTool, Indices, Point, Sketch
+from facetd.api import Bools, CutTool, Indices, Keys, Point, Sketch
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.sketching import EdgeNames
 from facetd_plugins.tsp.cuts import Comb, Subtour
+from facetd_plugins.tsp.round_trip import RoundTrip
 from facetd_plugins.tsp.support import ZERO
 
-if TYPE_CHECKING:
-    from facetd_plugins.tsp.model import TspModel
 
-
-def tour_sketch(model: "TspModel", point: Point) -> Sketch:
+def tour_sketch(model: RoundTrip, has_edges: Callable[[Keys], Bools], point: Point) -> Sketch:
     def key(tail: int, head: int) -> int | None:
         keys = edge_keys([tail], [head])
-        return int(keys[0]) if model.has_edges(keys)[0] else None
+        return int(keys[0]) if has_edges(keys)[0] else None
 
     keys = point.keys[point.values > ZERO]
     names = EdgeNames(model.labels, key)

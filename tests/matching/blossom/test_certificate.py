@@ -9,7 +9,7 @@ from facetd_plugins.matching.blossom.certificate import (
     certified_bound,
     describe_certificate,
 )
-from facetd_plugins.matching.blossom.relaxation import BlossomAlgorithm
+from facetd_plugins.matching.blossom_algorithm import BlossomAlgorithm
 from facetd_plugins.matching.model import PROBLEMS
 from tests.matching.blossom import graphs
 

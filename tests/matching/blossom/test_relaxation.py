@@ -6,7 +6,7 @@ import pytest
 import facetd
 from facetd.api import InfeasibleError
 from facetd_plugins.graphs.metric import coordinate_metric
-from facetd_plugins.matching.blossom.relaxation import BlossomAlgorithm
+from facetd_plugins.matching.blossom_algorithm import BlossomAlgorithm
 from facetd_plugins.matching.instance import Instance
 from facetd_plugins.matching.model import PROBLEMS, MatchingModel
 from tests.matching.blossom import graphs

@@ -5,7 +5,7 @@ import facetd
 from facetd.api import Point
 from facetd_plugins.set_partitioning import branching as rules
 from facetd_plugins.set_partitioning.cuts import Clique
-from facetd_plugins.set_partitioning.model import COVERING, PACKING
+from facetd_plugins.set_partitioning.kinds import COVERING, PACKING
 from tests.set_partitioning.fractional_points import SIZE, cases, context_of
 from tests.set_partitioning.matrices import model_of
 

@@ -4,10 +4,8 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import facetd
-from facetd_plugins.set_partitioning.model import (
-    ROW_KINDS,
-    SideRows,
-)
+from facetd_plugins.set_partitioning.kinds import ROW_KINDS
+from facetd_plugins.set_partitioning.model import SideRows
 from tests.set_partitioning.matrices import model_of
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from facetd_plugins.set_partitioning.model import COVERING, PACKING, PARTITION, SideRows
+from facetd_plugins.set_partitioning.kinds import COVERING, PACKING, PARTITION
+from facetd_plugins.set_partitioning.model import SideRows
 from tests.set_partitioning.matrices import model_of
 
 KINDS = {

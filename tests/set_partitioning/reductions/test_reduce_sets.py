@@ -3,7 +3,8 @@ import pytest
 
 from facetd.api import InfeasibleError
 from facetd.intake import open_source
-from facetd_plugins.set_partitioning.model import COVERING, PACKING, SideRows
+from facetd_plugins.set_partitioning.kinds import COVERING, PACKING
+from facetd_plugins.set_partitioning.model import SideRows
 from facetd_plugins.set_partitioning.readers import OrLibraryReader
 from facetd_plugins.set_partitioning.reductions import (
     DEFAULT_RULES,

@@ -6,7 +6,7 @@ import pytest
 from facetd.api import Point
 from facetd_plugins.set_partitioning import cuts as families
 from facetd_plugins.set_partitioning import separators
-from facetd_plugins.set_partitioning.model import COVERING, PACKING
+from facetd_plugins.set_partitioning.kinds import COVERING, PACKING
 from tests.set_partitioning.fractional_points import SIZE, VECTORS, cases, context_of
 from tests.set_partitioning.matrices import model_of
 

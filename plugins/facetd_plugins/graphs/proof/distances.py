@@ -1,12 +1,13 @@
 """The distances that proofs are about, as docs/proofs.md defines them."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from facetd.api import Floats, Integers
 from facetd_plugins.generic.proof.exact import are_whole
-from facetd_plugins.graphs import metric as kinds
+from facetd_plugins.graphs import kinds
 
 _SPHERICAL = (kinds.GEO, kinds.GEOM, kinds.GREAT_CIRCLE)
 _SAFE_ROOT = 1e7
@@ -16,7 +17,7 @@ _SAFE_ROOT = 1e7
 class Distances:
     """It reads the metric's kind, coordinates, angles and matrix, and calls none of its code."""
 
-    def __init__(self, metric: kinds.Metric) -> None:
+    def __init__(self, metric: Any) -> None:
         self.kind, self.matrix, self.angles = metric.kind, metric.matrix, metric.angles
         self.axes = [np.array(axis) for axis in metric.coordinates.T if axis.any()]
 

@@ -10,15 +10,13 @@ A matching has at most (|B| − 1) / 2 edges inside B, so every perfect one cost
 down, the bound holds for the true weights. Nothing here relies on how the duals were found.
 """
 
-from __future__ import annotations
-
 import hashlib
 import math
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -32,9 +30,7 @@ from facetd_plugins.matching.blossom.slacks import (
     worst_edges,
     worst_pairs,
 )
-
-if TYPE_CHECKING:
-    from facetd_plugins.matching.model import MatchingModel
+from facetd_plugins.matching.view import MatchingView
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +51,11 @@ class Audit(NamedTuple):
     """With the tails' potentials lowered until nothing is violated."""
 
 
-_passed: WeakKeyDictionary[Certificate, tuple[MatchingModel, bytes]] = WeakKeyDictionary()
+_passed: WeakKeyDictionary[Certificate, tuple[MatchingView, bytes]] = WeakKeyDictionary()
 """What `audit` has found feasible, so that the pass that ends the pricing is also the proof."""
 
 
-def certified_bound(model: MatchingModel, certificate: Certificate) -> float:
+def certified_bound(model: MatchingView, certificate: Certificate) -> float:
     """The bound on the objective. Raises `InvalidSolutionError` unless the duals are feasible."""
     sizes = _nesting(model, certificate).sizes[model.size :]
     audited, digest = _passed.get(certificate, (None, b""))
@@ -79,7 +75,7 @@ def certified_bound(model: MatchingModel, certificate: Certificate) -> float:
 
 
 def audit(
-    model: MatchingModel, certificate: Certificate, should_stop: Callable[[], bool]
+    model: MatchingView, certificate: Certificate, should_stop: Callable[[], bool]
 ) -> Audit | None:
     """Price every edge of the model. The result is None if that was cut short."""
     nesting = _nesting(model, certificate)
@@ -101,7 +97,7 @@ def audit(
     return Audit(tails, heads, mended)
 
 
-def describe_certificate(model: MatchingModel, certificate: Certificate) -> dict[str, Any]:
+def describe_certificate(model: MatchingView, certificate: Certificate) -> dict[str, Any]:
     """The duals as whole numbers, the nodes in the input's order and the blossoms after them."""
     return {
         "scale": model.sign * certificate.scale,
@@ -111,7 +107,7 @@ def describe_certificate(model: MatchingModel, certificate: Certificate) -> dict
     }
 
 
-def _nesting(model: MatchingModel, certificate: Certificate) -> Nesting:
+def _nesting(model: MatchingView, certificate: Certificate) -> Nesting:
     """Check all that does not involve an edge."""
     size, potentials, parents = model.size, certificate.potentials, certificate.parents
     duals = certificate.blossom_duals

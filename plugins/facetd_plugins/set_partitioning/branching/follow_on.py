@@ -13,7 +13,7 @@ from pydantic import Field
 from facetd.api import Bools, Brancher, Branching, Context, Floats, Keys, Point, find_keys, kernel
 from facetd_plugins.set_partitioning.branching.exclusion import columns_of, without
 from facetd_plugins.set_partitioning.incidence import line_sums
-from facetd_plugins.set_partitioning.model import COVERING, SET_PROBLEMS
+from facetd_plugins.set_partitioning.kinds import COVERING, SET_PROBLEMS
 from facetd_plugins.set_partitioning.support import Support, support
 
 _MOST_PAIRS = 500_000

@@ -14,7 +14,8 @@ from pydantic import NonNegativeInt, PositiveInt
 from facetd.api import Brancher, Branching, Context, Floats, Keys, Point
 from facetd_plugins.generic.strong import score_of
 from facetd_plugins.set_partitioning.branching.follow_on import on_rows, row_pairs
-from facetd_plugins.set_partitioning.model import SET_PROBLEMS, SetModel
+from facetd_plugins.set_partitioning.kinds import SET_PROBLEMS
+from facetd_plugins.set_partitioning.model import SetModel
 
 _LEAST_RISE = 0.01
 """As a share of the other child's, since a rise of zero has no logarithm."""

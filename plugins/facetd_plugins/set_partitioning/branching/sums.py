@@ -6,7 +6,7 @@ from pydantic import Field
 from facetd.api import Brancher, Branching, Context, Decision, LocalRow, Point
 from facetd_plugins.set_partitioning.branching.exclusion import columns_of, without
 from facetd_plugins.set_partitioning.cuts import Clique, left_sides
-from facetd_plugins.set_partitioning.model import COVERING, SET_PROBLEMS
+from facetd_plugins.set_partitioning.kinds import COVERING, SET_PROBLEMS
 from facetd_plugins.set_partitioning.support import support
 
 _LEAST_FRACTION = 1e-3

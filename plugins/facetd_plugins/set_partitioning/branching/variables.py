@@ -5,7 +5,7 @@ from pydantic import Field
 
 from facetd.api import Context, Floats, Keys
 from facetd_plugins.generic.variable_rules import CloseToHalf, VariableRule
-from facetd_plugins.set_partitioning.model import SET_PROBLEMS
+from facetd_plugins.set_partitioning.kinds import SET_PROBLEMS
 
 
 class CloseToOneAndCheap(VariableRule):

@@ -13,7 +13,8 @@ from pydantic import PositiveInt
 from facetd.api import Bools, Context, Floats, Heuristic, Keys, kernel
 from facetd_plugins.set_partitioning.clique.model import MOST_NODES, CliqueModel
 from facetd_plugins.set_partitioning.incidence import share_a_line
-from facetd_plugins.set_partitioning.model import PACKING, SetModel
+from facetd_plugins.set_partitioning.kinds import PACKING
+from facetd_plugins.set_partitioning.model import SetModel
 
 _SLICE = 20_000_000
 """Moves times nodes."""

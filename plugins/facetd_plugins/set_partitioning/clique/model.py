@@ -15,7 +15,8 @@ from facetd_plugins.set_partitioning.building import check_total
 from facetd_plugins.set_partitioning.clique.core import needed_nodes
 from facetd_plugins.set_partitioning.clique.stable_sets import colouring_bound, stable_cover
 from facetd_plugins.set_partitioning.incidence import transposed
-from facetd_plugins.set_partitioning.model import PACKING, SetModel
+from facetd_plugins.set_partitioning.kinds import PACKING
+from facetd_plugins.set_partitioning.model import SetModel
 
 MOST_NODES = 5000
 

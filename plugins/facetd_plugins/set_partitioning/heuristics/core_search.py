@@ -6,7 +6,7 @@ from pydantic import PositiveFloat, PositiveInt
 from facetd.api import Context, Point
 from facetd_plugins.set_partitioning.heuristics.once import OncePerRoot
 from facetd_plugins.set_partitioning.heuristics.ranking import Ranking
-from facetd_plugins.set_partitioning.model import SET_PROBLEMS
+from facetd_plugins.set_partitioning.kinds import SET_PROBLEMS
 
 _LARGEST_SHARE = 0.5
 """Of the columns that are left. A larger core is hardly easier than the model itself."""

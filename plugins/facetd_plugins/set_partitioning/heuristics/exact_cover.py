@@ -18,7 +18,8 @@ from facetd.api import Context, Floats, Indices, InfeasibleError, Keys, Point, k
 from facetd_plugins.set_partitioning.heuristics.once import OncePerRoot
 from facetd_plugins.set_partitioning.heuristics.ranking import Ranking, minimised_offset
 from facetd_plugins.set_partitioning.incidence import Incidence, take
-from facetd_plugins.set_partitioning.model import PARTITION, SetModel, SideRows
+from facetd_plugins.set_partitioning.kinds import PARTITION
+from facetd_plugins.set_partitioning.model import SetModel, SideRows
 
 _SLICE = 20_000_000
 _LARGEST_CORE = 50_000

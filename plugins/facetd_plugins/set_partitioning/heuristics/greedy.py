@@ -6,8 +6,9 @@ from pydantic import NonNegativeInt
 
 from facetd.api import Bools, Context, Floats, Heuristic, InvalidSolutionError, Keys, kernel
 from facetd_plugins.set_partitioning.incidence import Incidence
+from facetd_plugins.set_partitioning.kinds import COVERING, PACKING, SET_PROBLEMS
 from facetd_plugins.set_partitioning.lagrangian import lagrangian_duals, reduced_costs
-from facetd_plugins.set_partitioning.model import COVERING, PACKING, SET_PROBLEMS, SetModel
+from facetd_plugins.set_partitioning.model import SetModel
 
 
 class Greedy(Heuristic):

@@ -27,7 +27,7 @@ from facetd_plugins.set_partitioning.heuristics.marking import TOLERANCE, Remain
 from facetd_plugins.set_partitioning.heuristics.once import OncePerRoot
 from facetd_plugins.set_partitioning.heuristics.ranking import Ranking
 from facetd_plugins.set_partitioning.incidence import take, transposed
-from facetd_plugins.set_partitioning.model import PARTITION
+from facetd_plugins.set_partitioning.kinds import PARTITION
 from facetd_plugins.set_partitioning.reductions import Rule, reduce_sets
 
 _RowOrder = Literal["duals", "random"]

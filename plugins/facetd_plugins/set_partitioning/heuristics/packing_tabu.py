@@ -12,7 +12,7 @@ from facetd.api import Bools, Context, Floats, Keys, Point, kernel
 from facetd_plugins.set_partitioning.heuristics.local_search import DRAWS, SLICE, LocalSearch
 from facetd_plugins.set_partitioning.heuristics.ranking import minimised_offset
 from facetd_plugins.set_partitioning.incidence import Incidence
-from facetd_plugins.set_partitioning.model import PACKING
+from facetd_plugins.set_partitioning.kinds import PACKING
 
 _STEP, _WORK, _VISIT = range(3)
 _NOISE = 0.005

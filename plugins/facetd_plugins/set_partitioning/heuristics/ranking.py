@@ -6,7 +6,8 @@ import numpy as np
 
 from facetd.api import Context, Floats, Keys
 from facetd_plugins.set_partitioning.incidence import line_sums, take
-from facetd_plugins.set_partitioning.model import PARTITION, SetModel
+from facetd_plugins.set_partitioning.kinds import PARTITION
+from facetd_plugins.set_partitioning.model import SetModel
 
 _LP_TOLERANCE = 1e-6
 _ROUNDING = 1e-10

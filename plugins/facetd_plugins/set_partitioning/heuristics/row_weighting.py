@@ -16,12 +16,12 @@ from facetd_plugins.set_partitioning.heuristics.greedy import greedy_solution
 from facetd_plugins.set_partitioning.heuristics.local_search import DRAWS, SLICE, LocalSearch
 from facetd_plugins.set_partitioning.heuristics.ranking import minimised_offset
 from facetd_plugins.set_partitioning.incidence import Incidence, line_sums
+from facetd_plugins.set_partitioning.kinds import COVERING
 from facetd_plugins.set_partitioning.lagrangian import (
     cheapest_per_row,
     lagrangian_duals,
     reduced_costs,
 )
-from facetd_plugins.set_partitioning.model import COVERING
 
 _STEP, _WORK, _CHOSEN, _UNCOVERED = range(4)
 _TENURE = 3

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import Keys, kernel
-from facetd_plugins.set_partitioning.model import COVERING, PACKING
+from facetd_plugins.set_partitioning.kinds import COVERING, PACKING
 from facetd_plugins.set_partitioning.reductions.matrix import FREE, ZERO, Matrix
 from facetd_plugins.set_partitioning.reductions.workspace import Workspace
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from facetd.api import Indices, Keys, kernel
-from facetd_plugins.set_partitioning.model import COVERING, PACKING, PARTITION
+from facetd_plugins.set_partitioning.kinds import COVERING, PACKING, PARTITION
 from facetd_plugins.set_partitioning.reductions.matrix import (
     FREE,
     ONE,

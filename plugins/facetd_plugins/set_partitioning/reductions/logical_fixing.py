@@ -11,7 +11,8 @@ import numpy as np
 from pydantic import PositiveFloat
 
 from facetd.api import Bounds, Context, Domain, Keys, Reducer
-from facetd_plugins.set_partitioning.model import SET_PROBLEMS, SetModel
+from facetd_plugins.set_partitioning.kinds import SET_PROBLEMS
+from facetd_plugins.set_partitioning.model import SetModel
 from facetd_plugins.set_partitioning.reductions.matrix import FREE, ONE, ZERO, Matrix, Meter
 from facetd_plugins.set_partitioning.reductions.propagation import propagate
 from facetd_plugins.set_partitioning.reductions.schedules import apply

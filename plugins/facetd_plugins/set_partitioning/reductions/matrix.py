@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from facetd.api import Bools, Floats, Indices, kernel
 from facetd_plugins.set_partitioning.incidence import Incidence
-from facetd_plugins.set_partitioning.model import COVERING, SetModel
+from facetd_plugins.set_partitioning.kinds import COVERING
+from facetd_plugins.set_partitioning.model import SetModel
 
 FREE, ZERO, ONE, MERGED = range(4)
 _SLICE = 50_000_000

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from facetd.api import InfeasibleError, kernel
-from facetd_plugins.set_partitioning.model import COVERING, PACKING
+from facetd_plugins.set_partitioning.kinds import COVERING, PACKING
 from facetd_plugins.set_partitioning.reductions.matrix import FREE, ONE, ZERO, Matrix
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import PositiveFloat, PositiveInt
 
 from facetd.api import Context, Domain, Reducer, Reduction
-from facetd_plugins.set_partitioning.model import SET_PROBLEMS
+from facetd_plugins.set_partitioning.kinds import SET_PROBLEMS
 from facetd_plugins.set_partitioning.reductions import DEFAULT_RULES, Rule, Schedule, reduce_sets
 
 

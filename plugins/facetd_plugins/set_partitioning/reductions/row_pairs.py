@@ -11,7 +11,7 @@ merged, or barred if they clash, and one of the rows goes.
 import numpy as np
 
 from facetd.api import Keys, kernel
-from facetd_plugins.set_partitioning.model import COVERING, PACKING, PARTITION
+from facetd_plugins.set_partitioning.kinds import COVERING, PACKING, PARTITION
 from facetd_plugins.set_partitioning.reductions.matrix import FREE, ZERO, Matrix
 from facetd_plugins.set_partitioning.reductions.workspace import Workspace
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from facetd.api import Floats, Keys, kernel
-from facetd_plugins.set_partitioning.model import COVERING, PACKING, PARTITION
+from facetd_plugins.set_partitioning.kinds import COVERING, PACKING, PARTITION
 from facetd_plugins.set_partitioning.reductions.matrix import (
     FREE,
     ZERO,

@@ -12,7 +12,7 @@ from pydantic import Field, NonNegativeInt, PositiveInt
 from facetd.api import Bools, Context, Floats, Indices, Keys, Point, Separator, kernel
 from facetd_plugins.set_partitioning.cuts import LEAST_VIOLATION, Clique
 from facetd_plugins.set_partitioning.incidence import Incidence, take
-from facetd_plugins.set_partitioning.model import COVERING, SET_PROBLEMS
+from facetd_plugins.set_partitioning.kinds import COVERING, SET_PROBLEMS
 from facetd_plugins.set_partitioning.separators.extension import extended
 from facetd_plugins.set_partitioning.support import conflicts, support
 

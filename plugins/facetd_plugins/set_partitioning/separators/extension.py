@@ -9,7 +9,7 @@ import numpy as np
 from facetd.api import Bools, Context, Keys, Point, kernel
 from facetd_plugins.set_partitioning.cuts import Clique
 from facetd_plugins.set_partitioning.incidence import Incidence, take
-from facetd_plugins.set_partitioning.model import COVERING
+from facetd_plugins.set_partitioning.kinds import COVERING
 from facetd_plugins.set_partitioning.support import support
 
 

@@ -9,7 +9,7 @@ from pydantic import Field, PositiveInt
 
 from facetd.api import Bools, Context, Floats, Indices, Keys, Separator, kernel
 from facetd_plugins.set_partitioning.incidence import Incidence
-from facetd_plugins.set_partitioning.model import SET_PROBLEMS
+from facetd_plugins.set_partitioning.kinds import SET_PROBLEMS
 
 _MOST_LEVELS = 30
 """Lifting holds the places of a ring as the bits of one integer."""

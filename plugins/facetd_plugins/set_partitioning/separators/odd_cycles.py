@@ -12,7 +12,7 @@ from facetd_plugins.graphs.graph import Graph
 from facetd_plugins.graphs.odd_cycles import odd_cycles
 from facetd_plugins.set_partitioning.cuts import LEAST_VIOLATION, OddCycle
 from facetd_plugins.set_partitioning.incidence import Incidence
-from facetd_plugins.set_partitioning.model import SET_PROBLEMS
+from facetd_plugins.set_partitioning.kinds import SET_PROBLEMS
 from facetd_plugins.set_partitioning.separators.extension import extended
 from facetd_plugins.set_partitioning.support import conflicts, support
 

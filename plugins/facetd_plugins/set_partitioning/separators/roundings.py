@@ -18,7 +18,7 @@ from facetd_plugins.set_partitioning.cuts import (
     left_sides,
 )
 from facetd_plugins.set_partitioning.incidence import Incidence
-from facetd_plugins.set_partitioning.model import COVERING, PACKING
+from facetd_plugins.set_partitioning.kinds import COVERING, PACKING
 from facetd_plugins.set_partitioning.separators.holes import HoleSeparator
 from facetd_plugins.set_partitioning.support import conflicts, overlaps, support
 

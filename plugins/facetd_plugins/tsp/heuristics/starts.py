@@ -3,7 +3,8 @@
 import numpy as np
 
 from facetd.api import Context, Floats, Heuristic, Indices
-from facetd_plugins.graphs.metric import MATRIX, distances
+from facetd_plugins.graphs.kinds import MATRIX
+from facetd_plugins.graphs.metric import distances
 from facetd_plugins.tsp.heuristics.fragments import join_fragments
 from facetd_plugins.tsp.model import TspModel
 

@@ -111,9 +111,11 @@ class Recorder(Gate, Observer):
             self.log.left_out.add(f"the dual solution of {source}")
             return -math.inf
         arrays = {name: np.array(array).ravel() for name, array in given.items()}
-        if instance.granularity == model.granularity != 0:
+        # The model is quicker, but its rounding errors, however slight, could go either way.
+        is_exact = instance.granularity == model.granularity != 0
+        if is_exact and type(model).dual_bound is not Model.dual_bound:
             bound = self._minimised(model.dual_bound(certificate))
-        else:  # The model's rounding errors, however slight, could go either way.
+        else:
             bound = self._minimised(instance.dual_bound(arrays))
         if self.log.dual_solution is None or bound > self.log.dual_solution[0]:
             self.log.dual_solution = bound, arrays

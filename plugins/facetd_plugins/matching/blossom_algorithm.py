@@ -13,7 +13,8 @@ from pydantic import PositiveInt
 from facetd.api import Context, Indices, InfeasibleError, Keys, Relaxation, RootPlan, distinct
 from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.graphs.kdtree import build_tree
-from facetd_plugins.graphs.metric import MATRIX, matrix_metric
+from facetd_plugins.graphs.kinds import MATRIX
+from facetd_plugins.graphs.metric import matrix_metric
 from facetd_plugins.graphs.neighbours import nearest_neighbours, neighbour_keys
 from facetd_plugins.matching.blossom.certificate import audit
 from facetd_plugins.matching.blossom.matcher import Matcher
