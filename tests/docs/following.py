@@ -43,7 +43,7 @@ class Follower:
         elif block.language == "yaml":
             self._save(Path("configs/unnamed.yaml"), block.code)
         else:
-            assert block.language == "text", "name the block's language"
+            assert block.language in ("text", "mermaid"), "name the block's language"
 
     def _save(self, path, text):
         if path.parts[0] == "examples":

@@ -7,7 +7,7 @@ A block is run in its page's temporary workspace, after those above it. Its open
     yaml                    `facetd check` must accept it as a strategy.
     text output             The last command must have printed each line.
     text strategy=NAME      The strategy must read it. With several names, files stand side by side.
-    text                    Notation, which nothing runs.
+    text, mermaid           Notation, which nothing runs.
     ANY file=PATH           It is saved there, as is a block whose first line is `# PATH`. A path
                             in examples/ must hold that text already.
     ANY cwd=PATH            It runs in that folder.
@@ -20,7 +20,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 _FENCE = re.compile(r"^ *```([^\n]*)\n(.*?)^ *```$", re.DOTALL | re.MULTILINE)
 

@@ -1,6 +1,7 @@
 """What the manual names exists, and its tables leave nothing out."""
 
 import re
+from collections import defaultdict
 
 import pytest
 import typer
@@ -17,6 +18,8 @@ from facetd.run import Result
 from facetd.service.storage.store import MIGRATIONS
 from tests.docs.manual import PAGES, ROOT, blocks_of, prose_of, rows_in, section_of, spans_in
 
+DOCS = ROOT / "docs"
+ARCHITECTURE = DOCS / "architecture.md"
 COMMANDS = typer.main.get_command(app).commands
 SOURCES = [ROOT / "daemon" / "facetd", ROOT / "plugins" / "facetd_plugins"]
 
@@ -51,7 +54,7 @@ def test_relative_links_lead_somewhere(page):
 
 def test_the_readme_links_to_every_page():
     readme, *pages = PAGES
-    assert [page.name for page in pages if f"(docs/{page.name})" not in prose_of(readme)] == []
+    assert [page for page in pages if f"({page.relative_to(ROOT)})" not in prose_of(readme)] == []
 
 
 @each_page
@@ -97,7 +100,7 @@ def test_every_key_of_a_result_is_listed():
 
 
 def test_stored_formats_have_the_listed_versions():
-    rows = rows_in(section_of("architecture.md", "Stored formats"))
+    rows = rows_in(section_of("reference/compatibility.md", "Stored formats"))
     assert {row[0].strip("`"): int(row[2]) for row in rows} == {
         "result.json": Result.model_fields["format"].default,
         "proof.facetd": certificate.VERSION,
@@ -108,17 +111,31 @@ def test_stored_formats_have_the_listed_versions():
 
 
 def test_the_architecture_names_every_package_and_only_real_modules():
-    spans = spans_in(prose_of(ROOT / "docs" / "architecture.md"))
-    packages = {f"{path.parent.name}/" for path in SOURCES[0].glob("*/__init__.py")}
-    assert packages <= set(spans)
-    modules = [path for source in SOURCES for path in source.rglob("*.py")]
+    words = set(re.findall(r"\w+/", ARCHITECTURE.read_text("utf-8")))
+    for layers in (SOURCES[0], SOURCES[0] / "engine", SOURCES[0] / "service"):
+        assert {f"{path.parent.name}/" for path in layers.glob("*/__init__.py")} <= words
+    modules = [path for source in (*SOURCES, ROOT / "tests") for path in source.rglob("*.py")]
+    spans = spans_in(prose_of(ARCHITECTURE) + prose_of(DOCS / "reference" / "papers.md"))
     for name in (span for span in spans if span.endswith(".py")):
         assert any(module.match(name) for module in modules), name
+
+
+def test_the_architecture_names_only_real_classes_and_members():
+    bodies = defaultdict(str)
+    for path in SOURCES[0].rglob("*.py"):
+        for name, body in re.findall(r"^class (\w+)(.*?)(?=^\S|\Z)", path.read_text(), re.M | re.S):
+            bodies[name] += body
+    drawn = next(blocks_of(ARCHITECTURE)).code
+    names = spans_in(prose_of(ARCHITECTURE)) + re.findall(r"\b[A-Z]\w+(?=,|$)", drawn, re.M)
+    for name in filter(re.compile(r"[A-Z][a-z]\w*(\.\w+)?").fullmatch, names):
+        owner, _, member = name.partition(".")
+        assert owner in bodies, name
+        assert not member or re.search(rf"(def |self\.|^    ){member}\b", bodies[owner], re.M), name
 
 
 def test_the_map_of_the_papers_names_only_real_components():
     entries = list(load_registry().entries())
     known = {name for entry in entries for name in (entry.name, *entry.component.model_fields)}
     known |= {"maximal", "fast"}  # Values of an option.
-    names = spans_in(section_of("architecture.md", "From the papers to the code"))
+    names = spans_in(prose_of(DOCS / "reference" / "papers.md"))
     assert {name for name in names if re.fullmatch(r"[a-z_]+", name)} <= known
