@@ -1,4 +1,5 @@
 import os
+import shutil
 import time
 from types import SimpleNamespace
 
@@ -56,9 +57,13 @@ def test_a_copy_that_has_paused_once_may_pause_again(tmp_path, after):
     assert after(PATIENT_SECONDS) == ["a"]
 
 
-@pytest.mark.parametrize("leases", [True, False])
-def test_an_open_file_waits_however_long_it_is_silent(tmp_path, after, monkeypatch, leases):
-    if not leases:
+@pytest.mark.parametrize("method", ["lease", "psutil", "lsof"])
+def test_an_open_file_waits_however_long_it_is_silent(tmp_path, after, monkeypatch, method):
+    if method == "lsof":
+        if not shutil.which("lsof"):
+            pytest.skip("needs lsof")
+        monkeypatch.setattr(files, "_PSUTIL_KNOWS_MODES", False)
+    if method != "lease":
         monkeypatch.setattr(files, "_lease_refused", lambda path: None)
     with (tmp_path / "a").open("w") as file:
         print(1, file=file, flush=True)

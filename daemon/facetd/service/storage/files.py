@@ -5,8 +5,10 @@ import errno
 import fcntl
 import hashlib
 import os
+import re
 import signal
 import stat
+import subprocess
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +16,9 @@ from typing import NamedTuple
 import psutil
 
 from facetd.service.storage.workspace import SIDECAR_SUFFIX, is_ignored
+
+_PSUTIL_KNOWS_MODES = psutil.LINUX
+_LSOF_SECONDS = 5.0
 
 
 class Stamp(NamedTuple):
@@ -26,7 +31,7 @@ class Stamp(NamedTuple):
 
 
 def stamp(path: Path | str) -> Stamp | None:
-    """None for anything but a regular file: reading a pipe or a device may never end."""
+    """Return the stamp of a regular file, or else None: reading a pipe may never end."""
     try:
         status = os.stat(path)  # noqa: PTH116 (a Path costs more than the call, in every rescan)
     except OSError:
@@ -79,18 +84,16 @@ def walk(folder: Path) -> Iterator[str]:
 
 
 def open_for_writing(paths: Iterable[Path]) -> set[Path]:
-    """Those of `paths` that a process of this machine is known to hold open for writing."""
+    """Return those of `paths` that a process of this machine is known to be writing."""
     answers = {path: _lease_refused(path) for path in paths}
-    written = _files_being_written() if None in answers.values() else set()
-    return {
-        path
-        for path, refused in answers.items()
-        if refused or (refused is None and os.path.realpath(path) in written)
-    }
+    written = {path for path, refused in answers.items() if refused}
+    if unknown := [path for path, refused in answers.items() if refused is None]:
+        written |= _written_by_psutil(unknown) if _PSUTIL_KNOWS_MODES else _written_by_lsof(unknown)
+    return written
 
 
 def _lease_refused(path: Path) -> bool | None:
-    """Linux refuses a read lease on a file with a writer. None where we may not ask."""
+    """Ask Linux for a read lease, which it refuses if there is a writer. None means unknown."""
     if not hasattr(fcntl, "F_SETLEASE"):
         return None
     try:
@@ -118,9 +121,24 @@ def _is_remote(path: Path) -> bool:
     return nearest is not None and nearest.fstype.startswith(("nfs", "cifs", "smb"))
 
 
-def _files_being_written() -> set[str]:
+def _written_by_psutil(paths: list[Path]) -> set[Path]:
     written: set[str] = set()
     for process in psutil.process_iter():
         with contextlib.suppress(psutil.Error, OSError):
-            written.update(f.path for f in process.open_files() if getattr(f, "mode", "r") != "r")
-    return written
+            written.update(file.path for file in process.open_files() if file.mode != "r")
+    return {path for path in paths if os.path.realpath(path) in written}
+
+
+def _written_by_lsof(paths: list[Path]) -> set[Path]:
+    """Outside Linux, psutil cannot tell a reader from a writer. macOS comes with lsof."""
+    inodes = {path: found.inode for path in paths if (found := stamp(path))}
+    if not inodes:
+        return set()
+    command = ["lsof", "-w", "-n", "-P", "-F", "fai", "--", *map(str, inodes)]
+    try:
+        output = subprocess.run(command, capture_output=True, timeout=_LSOF_SECONDS).stdout
+    except (OSError, subprocess.TimeoutExpired):
+        return set()
+    # Each open file has a line for its access mode, and after that one for its inode.
+    written = set(map(int, re.findall(rb"^a[wu]\ni(\d+)$", output, re.MULTILINE)))
+    return {path for path, inode in inodes.items() if inode in written}
