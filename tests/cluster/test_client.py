@@ -9,7 +9,7 @@ import pytest
 from facetd import InputError
 from facetd.cluster import Order, connect
 from tests.cluster.machines import Dask, wait_until
-from tests.cluster.searches import OPTIMUM, Search, has_ended
+from tests.workers.searches import OPTIMUM, Search, has_ended
 
 pytest.importorskip("distributed")
 

@@ -50,11 +50,11 @@ class Cluster:
 
     @property
     def is_connected(self) -> bool:
-        """Once it is not, only a new `connect` helps."""
+        """Whether the scheduler is still there. A lost connection does not come back."""
         return not self._slots.closed.is_set()
 
     def capacity(self) -> int:
-        """The threads of fit workers, less those that other clients use. It does not wait."""
+        """Count the usable workers' threads that no other client occupies. It does not wait."""
         return self._slots.capacity()
 
     def workers(self) -> "ClusterWorkers":

@@ -18,7 +18,7 @@ from facetd.workers.messages import Checkpoint, Lost, SolveOrder, Stop
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 10.0
 _ATTEMPTS = 4
-"""In a row, with no new checkpoint between them."""
+"""A job fails after losing so many workers in a row, with no new checkpoint between them."""
 
 
 @dataclasses.dataclass

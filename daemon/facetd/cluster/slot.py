@@ -1,4 +1,4 @@
-"""A process of ours on a Dask worker, as the client sees it."""
+"""A worker slot: one thread of a Dask worker that holds a process of ours."""
 
 import contextlib
 import dataclasses
@@ -25,20 +25,20 @@ class DaskWorker:
     address: str
     threads: int
     others: int = 0
-    """Its tasks that are not our slots."""
+    """The number of its tasks that belong to other clients."""
     slots: list["WorkerSlot"] = dataclasses.field(default_factory=list)
     shipping: threading.Lock = dataclasses.field(default_factory=threading.Lock)
 
 
 class WorkerSlot:
-    """A `Link`. A Dask task holds the place, and messages go through the scheduler beside it."""
+    """A `Link` to that process. A Dask task occupies the thread, and the scheduler relays."""
 
     def __init__(self, client: Client, worker: DaskWorker, mailbox: Mailbox) -> None:
         self.mailbox, self.worker = mailbox, worker
         self.key = f"facetd-{uuid.uuid4().hex}"
         self.closed = threading.Event()
         self.has_started = False
-        """Until then it may be waiting behind another client's task."""
+        """Whether its Dask task runs. Until then it may be waiting behind another client's."""
         self._client = client
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         threading.Thread(target=self._guarded, args=[self._hold], daemon=True).start()

@@ -20,7 +20,7 @@ _IDLE_SECONDS = 30.0
 
 
 class SlotTable:
-    """Thread-safe. Only `survey` waits for the network."""
+    """Hands out worker slots. It is thread-safe, and only `survey` waits for the network."""
 
     def __init__(self, client: Client) -> None:
         self.closed = threading.Event()
@@ -37,7 +37,7 @@ class SlotTable:
     def take(
         self, mailbox: Mailbox, is_fit: Callable[[str], bool] = lambda _: True
     ) -> WorkerSlot | None:
-        """A warm slot, or else a new one on the worker that has the most room."""
+        """Return an idle slot, or else a new one on the worker that has the most room."""
         with self._lock:
             for slot in reversed(self._idle):
                 if is_fit(slot.worker.address):
@@ -59,7 +59,7 @@ class SlotTable:
             self._idle[slot] = time.monotonic() + _IDLE_SECONDS
 
     def watch(self, warn: Callable[[str], object]) -> None:
-        """Until we are closed or the scheduler is gone."""
+        """Survey the cluster at intervals, until the table is closed or the scheduler is gone."""
         try:
             while not self.closed.wait(_SURVEY_SECONDS):
                 for fault in self.survey():

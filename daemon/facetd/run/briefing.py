@@ -14,12 +14,12 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Briefing:
     strategy: dict[str, Any]
-    """Resolved, with every default filled in."""
+    """The job's strategy, with every default filled in."""
     versions: dict[str, str]
-    """Of facetd, its libraries and its plugins, as in the job's result."""
+    """The versions of facetd, its libraries and its plugins, as in the job's result."""
 
     def helper(self, registry: Registry, cancelled: Callable[[], bool] | None = None) -> "Helper":
-        """Raises `InputError` if this process lacks a component."""
+        """Build the engine's helper. Raises `InputError` if this process lacks a component."""
         from facetd.engine.attachments.sharing.helper import Helper
 
         return Helper(build(Library(None).resolve(self.strategy), registry).pipeline, cancelled)

@@ -35,7 +35,7 @@ _LOCK_SECONDS = 1.0
 _RETRY_SECONDS = 1.0
 RESCAN_SECONDS = 2.0
 _RESCAN_SHARE = 0.003
-"""Of a core: large workspaces are rescanned less often."""
+"""The share of a core that rescans may take, so large workspaces are rescanned less often."""
 
 Dashboard = Callable[[Callable[[], None]], contextlib.AbstractContextManager[str | None]]
 """Given a function that wakes the daemon, it hosts the page and yields its address, or None."""
@@ -155,7 +155,7 @@ class Daemon:
             self._sleep()
 
     def _await_room(self, interrupted: Callable[[], bool]) -> None:
-        """Running jobs go on meanwhile. Then all that we remember is read from the store again."""
+        """Wait until the disk has room, while jobs go on. Then read the store afresh."""
         while not interrupted():
             retry_at = time.monotonic() + _RETRY_SECONDS
             while time.monotonic() < retry_at and not interrupted():

@@ -19,13 +19,13 @@ _WINDOW_BYTES = 2048
 
 
 def thinned(samples: Sequence[Sample]) -> list[Sample]:
-    """The first and the last stay."""
+    """Keep evenly spaced samples, among them the first and the last."""
     step = max(1, math.ceil(len(samples) / _SAMPLES))
     return [(s[0], s[1], s[2]) for s in [*samples[:-1:step], *samples[-1:]]]
 
 
 def logged(folder: Path) -> list[Sample]:
-    """From the log of a running job. A long log is read only at evenly spaced places."""
+    """Sample the log of a running job. A long log is read only at evenly spaced places."""
     lines = []
     with contextlib.suppress(OSError), (folder / LOG_FILE).open("rb") as file:
         size = file.seek(0, os.SEEK_END)
@@ -41,7 +41,7 @@ def logged(folder: Path) -> list[Sample]:
 
 
 def _sample(line: bytes) -> Sample | None:
-    """None for another kind of event, and for a piece of a line."""
+    """Return the sample in a line of the log, or None if it is another event or incomplete."""
     try:
         event = json.loads(line)
         return float(event["seconds"]), _finite(event["objective"]), _finite(event["bound"])

@@ -22,7 +22,7 @@ class _StoredResult(NamedTuple):
 
 
 def entries(workspace: Workspace, runs: list[RunRecord]) -> list[RunEntry]:
-    """The latest first, of `runs` that have the earliest first."""
+    """Describe `runs`, which come oldest first, and return their entries newest first."""
     listed = []
     content, strategy = None, None
     for run in runs[-_MOST_RUNS - 1 :]:
@@ -46,7 +46,7 @@ def entries(workspace: Workspace, runs: list[RunRecord]) -> list[RunEntry]:
 
 @functools.lru_cache(maxsize=4 * _MOST_RUNS)
 def _record(folder: Path) -> _StoredResult:
-    """A run in the history never changes, and its result may be large."""
+    """Read what the history shows of a result. It never changes, so it is cached."""
     result = results.read(folder)
     unit = (result.get("reading") or {}).get("unit")
     return _StoredResult(result.get("nodes"), result.get("resolved_strategy"), unit)

@@ -59,7 +59,7 @@ def _serve(
     settings: WebSettings,
     wake: Callable[[], None],
 ) -> None:
-    """Until `stop_receiver` can be read."""
+    """Wait for the first visitor, and then serve until `stop_receiver` can be read."""
     with listener, stop_receiver:
         if stop_receiver in wait([listener, stop_receiver]):
             return

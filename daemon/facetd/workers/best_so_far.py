@@ -13,12 +13,15 @@ from facetd.run.result import FIGURES, FIXED_AT_START
 
 REPORT_SECONDS = 1.0
 REPORTING_SHARE = 0.02
-"""Of the solving thread's time."""
+"""The share of the solving thread's time that reports may take."""
 _LONGEST_PAUSE_SECONDS = 30.0
 
 
 class BestSoFar:
-    """Any thread may ask for `result`. Only `note` touches the model, which is not thread-safe."""
+    """Builds a running job's result from its events. Any thread may call `result`.
+
+    Only `note` touches the model, which is not thread-safe.
+    """
 
     def __init__(self, job: Job) -> None:
         self._job = job
@@ -71,7 +74,7 @@ def _unwaited_seconds() -> float:
 
 
 def _gap(result: Result) -> float | None:
-    """Of the solution that is shown, which may be older than the engine's best."""
+    """Return the gap of the solution that is shown, which may be older than the engine's best."""
     if result.objective is None or result.bound is None:
         return None
     sign = 1 if result.sense == "min" else -1

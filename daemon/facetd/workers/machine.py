@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 
 ONE_BLAS_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OPENBLAS", "MKL", "OMP")}
-"""For the environment. Our matrices are small: more threads only take cores from other jobs."""
+"""Environment variables. Our matrices are small, so more threads only take cores from others."""
 
 
 @functools.cache

@@ -6,7 +6,7 @@ from facetd.entry_points import LIBRARIES
 
 
 def differences(ours: Mapping[str, str], theirs: Mapping[str, str]) -> str:
-    """Empty if there are none. Python and the libraries may differ in their patch level."""
+    """Describe the versions that differ, if any. Python and libraries may differ by a patch."""
 
     def relevant(name: str, versions: Mapping[str, str]) -> list[str]:
         parts = versions.get(name, "missing").split(".")

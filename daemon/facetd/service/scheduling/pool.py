@@ -1,4 +1,4 @@
-"""The workers, and their warming up.
+"""The daemon's worker processes: it starts them, warms them up and replaces them.
 
 A compilation cannot be interrupted, so it is left to one extra process of low priority that takes
 no jobs. A worker warms up for a problem only afterwards, when all it has to do is load the kernels.
@@ -31,12 +31,14 @@ if TYPE_CHECKING:
 CHECK_SECONDS = 120.0
 _WARMING_GRACE_SECONDS = 2.0
 _EXTRA_WORKERS = 2
-"""One for a trial, and one since the job that makes way may be slow to do so."""
+"""Workers beyond `--workers`: one for a new job's trial, and one for a job that is slow to stop."""
 
 log = structlog.get_logger()
 
 
 class DaemonPool:
+    """All the workers of a daemon. A `WorkerPool` holds only the helpers of one search."""
+
     def __init__(self, workspace: Workspace, size: int, remote: "Remote | None") -> None:
         self.remote = remote
         self.size = size
@@ -48,7 +50,7 @@ class DaemonPool:
         """Problems whose warming up ends the process."""
         self._warm = False
         self.replies: deque[tuple[Solve | Check, WorkerReply, float]] = deque()
-        """Those not yet dealt with, each with the seconds that its task had worked."""
+        """The replies that have not been handled, each with its task and the seconds worked."""
 
     def descriptors(self) -> list[int]:
         """Return the file descriptors that become readable when a worker has sent something."""
@@ -58,7 +60,7 @@ class DaemonPool:
         return [(w, w.task) for w in self._workers if isinstance(w.task, Solve)]
 
     def runs(self) -> "list[tuple[Worker | RemoteJob, Solve]]":
-        """Here and on the cluster."""
+        """Return the jobs that are being solved, here and on the cluster."""
         return [*self.solving(), *((j, j.task) for j in (self.remote.jobs if self.remote else ()))]
 
     def helping(self) -> list[tuple[Worker, Help]]:
@@ -82,7 +84,7 @@ class DaemonPool:
         (self.take() or self._spawn(background=True)).start(task, CHECK_SECONDS)
 
     def take(self, *, extra: bool = False) -> Worker | None:
-        """The warmest worker that is free for a job."""
+        """Return the idle worker with the most kernels loaded, or start one if there is room."""
         regular = self._regular()
         if idle := [worker for worker in regular if worker.task is None]:
             return max(idle, key=lambda worker: len(worker.warmed))
@@ -111,7 +113,7 @@ class DaemonPool:
         self._warm = warm
 
     def listen(self) -> None:
-        """Add to `replies`. Those to warming up and to helping are dealt with here."""
+        """Collect what workers have sent in `replies`. Warming up and helping are handled here."""
         for worker in list(self._workers):
             for task, reply in worker.replies():
                 if isinstance(task, Warm):
@@ -170,7 +172,7 @@ class DaemonPool:
                 owner.pause_help()
 
     def _queue(self, task: Solve | Check, reply: WorkerReply, worked: float) -> None:
-        """Reports of progress must not pile up while they cannot be stored."""
+        """Queue a reply. Reports of progress are dropped if two of that task are waiting."""
         if not isinstance(reply, Interim) or sum(entry[0] is task for entry in self.replies) < 2:
             self.replies.append((task, reply, worked))
 

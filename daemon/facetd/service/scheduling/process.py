@@ -28,7 +28,7 @@ from facetd.workers.process import ChildProcess
 _PULSE_SLACK_SECONDS = 1.0
 _FIRST_HELP_PAUSE_SECONDS = 0.5
 _EXIT_SECONDS = 0.5
-"""For a worker that has closed its connection to end with a code of its own."""
+"""How long a worker that has closed its channel may take to exit before it is killed."""
 _LOW_PRIORITY = 10
 _MEMORY_FACTOR, _MEMORY_SLACK = 1.25, 200e6
 """Room above the limit, in which the engine can stop by itself and keep what it has."""
@@ -45,10 +45,10 @@ class Worker:
         self.task: DaemonTask | None = None
         self.warmed: set[str | None] = set()
         self.background = background
-        """It takes no jobs, and ends when there is nothing for it to do."""
+        """Whether it only checks and compiles: it takes no jobs, and ends when it is idle."""
         self.stopping = False
         self.outdated = False
-        """It takes no more tasks: the plugins have changed, or it holds too much memory."""
+        """Whether it must be replaced, as the plugins have changed or it holds too much memory."""
         self.started_at = 0.0
         self.worked = 0.0
         self.wanted: HelpWanted | None = None
@@ -87,7 +87,7 @@ class Worker:
             self._send(MayBorrow(allowed))
 
     def pause_help(self) -> None:
-        """A helper has failed, and the next may fail in the same way."""
+        """Lend its job no helper for a while, since one has failed and the next may too."""
         self._help_after = time.monotonic() + self._help_pause
         self._help_pause *= 2
 
@@ -106,7 +106,7 @@ class Worker:
             os.setpriority(os.PRIO_PGRP, self._process.pid, _LOW_PRIORITY)
 
     def replies(self) -> Iterator[tuple[DaemonTask | None, WorkerReply]]:
-        """What it has sent, with the task concerned. All but interim ones end that task."""
+        """Yield each reply with its task. Any reply but an interim one ends that task."""
         while not self.channel.closed and (reply := self._receive()) is not None:
             task = self.task
             if not isinstance(reply, Interim):

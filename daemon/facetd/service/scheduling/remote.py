@@ -56,7 +56,7 @@ class Remote:
 
     @staticmethod
     def takes(path: Path) -> bool:
-        """What cannot be read is left to a worker here, which explains the error."""
+        """Whether a file can go to the cluster. A large or unreadable one is solved here."""
         stamp, sidecar = files.stamp(path), files.sidecar_path(path)
         inputs = [path, sidecar] if files.stamp(sidecar) else [path]
         fits = stamp is not None and stamp.size <= _LARGEST_INSTANCE
@@ -94,7 +94,10 @@ class Remote:
 
 
 class RemoteJob:
-    """It is also the job's `CheckpointStore`, whose name is known only once the problem is."""
+    """Runs one job on the cluster from a thread, and is that job's `CheckpointStore`.
+
+    The name of the checkpoint's file is known only once the problem has been detected.
+    """
 
     def __init__(
         self, task: Solve, problems: list[str], run: Callable[..., Result], wake: Callable[[], None]

@@ -68,13 +68,13 @@ class Scheduler:
             self._pool.replies.popleft()
 
     def suspend_all(self) -> None:
-        """The daemon is about to stop."""
+        """Tell every running job to save a checkpoint and stop, as the daemon is about to."""
         self._closing = True
         for worker, _ in self._pool.runs():
             worker.stop(self._settings.stop_timeout, for_now=True)
 
     def prune_checkpoints(self) -> None:
-        """While a file is on its way, it may be one that was only moved."""
+        """Remove unwanted checkpoints. While a file is arriving, any of them may be its own."""
         moving = self.inbox.expects_more() or not self.configuration.is_current
         checkpoints.prune(
             self._workspace.checkpoints,
@@ -115,7 +115,7 @@ class Scheduler:
     def _dispatch(self) -> None:
         self._dispatch_to_cluster()
         while job := self._sharing.next_job():
-            if not self._is_ready(job):
+            if not self._confirm_or_hold(job):
                 continue
             if self._pool.helping() and self._pool.busy() >= self._settings.workers:
                 self._sharing.recall_helper()
@@ -131,15 +131,15 @@ class Scheduler:
         remote = self._pool.remote
         left_here: list[str] = []
         while remote and remote.has_room() and (job := self._sharing.next_for_cluster(left_here)):
-            if not self._is_ready(job):
+            if not self._confirm_or_hold(job):
                 continue
             if remote.takes(self._workspace.instances / job.instance):
                 remote.start(self._begin(job, where="cluster"), self.configuration.problems)
             else:
                 left_here.append(job.instance)
 
-    def _is_ready(self, job: JobRecord) -> bool:
-        """A job whose file has changed is held back."""
+    def _confirm_or_hold(self, job: JobRecord) -> bool:
+        """Return True if the job's file is unchanged. Otherwise hold the job back."""
         self.inbox.look(job.instance)
         if not (settled := self.inbox.is_settled(job.instance)):
             self._hold(job)

@@ -1,4 +1,4 @@
-"""Who gets a core.
+"""Shares the machine's cores among the jobs.
 
 Long jobs take turns, in the order of the queue. While they hold every core, one more worker gives
 the newest job a short trial, so a short job neither waits for a long one nor interrupts it. Cores
@@ -16,16 +16,16 @@ from facetd.service.tasks.messages import Help, Solve
 from facetd.service.tasks.settings import Settings
 
 _TRIAL_SHARE = 1 / 6
-"""Of a turn. A job that takes longer is a long one."""
+"""The share of a turn that a trial lasts. A job that takes longer counts as long."""
 _LEAST_TURN_SHARE = 0.1
-"""Of the time that a job has just run: a large tree is slow to save and to load."""
+"""A job's next turn is at least this share of its last, as a large tree is slow to save."""
 _COLD_HELP_SECONDS = 2.0
-"""A helper that must first load its kernels would only hold up a younger job."""
+"""A job must have run this long to get a helper that has yet to load its kernels."""
 _RECALL_SECONDS = 3.0
 
 
 def next_turn(job: JobRecord, settings: Settings, worked: float, nodes: int) -> float:
-    """A checkpoint loses the work on the current node, so a turn too short for one is doubled."""
+    """Return the length of a job's next turn. It doubles if the last did not finish a node."""
     turn = max(job.turn, settings.turn, _LEAST_TURN_SHARE * worked)
     return turn if nodes > job.nodes + 1 or worked < job.turn else max(turn, 2 * worked)
 
@@ -56,7 +56,7 @@ class Sharing:
         return len(self._pool.solving()) >= self._settings.workers
 
     def recall_helper(self) -> None:
-        """Take one back for a job that waits, from the job that has the most."""
+        """Take a helper back from the job that has the most, to free a core for another job."""
         helping = self._pool.helping()
         if helping and not any(worker.stopping for worker, _ in helping):
             counts = Counter(task.run for _, task in helping)
@@ -105,7 +105,7 @@ class Sharing:
             counts[run] += 1
 
     def _busy_instances(self) -> list[str]:
-        """Their next runs must wait for the checkpoints of the present ones."""
+        """Return the instances being solved, whose next runs must wait for their checkpoints."""
         return [task.instance for _, task in self._pool.runs()]
 
     def _active(self) -> list[tuple[Worker, Solve]]:

@@ -24,14 +24,14 @@ def matching(workspace: Workspace, jobs: list[JobRecord], name: str) -> list[Job
 
 
 def applies(action: Action, job: JobRecord, *, named: bool) -> bool:
-    """A job that has been solved is solved again only if it is asked for by name."""
+    """Whether an action fits a job. A solved job is retried only if it was `named`."""
     if action == "cancel":
         return job.state != "done"
     return job.state in ("done", "cancelling") and (named or job.status in UNSOLVED)
 
 
 def request(workspace: Workspace, store: Store, action: Action, jobs: list[JobRecord]) -> bool:
-    """Have the daemon act, or act in its place. False if the daemon has not answered yet."""
+    """Have the daemon act, or act if none runs. Returns False if it has not answered yet."""
     from facetd.service.storage.jobs import Jobs
 
     with store.transaction():

@@ -1,4 +1,4 @@
-"""Where a job that waits for a cut by hand meets the page: files beside the job's best-so-far.
+"""The cut channel: files by which a job that waits for a manual cut talks to the dashboard.
 
 The daemon's process only passes data on. The worker parses and judges it.
 """
@@ -24,7 +24,7 @@ _VERDICT_SECONDS = 60.0
 
 
 class FileCutChannel:
-    """The worker's side."""
+    """The worker's end of the channel, which is the engine's `CutChannel`."""
 
     def __init__(self, workspace: Workspace, run: str) -> None:
         self._folder = cut_channel_folder(workspace, run)
@@ -59,7 +59,7 @@ class FileCutChannel:
         _write(self._taken.with_suffix(".verdict"), verdict.model_dump_json())
 
     def close(self) -> None:
-        """A job can end within a moment of its last verdict, which must first be collected."""
+        """Remove the files, after giving the dashboard a moment to collect the last verdict."""
         deadline = time.monotonic() + _COLLECTING_SECONDS
         while self._taken.with_suffix(".verdict").exists() and time.monotonic() < deadline:
             time.sleep(_POLL_SECONDS)
@@ -75,7 +75,10 @@ def question_of(workspace: Workspace, job: JobRecord) -> Question | None:
 
 
 def propose(workspace: Workspace, job: JobRecord, proposal: Proposal) -> Verdict | None:
-    """None if the question is no longer open. Raises `TimeoutError` if the worker is silent."""
+    """Send a proposal to the job and return its verdict, or None if the question has closed.
+
+    Raises `TimeoutError` if the worker does not answer.
+    """
 
     def is_open() -> bool:
         wait = wait_of(workspace, job)

@@ -15,7 +15,7 @@ from facetd.service.storage.store import NEW_WORK, UNSOLVED, JobRecord, RunRecor
 from facetd.service.storage.workspace import Workspace
 
 _AT_OWN_LIMIT = ("time_limit", "node_limit", "gap_reached")
-"""Going on from the checkpoint would stop at once."""
+"""A job with such a status is retried from the start: its checkpoint would stop at once."""
 
 log = structlog.get_logger()
 
@@ -76,7 +76,7 @@ class Jobs:
         log.info("suspended", instance=job.instance, nodes=nodes)
 
     def start(self, job: JobRecord, environment: str) -> str:
-        """Returns the name of the new run."""
+        """Mark a job as running, and return the name of its new run."""
         job.state, job.environment, job.run = "running", environment, _new_run_name()
         job.afresh = False
         self._store.save(job)
@@ -133,7 +133,7 @@ class Jobs:
         self.show(job, run)
 
     def forget(self, instance: str) -> None:
-        """The file has gone. A finished result stays."""
+        """Drop the job of a file that has gone. A finished result stays in `results/`."""
         self._store.forget(instance)
         results.withdraw_running(self._workspace.results / instance)
 
@@ -164,7 +164,7 @@ class Jobs:
             self._store.close_request(number)
 
     def _recall(self, job: JobRecord, environment: str) -> RunRecord | None:
-        """A run that answers the job. A failure does only for the job that has just met it."""
+        """Find an earlier run to use for the job. A failed one counts only if it is its own."""
         for run in self._store.runs(job.identity):
             own_failure = run.id == job.run and run.environment == environment
             usable = run.status not in UNSOLVED or own_failure

@@ -22,7 +22,7 @@ def read(folder: Path) -> dict[str, Any]:
 
 
 def reading(folder: Path) -> dict[str, Any]:
-    """The `reading` of the result in a folder, or empty. The solution, which follows, is spared."""
+    """Return the `reading` of the result in a folder, if any, without parsing its solution."""
     with contextlib.suppress(OSError, ValueError), (folder / RESULT_FILE).open("rb") as file:
         for line in file:  # A result has one key to a line.
             key, _, value = line.strip().partition(b": ")
@@ -80,7 +80,7 @@ def write_cancelled(folder: Path, shown: Path) -> dict[str, Any]:
 
 
 def publish(source: Path, target: Path, instance: str) -> None:
-    """A new folder appears at once. In an old one, result.json is replaced last."""
+    """Copy a run's files. A new folder appears whole; in an old one, result.json comes last."""
     text = (source / RESULT_FILE).read_text(encoding="utf-8")
     result = json.loads(text)
     contents = {}

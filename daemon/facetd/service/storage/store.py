@@ -83,7 +83,7 @@ class JobRecord(Summary):
     identity: str = ""
     """The digest of the content and the resolved strategy."""
     environment: str = ""
-    """The digest of all plugins and strategies, when it last ran."""
+    """The digest of all plugins and strategies at the time of its last run."""
     state: State = "settling"
     priority: int = NEW_WORK
     queued_at: float = 0.0
@@ -91,7 +91,7 @@ class JobRecord(Summary):
     turn: float = 0.0
     """How long it may next run while others wait; 0 until it has been suspended."""
     nodes: int = 0
-    """When it was last suspended."""
+    """The number of nodes that it had searched when it was last suspended."""
     afresh: bool = False
     """Whether to ignore its checkpoint."""
     run: str | None = None
@@ -207,7 +207,7 @@ class Store:
         return [row[0] for row in self._db.execute(query)]
 
     def detected(self, draft: str) -> str | None:
-        """The problem that a run found, by its identity before detection."""
+        """Return the problem that an earlier run with this draft identity has detected."""
         query = "SELECT problem FROM detections WHERE draft = ?"
         row = self._db.execute(query, [draft]).fetchone()
         return row[0] if row else None

@@ -13,11 +13,11 @@ WAIT_FILE = "wait.json"
 class Wait(NamedTuple):
     question: str
     until: float
-    """In seconds since 1970."""
+    """When the job stops waiting, in seconds since 1970."""
 
 
 def cut_channel_folder(workspace: Workspace, run: str) -> Path:
-    """Hidden, so that it is not published with the run's best-so-far."""
+    """The folder is hidden, so that it is not published with the run's best-so-far."""
     return workspace.scratch / run / ".desk"
 
 

@@ -17,7 +17,7 @@ _ABANDONED_SECONDS = 600.0
 
 
 class CheckpointFile:
-    """The engine's `CheckpointStore`."""
+    """A `CheckpointStore` that keeps the checkpoint in one file, and replaces it atomically."""
 
     def __init__(self, path: Path, settings: Settings) -> None:
         self.path = path
@@ -47,7 +47,10 @@ class CheckpointFile:
 
 
 def file_of(task: Solve, snapshot: Snapshot, problem: str | None) -> CheckpointFile:
-    """Valid only if the instance and its sidecar still have the task's signature afterwards."""
+    """Return the checkpoint file of a task.
+
+    The caller must then check that the instance and its sidecar still have the task's signature.
+    """
     key = digest(snapshot.search_identity(task.instance, problem), task.added_plugins)[:32]
     path = task.workspace.checkpoints / f"{task.content}-{key}{_SUFFIX}"
     return CheckpointFile(path, task.settings)

@@ -17,7 +17,7 @@ def digest(*parts: Any) -> str:
 
 
 def extension(path: Path) -> str:
-    """Of a compressed file, readers take the suffix before the last as their hint."""
+    """Return the suffix that readers take as a hint: two suffixes for a compressed file."""
     name = Path(path.name.lower())
     inner = Path(name.stem).suffix if name.suffix in mimetypes.encodings_map else ""
     return inner + name.suffix
@@ -38,14 +38,14 @@ class Snapshot:
         return top if below and top in self._names else None
 
     def folder_warnings(self, instance: str) -> list[str]:
-        """Any folder may sort files, so only one that is nearly a strategy's name is doubted."""
+        """Warn if the instance's folder looks like the misspelt name of a strategy."""
         top, below, _ = instance.partition("/")
         if not below or top in self._names or not (meant := nearest(top, self._names)):
             return []
         return [f"the folder '{top}' names no strategy; if '{meant}' was meant, rename it"]
 
     def identity(self, instance: str, content: str, problem: str | None) -> str:
-        """`problem` is the detected one. The extension counts, as readers take it as a hint."""
+        """Digest the content, the extension and the strategy for the detected `problem`."""
         path = self._instances / instance
         choice = self.folder_strategy(instance), problem
         if sidecar := sidecar_of(path):
@@ -57,7 +57,7 @@ class Snapshot:
         return digest(content, extension(path), strategy)
 
     def search_identity(self, instance: str, problem: str | None) -> str:
-        """Without the content, and without limits, which only say where a search stops."""
+        """Digest what shapes the search. Limits are left out, as they only say where it stops."""
         path, name = self._instances / instance, self.folder_strategy(instance)
         searches = []
         for known in (None, problem):  # The first decides how the problem is detected.

@@ -63,7 +63,7 @@ class Warm:
 
 @dataclass(frozen=True)
 class Pulse:
-    """Unless another comes within `seconds_left`, the worker is ended for `fault`."""
+    """A sign of life. Unless another comes in `seconds_left`, the worker is ended for `fault`."""
 
     worked: float
     """The seconds at this task, without those of compiling."""
@@ -98,7 +98,7 @@ class Solved:
     identity: Identity
     summary: Summary
     spent_checkpoint: str | None
-    """To be removed once the result is safe."""
+    """The name of a checkpoint that the daemon removes once it has stored the result."""
 
 
 @dataclass(frozen=True)

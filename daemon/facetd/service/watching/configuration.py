@@ -30,7 +30,7 @@ def _listed(folder: Path, suffix: str) -> list[Path]:
 
 
 class Configuration:
-    """The folders hold few files, so they are polled: no edit is missed before a job starts."""
+    """The strategies and plugins in use. It polls their folders, so no job misses an edit."""
 
     def __init__(self, workspace: Workspace, store: Store) -> None:
         self._workspace = workspace
@@ -51,7 +51,7 @@ class Configuration:
         return self._changed_at is None and not self._checking
 
     def poll(self) -> Check | None:
-        """A task for a worker, once an edit has settled. Its reply goes to `adopt`."""
+        """Return a check for a worker once an edit has settled. Pass its reply to `adopt`."""
         now = time.monotonic()
         if (stamps := self._look()) != self._stamps:
             self._stamps, self._changed_at = stamps, now

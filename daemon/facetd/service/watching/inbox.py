@@ -48,7 +48,7 @@ class _UnsettledFile:
 
 
 class Inbox:
-    """Compares the folder with `known`, the signatures that the job store has."""
+    """Reports the files that differ from `known`, the signatures that the job store has."""
 
     def __init__(self, folder: Path, known: dict[str, str]) -> None:
         self._folder = folder
@@ -92,7 +92,7 @@ class Inbox:
         return name in self._known and name not in self._candidates
 
     def seconds_in_doubt(self, name: str) -> float:
-        """For how much longer a file's last write could be a pause in a copy."""
+        """Return how much longer the silence of a file could be only a pause in a copy."""
         stamp = files.stamp(self._folder / name)
         age = abs(time.time() - stamp.changed / 1e9) if stamp else PATIENT_SECONDS
         return max(0.0, PATIENT_SECONDS - age)
@@ -167,12 +167,12 @@ def _stamp_in(signature: str) -> files.Stamp:
 
 
 def _is_whole_blocks(signature: str) -> bool:
-    """Copies stall between blocks, or before the first; finished files rarely end there."""
+    """Whether the size is a multiple of a block, as that of a stalled copy usually is."""
     return _stamp_in(signature).size % _BLOCK_BYTES == 0
 
 
 def _quiet_seconds(before: str | None, after: str) -> float:
-    """A file that has grown after a pause may pause again, and for longer."""
+    """Return how long a file must stand still: longer if it has grown after a pause."""
     if before:
         old, new = _stamp_in(before), _stamp_in(after)
         pause = (new.changed - old.changed) / 1e9

@@ -14,7 +14,7 @@ _OVERTIME_FACTOR, _OVERTIME_SECONDS = 2.0, 60.0
 
 
 class Heartbeat:
-    """The working thread calls `beat`. Another reports, unless a plugin keeps the GIL from it."""
+    """Sends pulses from a thread of its own. The working thread calls `beat` to show progress."""
 
     def __init__(self, settings: Settings, send: Callable[[Pulse], None]) -> None:
         self._patience = settings.hang_timeout

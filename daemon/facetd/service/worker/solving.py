@@ -35,6 +35,8 @@ from facetd.workers.pool import WorkerPool, WorkerSource
 
 
 class Attempt:
+    """One attempt at a job. It ends solved, suspended, or disturbed by a change to its file."""
+
     def __init__(
         self,
         task: Solve,
@@ -125,7 +127,7 @@ class Attempt:
         return file
 
     def _identify(self) -> Identity:
-        """Called once the input has been read, after which a change to it cannot mix in."""
+        """Return the run's identity. The first call, after reading, fixes it for good."""
         if self._identity is None:
             task, problem = self._task, self._job.result.problem
             self._identity = Identity(
@@ -144,7 +146,7 @@ class Attempt:
         self._best.note(event)
 
     def _report(self) -> None:
-        """A thread of its own, since the last improvement may be followed by a long silence."""
+        """Write the best-so-far at intervals. It has a thread, as the search may go silent."""
         announced = False
         while not self._done.wait(REPORT_SECONDS):
             if self._compiling and not announced:

@@ -59,13 +59,13 @@ def check(task: Check, registry: Registry) -> Checked:
 
 
 def _added_plugins(registry: Registry) -> str:
-    """Our own are left out, so that checkpoints outlast an upgrade."""
+    """Digest the plugins that are not built in, so that checkpoints outlast an upgrade."""
     own = {point.name for point in installed_plugins() if is_built_in(point.module)}
     return digest({name: version for name, version in registry.plugins.items() if name not in own})
 
 
 def _refresh_schema(path: Path, registry: Registry, library: Library) -> None:
-    """Jobs wait for this, and most edits leave the schema as it is."""
+    """Write the schema of strategies, but only if it has changed, since jobs wait for this."""
     versions = installed_versions(), registry.plugins
     source = digest(versions, library.names(), strategies_by_problem(registry, library))
     if not (path.exists() and source.encode() in path.read_bytes()):
@@ -108,7 +108,7 @@ def choose(
 
 
 def _fault(library: Library, name: str, registry: Registry, problems: list[str]) -> str | None:
-    """A strategy that names no problem is sound if it works for any."""
+    """Return why a strategy cannot be built, or None if it can be for some problem."""
     faults = []
     for problem in problems or [""]:
         try:

@@ -8,7 +8,7 @@ import numpy as np
 import psutil
 
 import facetd
-from facetd.cluster import Order
+from facetd.workers.messages import Order
 from tests.run.workspaces import make_workspace
 
 WEIGHTS = 2 * np.random.default_rng(0).integers(100, 200, 13)

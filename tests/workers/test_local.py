@@ -20,7 +20,7 @@ from facetd.workers import local
 from facetd.workers.local import ProcessLink
 from facetd.workers.messages import Lost
 from tests.cluster.machines import wait_until
-from tests.cluster.searches import OPTIMUM, Search, has_ended
+from tests.workers.searches import OPTIMUM, Search, has_ended
 
 
 def test_a_killed_helper_is_replaced_and_its_nodes_are_searched(tmp_path):
