@@ -44,6 +44,10 @@ def blocks_of(page):
         yield Block(f"{page.name}:{line}", language, marks, code)
 
 
+def name_of(page):
+    return str(page.relative_to(ROOT)).removeprefix("docs/")
+
+
 def prose_of(page):
     return _FENCE.sub("", page.read_text("utf-8"))
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.docs.following import Follower
-from tests.docs.manual import PAGES, ROOT, blocks_of
+from tests.docs.manual import PAGES, ROOT, blocks_of, name_of
 
 TUTORIAL = ROOT / "docs" / "getting-started.md"
 
@@ -29,7 +29,7 @@ def follow(page):
             raise
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if p != TUTORIAL], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [p for p in PAGES if p != TUTORIAL], ids=name_of)
 def test_a_page_works_beside_the_samples(page):
     for folder in ("instances", "examples/workspace"):
         shutil.copytree(ROOT / folder, folder)

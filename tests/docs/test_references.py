@@ -1,29 +1,38 @@
 """What the manual names exists, and its tables leave nothing out."""
 
+import json
 import re
 from collections import defaultdict
 
 import pytest
-import typer
 import yaml
 
 from facetd.api import Problem
-from facetd.cli import app
 from facetd.compare.trial import Trial
 from facetd.engine.attachments import checkpoints as checkpoint
 from facetd.engine.pipeline import LoopSettings
 from facetd.proof import certificate
-from facetd.registry import load_registry
+from facetd.registry import KINDS, load_registry
 from facetd.run import Result
 from facetd.service.storage.store import MIGRATIONS
-from tests.docs.manual import PAGES, ROOT, blocks_of, prose_of, rows_in, section_of, spans_in
+from tests.docs.generate import regenerated
+from tests.docs.manual import (
+    PAGES,
+    ROOT,
+    blocks_of,
+    name_of,
+    prose_of,
+    rows_in,
+    section_of,
+    spans_in,
+)
+from tests.docs.tables import COMMANDS
 
 DOCS = ROOT / "docs"
 ARCHITECTURE = DOCS / "architecture.md"
-COMMANDS = typer.main.get_command(app).commands
 SOURCES = [ROOT / "daemon" / "facetd", ROOT / "plugins" / "facetd_plugins"]
 
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+each_page = pytest.mark.parametrize("page", PAGES, ids=name_of)
 
 
 def options_of(command):
@@ -52,9 +61,31 @@ def test_relative_links_lead_somewhere(page):
         assert not anchor or anchor in anchors_of(target), link
 
 
-def test_the_readme_links_to_every_page():
-    readme, *pages = PAGES
-    assert [page for page in pages if f"({page.relative_to(ROOT)})" not in prose_of(readme)] == []
+def test_the_index_links_to_every_page():
+    index = DOCS / "index.md"
+    assert "(docs/index.md)" in prose_of(PAGES[0])
+    assert [p for p in PAGES[1:] if f"({name_of(p)})" not in prose_of(index)] == [index]
+
+
+def test_pages_that_the_code_names_exist():
+    files = [path for source in SOURCES for path in source.rglob("*")]
+    texts = [path.read_text("utf-8") for path in files if path.suffix in (".py", ".txt")]
+    named = set(re.findall(r"docs/[\w/-]+\.md", "\n".join(texts)))
+    assert named
+    assert [name for name in named if not (ROOT / name).exists()] == []
+
+
+@each_page
+def test_generated_parts_are_current(page):
+    text = page.read_text("utf-8")
+    assert text == regenerated(text), "run `python -m tests.docs.generate`"
+
+
+def test_a_stale_part_is_written_again_and_the_rest_is_kept():
+    text = regenerated("Above\n<!-- generated: settings loop -->\nstale\n<!-- end -->\nBelow\n")
+    listed = {key.strip("`"): json.loads(default.strip("`")) for key, default, _ in rows_in(text)}
+    assert listed == LoopSettings().model_dump()
+    assert text.startswith("Above\n") and text.endswith("\nBelow\n") and "stale" not in text
 
 
 @each_page
@@ -70,31 +101,19 @@ def test_commands_and_their_options_exist(page):
         assert path.is_dir() or path.with_suffix(".py").is_file(), module
 
 
-def test_every_command_and_option_is_documented():
-    words = set(re.findall(r"[\w-]+", "\n".join(map(code_in, PAGES))))
-    assert set(COMMANDS).union(*map(options_of, COMMANDS.values())) <= words
+def test_every_command_and_kind_of_component_has_its_part():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    parts = {f"command {name}" for name in COMMANDS} | {f"components {n}" for n in KINDS.values()}
+    assert parts <= set(re.findall(r"<!-- generated: (.*) -->", text))
 
 
-def test_every_shipped_strategy_is_listed():
-    rows = rows_in(section_of("strategies.md", "Shipped strategies"))
-    listed = {name for row in rows for name in spans_in(row[0])}
-    assert listed == {path.stem for path in (ROOT / "configs").glob("*.yaml")}
-
-
-def test_every_option_of_a_problem_is_listed():
-    listed = set(spans_in(section_of("strategies.md", "Options of problems")))
-    for entry in load_registry().entries(Problem):
-        assert entry.component.model_fields.keys() <= listed
-
-
-def test_every_loop_key_is_listed_with_its_default():
-    rows = rows_in(section_of("strategies.md", "`loop`"))
-    listed = {key.strip("`"): yaml.safe_load(default.strip("`")) for key, default, _ in rows}
-    assert listed == LoopSettings().model_dump()
+def test_the_method_of_every_default_strategy_is_described():
+    rows = rows_in(section_of("reference/strategies.md", "Shipped strategies").split("Finds")[1])
+    assert {row[0].strip("`") for row in rows} == {e.name for e in load_registry().entries(Problem)}
 
 
 def test_every_key_of_a_result_is_listed():
-    rows = rows_in(section_of("commands.md", "`result.json`"))
+    rows = rows_in(section_of("reference/results.md", "`result.json`"))
     listed = {key for row in rows for key in spans_in(row[0])}
     assert listed == yaml.safe_load(Result(status="error").to_json()).keys()
 

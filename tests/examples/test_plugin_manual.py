@@ -1,4 +1,4 @@
-"""docs/plugins.md covers every hook and public name. tests/docs runs its code."""
+"""docs/reference/plugin-api.md covers every hook and public name."""
 
 import importlib
 import re
@@ -13,7 +13,7 @@ from facetd.api import hooks
 from facetd.registry import load_registry
 
 ROOT = Path(__file__).parents[2]
-MANUAL = (ROOT / "docs" / "plugins.md").read_text("utf-8")
+MANUAL = (ROOT / "docs" / "reference" / "plugin-api.md").read_text("utf-8")
 HOOKS = {name for name, value in vars(hooks).items() if hasattr(value, "facetd_spec")}
 
 

@@ -98,11 +98,15 @@ def _options(entry):
     return [key for key in entry.component.model_fields if key not in entry.kind.model_fields]
 
 
-def _routes():
+def api_description():
     with tempfile.TemporaryDirectory() as folder:
         workspace = Workspace(Path(folder))
         workspace.create()
-        description = create_app(workspace, WebSettings(), lambda: None).openapi()
+        return create_app(workspace, WebSettings(), lambda: None).openapi()
+
+
+def _routes():
+    description = api_description()
     for path, methods in description["paths"].items():
         for method, route in methods.items():
             yield f"{method.upper()} {path}", [each["name"] for each in route.get("parameters", ())]

@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-MANUAL = Path(__file__).parents[2] / "docs/dashboard.md"
+MANUAL = Path(__file__).parents[2] / "docs/reference/http-api.md"
 
 
 def test_the_manual_lists_exactly_the_described_routes(client):

@@ -1,1 +1,4 @@
-"""The checker of proofs. It uses no LP solver and nothing of the engine: see docs/proofs.md."""
+"""The checker of proofs. It uses no LP solver and nothing of the engine.
+
+docs/reference/proof-format.md specifies what it checks.
+"""

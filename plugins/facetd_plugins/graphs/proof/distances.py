@@ -1,4 +1,4 @@
-"""The distances that proofs are about, as docs/proofs.md defines them."""
+"""The distances that proofs are about, as docs/reference/proof-format.md defines them."""
 
 import math
 from typing import Any

@@ -1,7 +1,7 @@
 """Checks of the cuts Σ x(δ(S)) ≥ demand, which hold for every Hamiltonian cycle.
 
 A witness is the number of sets, their sizes, their members, and whatever its family appends. The
-row is the negated inequality. docs/proofs.md has the arguments for the demands.
+row is the negated inequality. docs/reference/proof-format.md has the arguments for the demands.
 """
 
 import math
