@@ -19,7 +19,7 @@ from facetd.registry import Registry, load_registry
 from facetd.run.job import Job
 from facetd.run.result import Result, keep_for_later
 from facetd.run.verifying import Verification, verify_with
-from facetd.strategy.document import Node
+from facetd.strategy.document import YamlNode
 from facetd.strategy.library import Choice, Library
 from facetd.strategy.limits import build_limits
 
@@ -109,7 +109,7 @@ def limit_override(key: str, value: float | str | None, argument: str) -> list[s
     """The override for a limit that has an argument of its own, which an error then names."""
     if value is None:
         return []
-    limits = build_limits(Node.wrap({key: value}, argument))
+    limits = build_limits(YamlNode.wrap({key: value}, argument))
     return [f"limits.{key}={getattr(limits, key)}"]
 
 
@@ -127,7 +127,7 @@ def _checked_instance(given: Instance, caller: str) -> Path | Model | Any:
 
 def _as_texts(overrides: Sequence[str] | Mapping[str, Any]) -> Sequence[str]:
     if isinstance(overrides, Mapping):
-        entries = Node.wrap(overrides, "overrides").plain().items()
+        entries = YamlNode.wrap(overrides, "overrides").plain().items()
         return [f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in entries]
     return [overrides] if isinstance(overrides, str) else overrides
 

@@ -10,7 +10,7 @@ def test_operations_agree_with_numpy():
     rng = np.random.default_rng(0)
     a, b, c = (rng.integers(-1, 2, shape).astype(float) for shape in [(5, 7), (5, 4), (4, 7)])
     sa, sb, sc = map(Sparse.from_dense, (a, b, c))
-    assert (Sparse.to_dense(matrices.transpose(sa, 7), 5) == a.T).all()
+    assert (Sparse.to_dense(sa.transposed(7), 5) == a.T).all()
     assert (Sparse.to_dense(matrices.take_lines(sa, np.array([4, 0, 4])), 7) == a[[4, 0, 4]]).all()
     assert (Sparse.to_dense(matrices.join_lines(sa, sb, 7), 11) == np.hstack([a, b])).all()
     assert (

@@ -29,7 +29,7 @@ def test_the_bound_is_just_below_the_exact_one(scale):
             safe.Columns(
                 costs, lower, upper, Sparse.from_dense(matrix[:4].T), np.zeros(len(costs))
             ),
-            safe.Rows(duals, sides, sides + 1, Sparse.from_dense(matrix[4:])),
+            safe.DualRows(duals, sides, sides + 1, Sparse.from_dense(matrix[4:])),
             0.5,
         )
         truth = exact(0.5) + sum(min(-2 * r, 3 * r) for r in reduced)
@@ -55,7 +55,7 @@ def test_a_reduced_cost_that_is_taken_for_zero_is_charged_by_the_reach():
     free, dual = np.array([np.inf]), np.array([1 + 2.0**-52])
     column = safe.Columns(np.ones(1), -free, free, Sparse.from_dense(np.eye(1)), np.array([2e11]))
     bound, _, rigorous = safe.lagrangian_bound(
-        column, safe.Rows(dual, np.array([1e11]), free, Sparse.empty()), 0.0
+        column, safe.DualRows(dual, np.array([1e11]), free, Sparse.empty()), 0.0
     )
     assert not rigorous
     assert 1e11 - 1e-4 < bound < np.nextafter(1e11, 0)

@@ -5,14 +5,15 @@ from facetd.engine.pipeline import Limits, Pipeline
 from facetd.engine.solving import solve
 from facetd_plugins.generic.fix_and_propagate import FixAndPropagate
 from facetd_plugins.generic.pump import FeasibilityPump
-from facetd_plugins.generic.rounding import Rounding
+from facetd_plugins.generic.rounding import RoundingHeuristic
 from facetd_plugins.mip.neighbourhoods import Neighbourhoods
 from facetd_plugins.mip.problem import Mip
 
 
 @pytest.mark.parametrize("upper", [1, 3])
 @pytest.mark.parametrize(
-    "heuristic", [Rounding(), FixAndPropagate(), FeasibilityPump(), Neighbourhoods(interval=1)]
+    "heuristic",
+    [RoundingHeuristic(), FixAndPropagate(), FeasibilityPump(), Neighbourhoods(interval=1)],
 )
 def test_a_solution_is_found_at_the_root(heuristic, upper):
     rng = np.random.default_rng(0)

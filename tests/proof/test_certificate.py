@@ -5,9 +5,11 @@ import pytest
 
 from facetd.api import InputError
 from facetd.proof import certificate
-from facetd.proof.certificate import Certificate, Header
+from facetd.proof.certificate import Certificate, CertificateHeader
 
-HEADER = Header(instance_sha256=None, reading={}, bound=np.inf, duals=None, cuts=[], nodes=[])
+HEADER = CertificateHeader(
+    instance_sha256=None, reading={}, bound=np.inf, duals=None, cuts=[], nodes=[]
+)
 PACKED = Certificate(HEADER, [np.array([True]), np.array([0.1, 2], ">f8")]).to_bytes()
 TEXT = gzip.decompress(PACKED)
 

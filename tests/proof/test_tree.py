@@ -10,7 +10,7 @@ from facetd.api import InputError, LinearCut, ProofError
 from facetd.engine.pipeline import Pipeline
 from facetd.proof.certificate import (
     Certificate,
-    Header,
+    CertificateHeader,
     OnHyperplane,
     OnVariable,
     OnZeros,
@@ -130,7 +130,7 @@ def test_no_mutation_proves_more_than_the_optimum():
 
 
 def proven(toy, nodes, arrays=(), cuts=(), bound=1.0):
-    header = Header(
+    header = CertificateHeader(
         instance_sha256=None, reading={}, bound=bound, duals=None, cuts=cuts, nodes=nodes
     )
     return TreeCheck(Judge(CHECKS, toy), Certificate(header, arrays)).proven_bound()

@@ -36,6 +36,7 @@ from facetd.api.model import Duals, Model, Solution, Variables
 from facetd.api.proofs import CutCheck, ExactInstance, Integers, ProofError
 from facetd.api.sketch import CutTool, Sketch
 from facetd.api.source import Source, Table
+from facetd.api.spreadsheet import inert_cell
 
 __all__ = [
     "BarDrawing",
@@ -95,6 +96,7 @@ __all__ = [
     "distinct",
     "find_keys",
     "hookimpl",
+    "inert_cell",
     "kernel",
     "pack_cuts",
 ]

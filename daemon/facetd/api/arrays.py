@@ -44,6 +44,15 @@ class Sparse(NamedTuple):
         matrix[np.repeat(np.arange(self.lines), np.diff(self.starts)), self.indices] = self.values
         return matrix
 
+    def transposed(self, width: int) -> "Sparse":
+        """A line for each of `width` indices, with its own indices in increasing order.
+
+        `values` may be empty, where only the places of the entries matter.
+        """
+        from facetd.api.transposing import transpose
+
+        return Sparse(*transpose(*self, width))
+
     @staticmethod
     def stack(parts: Sequence["Sparse"]) -> "Sparse":
         """The lines of all `parts`, one after another."""

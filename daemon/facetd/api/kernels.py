@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, overload
 
+from facetd.api.interpreting import interpreted
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -21,11 +23,13 @@ def kernel(function: Any = None, /, *, inline: bool = False, allocates: bool = T
     it calls. Division by zero gives infinity, as in NumPy. `inline` copies the body into calling
     kernels. `allocates=False` is for a function that creates and returns no array: it drops
     reference counting, which otherwise dominates small functions that take tuples of arrays.
+    With `NUMBA_DISABLE_JIT=1` nothing is compiled, and a debugger can step through the function.
     """
 
     def decorate(python_function: Any) -> Any:
         from facetd.compiler import compile_lazily
 
-        return compile_lazily(python_function, inline=inline, allocates=allocates)
+        compiled = compile_lazily(python_function, inline=inline, allocates=allocates)
+        return interpreted(python_function) if compiled is python_function else compiled
 
     return decorate if function is None else decorate(function)

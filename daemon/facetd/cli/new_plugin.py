@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _TEMPLATES = Path(__file__).with_name("templates")
 
 
-class Kind(enum.StrEnum):
+class PluginKind(enum.StrEnum):
     separator = enum.auto()
     heuristic = enum.auto()
     brancher = enum.auto()
@@ -29,10 +29,10 @@ class Kind(enum.StrEnum):
 
 
 _SECTIONS = {
-    Kind.separator: "separators",
-    Kind.heuristic: "heuristic",
-    Kind.brancher: "branching",
-    Kind.reducer: "reduce",
+    PluginKind.separator: "separators",
+    PluginKind.heuristic: "heuristic",
+    PluginKind.brancher: "branching",
+    PluginKind.reducer: "reduce",
 }
 
 
@@ -40,7 +40,7 @@ def new_plugin(
     name: Annotated[
         str, typer.Argument(metavar="NAME", help="Of the package and its strategy: my-cuts.")
     ],
-    kind: Annotated[Kind, typer.Option(help="The kind of component.")] = Kind.separator,
+    kind: Annotated[PluginKind, typer.Option(help="The kind of component.")] = PluginKind.separator,
     problem: Annotated[str, typer.Option(metavar="NAME", help="The problem it serves.")] = "tsp",
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A new folder.  [default: ./NAME]")
@@ -80,7 +80,7 @@ def _check_name(name: str, registry: Registry) -> None:
             raise InputError(f"{name!r} is already the name of {what}", "Choose another.")
 
 
-def _files(name: str, kind: Kind, problem: str) -> dict[str, str]:
+def _files(name: str, kind: PluginKind, problem: str) -> dict[str, str]:
     module = name.replace("-", "_")
     words = {"name": name, "module": module, "kind": kind.value, "problem": problem}
     words["Class"] = f"{module}_{kind}".title().replace("_", "")
@@ -98,7 +98,7 @@ def _files(name: str, kind: Kind, problem: str) -> dict[str, str]:
     }
 
 
-def _strategy(component: str, kind: Kind, problem: str) -> str:
+def _strategy(component: str, kind: PluginKind, problem: str) -> str:
     """The default's entries are inherited, so that the strategy follows it through upgrades."""
     import yaml
 
@@ -109,10 +109,10 @@ def _strategy(component: str, kind: Kind, problem: str) -> str:
     default = library.resolve(None, problem=problem).data.get(section)
     kept = [INHERITED] if default else []
     ours: object
-    if kind is Kind.brancher:
+    if kind is PluginKind.brancher:
         select = default.get("select") if isinstance(default, dict) else None
         ours = {"use": component, "select": select or "best_first"}
-    elif kind is Kind.heuristic:
+    elif kind is PluginKind.heuristic:
         # Only the first heuristic is sure to run under a time limit, so ours goes last.
         ours = [*kept, component]
     else:

@@ -6,10 +6,11 @@ import itertools
 import math
 from dataclasses import dataclass, field
 
+from facetd.api import inert_cell
 from facetd.compare.trial import Trial
 from facetd.report import markup
 from facetd.report.markup import duration, figure, section, text
-from facetd.report.plot import Axis, Plot, steps
+from facetd.report.plot import Plot, PlotAxis, steps
 
 _SHORTEST = 0.001
 """Times below this many seconds count as equal."""
@@ -65,7 +66,7 @@ class Comparison:
             disputed = bool(self.disagreements(instance))
             for strategy, trial in row.items():
                 cells = instance, strategy, *(getattr(trial, key) for key in _COLUMNS), disputed
-                writer.writerow(map(_inert, cells))
+                writer.writerow(map(inert_cell, cells))
         return content.getvalue()
 
     def as_page(self, title: str) -> str:
@@ -129,7 +130,7 @@ class Comparison:
         end = 1.08 * max([1.0, *itertools.chain(*doublings.values())])
         ticks = [(k, f"{2**k:,}×") for k in range(0, int(end) + 1, math.ceil(end / 6))]
         shares = [(k / 4, f"{25 * k}%") for k in range(5)]
-        plot = Plot(Axis(-0.01 * end, end, ticks), Axis(-0.02, 1.02, shares))
+        plot = Plot(PlotAxis(-0.01 * end, end, ticks), PlotAxis(-0.02, 1.02, shares))
         styles = zip(itertools.cycle(_COLOURS), itertools.cycle(_DASHES))
         for (strategy, own), (colour, dashes) in zip(doublings.items(), styles, strict=False):
             heights = {0.0: 0.0} | {x: k / count for k, x in enumerate(own, 1)}
@@ -160,8 +161,3 @@ def _claimed(trial: Trial) -> str:
     if trial.status == "infeasible":
         return "that there is no solution"
     return f"the {'optimum' if trial.status == 'optimal' else 'bound'} {trial.bound}"
-
-
-def _inert(cell: object) -> object:
-    """A spreadsheet would run text that starts like a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@") else cell

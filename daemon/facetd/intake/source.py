@@ -20,7 +20,7 @@ from facetd.intake.words import Words
 from facetd.intake.workbook import read_workbook
 
 if TYPE_CHECKING:
-    from facetd.intake.documents.document import Document
+    from facetd.intake.documents.document import DataDocument
 
 _HEAD = 8192
 _DELIMITED = {"\t": "TSV", " ": "text"}
@@ -46,7 +46,7 @@ class FileSource(SourceBase):
         self._guessed_encoding: str | None = None
         self._array: Floats | None = None
         self._table: Table | None = None
-        self._document: Document | None = None
+        self._document: DataDocument | None = None
         data = decompress(raw, options)
         if (kml := kml_in_archive(data, options, self.warn)) is not None:
             data, self.container = kml, "KMZ"
@@ -63,7 +63,7 @@ class FileSource(SourceBase):
             if is_document(self.text):
                 from facetd.intake.documents import document
 
-                self._document = document.Document(self.text, options, self.warn)
+                self._document = document.DataDocument(self.text, options, self.warn)
             elif "\xa0" in self.text and self._delimiter == " ":
                 # Text copied from a web page has no-break spaces. In a cell they may group digits.
                 self.text = self.text.replace("\xa0", " ")

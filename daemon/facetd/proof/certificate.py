@@ -65,7 +65,7 @@ class TreeNode(_Part):
     split: Split | None
 
 
-class Header(_Part):
+class CertificateHeader(_Part):
     instance_sha256: str | None
     reading: dict[Literal["problem", "input", "read"], Any]
     bound: float
@@ -83,7 +83,7 @@ def malformed(cause: str) -> InputError:
 
 
 class Certificate:
-    def __init__(self, header: Header, arrays: Sequence[NDArray[Any]]) -> None:
+    def __init__(self, header: CertificateHeader, arrays: Sequence[NDArray[Any]]) -> None:
         self.header, self.arrays = header, list(arrays)
 
     def array(self, number: int, kinds: str = "biuf") -> NDArray[Any]:
@@ -108,7 +108,7 @@ class Certificate:
             cause = f"the certificate has the version {version}, and this checker reads {VERSION}"
             raise InputError(cause, "Use the version of facetd that result.json names.")
         try:
-            header = Header.model_validate_json(stream.readline())
+            header = CertificateHeader.model_validate_json(stream.readline())
         except ValidationError as error:
             fault = error.errors()[0]
             place = ".".join(map(str, fault["loc"])) or "its header"

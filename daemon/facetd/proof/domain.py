@@ -37,7 +37,7 @@ class Multipliers(NamedTuple):
     cuts: list[FamilyCuts]
 
 
-class Table:
+class VariableTable:
     """The data of some variables, which the nodes of a subtree share."""
 
     def __init__(self, instance: ExactInstance, keys: Keys, costs: Floats) -> None:
@@ -99,7 +99,7 @@ class Table:
 class Block(NamedTuple):
     """The variables of a table, with their bounds at one node."""
 
-    table: Table
+    table: VariableTable
     lower: Integers
     upper: Integers
 
@@ -128,7 +128,7 @@ class Block(NamedTuple):
         alive, table = self.alive(), self.table
         if len(alive) <= _NOT_WORTH_SHRINKING or 2 * np.count_nonzero(alive) > len(alive):
             return self
-        table = Table(table.instance, table.keys[alive], table.costs[alive])
+        table = VariableTable(table.instance, table.keys[alive], table.costs[alive])
         return Block(table, self.lower[alive], self.upper[alive])
 
 
@@ -148,7 +148,7 @@ class RootDomain:
             if not (integer.all() and lower.min() >= -(2**53) and upper.max() <= 2**53):
                 raise ProofError("a variable is not an integer with finite bounds")
             limits = np.ceil(lower).astype(np.int64), np.floor(upper).astype(np.int64)
-            yield Block(Table(self._instance, keys, np.asarray(costs, np.float64)), *limits)
+            yield Block(VariableTable(self._instance, keys, np.asarray(costs, np.float64)), *limits)
 
 
 def gathered(blocks: Sequence[Block]) -> Sequence[Block]:
@@ -158,7 +158,7 @@ def gathered(blocks: Sequence[Block]) -> Sequence[Block]:
         return blocks
     parts = ((table.keys, table.costs, lower, upper) for table, lower, upper in blocks)
     keys, costs, lower, upper = map(np.concatenate, zip(*parts, strict=True))
-    return [Block(Table(blocks[0].table.instance, keys, costs), lower, upper)]
+    return [Block(VariableTable(blocks[0].table.instance, keys, costs), lower, upper)]
 
 
 def is_empty(domain: Domain) -> bool:

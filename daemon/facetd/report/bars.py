@@ -4,7 +4,7 @@ import numpy as np
 
 from facetd.api import BarDrawing, Bools, Floats
 from facetd.report.markup import BLUE, FAINT, figure, meter, table, text
-from facetd.report.plot import Axis, Plot, steps
+from facetd.report.plot import Plot, PlotAxis, steps
 
 _MOST_LISTED, _MOST_BARS = 40, 250
 
@@ -19,8 +19,8 @@ def draw_bars(drawing: BarDrawing) -> tuple[str, str]:
     low, high = float(values.min(initial=0)), float(values.max(initial=0))
     if len(values) > _MOST_LISTED:
         note = "Neighbours are merged, and show their extremes." * (len(values) > _MOST_BARS)
-        return _skyline(values, faint, Axis.spanning(low, high, 0.02)), note
-    axis = Axis(low, high if high > low else 1.0)
+        return _skyline(values, faint, PlotAxis.spanning(low, high, 0.02)), note
+    axis = PlotAxis(low, high if high > low else 1.0)
     labels = range(1, len(values) + 1) if drawing.labels is None else drawing.labels
     rows = (
         (
@@ -33,9 +33,9 @@ def draw_bars(drawing: BarDrawing) -> tuple[str, str]:
     return table((), rows), ""
 
 
-def _skyline(values: Floats, faint: Bools, axis: Axis) -> str:
+def _skyline(values: Floats, faint: Bools, axis: PlotAxis) -> str:
     edges = np.linspace(0, len(values), min(len(values), _MOST_BARS) + 1).astype(np.int64)
-    plot = Plot(Axis.spanning(0, 1.12 * len(values)), axis)
+    plot = Plot(PlotAxis.spanning(0, 1.12 * len(values)), axis)
     for members, colour in ((faint, FAINT), (~faint, BLUE)):
         top, bottom = (
             extreme(extreme.reduceat(values * members, edges[:-1]), 0).tolist()

@@ -18,7 +18,7 @@ from facetd.report.markup import (
     table,
     text,
 )
-from facetd.report.plot import Axis, Plot, steps
+from facetd.report.plot import Plot, PlotAxis, steps
 
 Entries = Mapping[str, Any]
 
@@ -147,7 +147,9 @@ def _bounds(result: Entries) -> str:
     near += [series[-1][1] for series in (best, bound) if series]
     end = max(timeline[-1][0], result["seconds"]["solve"], 1e-4)
     scale, unit = (1000, "milliseconds") if end < 1 else (1, "seconds")
-    plot = Plot(Axis.spanning(0, end * scale * 1.01), Axis.spanning(min(near), max(near), 0.08))
+    plot = Plot(
+        PlotAxis.spanning(0, end * scale * 1.01), PlotAxis.spanning(min(near), max(near), 0.08)
+    )
     lines = [
         [(x * scale, y) for x, y in steps([*series, (end, series[-1][1])])] if series else []
         for series in (best, bound)

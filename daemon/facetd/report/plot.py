@@ -12,13 +12,13 @@ _SIDE = 1000
 
 
 @dataclass(frozen=True)
-class Axis:
+class PlotAxis:
     low: float
     high: float
     ticks: Sequence[tuple[float, str]] = ()
 
     @staticmethod
-    def spanning(low: float, high: float, margin: float = 0.0) -> "Axis":
+    def spanning(low: float, high: float, margin: float = 0.0) -> "PlotAxis":
         """With a few ticks at round numbers."""
         size = max(abs(low), abs(high))
         room = (high - low) * margin if high - low > 1e-9 * size else 0.01 * size or 1.0
@@ -28,7 +28,7 @@ class Axis:
         decimals = max(0, -math.floor(math.log10(step) + 1e-9))
         style = f",.{decimals}f" if decimals < 9 and size < 1e13 else ".10g"
         values = (k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1))
-        return Axis(low, high, [(value, format(value, style)) for value in values])
+        return PlotAxis(low, high, [(value, format(value, style)) for value in values])
 
     def share(self, value: float) -> float:
         """What is far outside is brought near, since browsers drop huge coordinates."""
@@ -44,7 +44,7 @@ def steps(points: Points) -> Points:
 
 
 class Plot:
-    def __init__(self, x: Axis, y: Axis) -> None:
+    def __init__(self, x: PlotAxis, y: PlotAxis) -> None:
         self._x, self._y = x, y
         self._shapes: list[str] = []
         self._keys: list[str] = []

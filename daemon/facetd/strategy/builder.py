@@ -17,7 +17,7 @@ from facetd.intake import IntakeOptions
 from facetd.proof.checks import Checks
 from facetd.registry import KINDS, Entry, Registry, describe_exception
 from facetd.spelling import nearest, suggest
-from facetd.strategy.document import INHERITED, Document, Node
+from facetd.strategy.document import INHERITED, Document, YamlNode
 from facetd.strategy.limits import build_limits
 
 M = TypeVar("M", bound=BaseModel)
@@ -87,7 +87,7 @@ def proof_checks(registry: Registry, problem: str) -> Checks:
     return Checks.choose(classes, problem)
 
 
-def _proof(node: Node | None, registry: Registry, problem: str) -> Checks | None:
+def _proof(node: YamlNode | None, registry: Registry, problem: str) -> Checks | None:
     if node is None or node.value is None or node.value is False:
         return None
     if node.value is not True:
@@ -115,7 +115,7 @@ class Builder:
     registry: Registry
     problem: str | None
 
-    def find(self, kind: type[Component], name: Node) -> Entry:
+    def find(self, kind: type[Component], name: YamlNode) -> Entry:
         text = name.text(f"a {KINDS[kind]}")
         if text == INHERITED:
             remedy = "It stands for a whole list of the strategy below, as in [inherited, [a, b]]."
@@ -126,10 +126,10 @@ class Builder:
             meant = f"Did you mean '{INHERITED}'?" if nearest(text, [INHERITED]) else error.remedy
             raise name.error(error.cause, meant) from None
 
-    def several(self, kind: type[Component], node: Node | None) -> tuple[Any, ...]:
+    def several(self, kind: type[Component], node: YamlNode | None) -> tuple[Any, ...]:
         return tuple(self.one(kind, item) for item in _items(node))
 
-    def one(self, kind: type[Component], node: Node | None) -> Any:
+    def one(self, kind: type[Component], node: YamlNode | None) -> Any:
         if node is None:
             return None
         node = node.spelt_out()
@@ -147,7 +147,7 @@ class Builder:
         except Exception as error:
             raise ComponentError(f"{entry} raised {describe_exception(error)}") from error
 
-    def namesakes(self, kind: type[Component], node: Node | None) -> list[Any]:
+    def namesakes(self, kind: type[Component], node: YamlNode | None) -> list[Any]:
         """Each problem's component of that name, for when the problem is not known yet."""
         if node is None:
             return []
@@ -158,10 +158,10 @@ class Builder:
         problems = [next(iter(entry.problems), None) for entry in entries] or [None]
         return [Builder(self.registry, problem).one(kind, node) for problem in problems]
 
-    def section(self, model: type[M], root: Node, key: str) -> M:
+    def section(self, model: type[M], root: YamlNode, key: str) -> M:
         return self._options(model, root.get(key) or root.holding({}), key)
 
-    def _options(self, model: type[M], node: Node, what: str) -> M:
+    def _options(self, model: type[M], node: YamlNode, what: str) -> M:
         fields = model.model_fields
         entries = node.mapping(what, fields)
         values = {key: self._value(fields[key].annotation, item) for key, item in entries.items()}
@@ -174,14 +174,14 @@ class Builder:
                 raise entries[key].error(f"'{key}' of {what} cannot be {entries[key].shown()}")
         return built
 
-    def _value(self, annotation: Any, node: Node) -> Any:
+    def _value(self, annotation: Any, node: YamlNode) -> Any:
         kind, many = component_type(annotation)
         if kind is None or node.value is None:
             return node.plain()
         return self.several(kind, node) if many else self.one(kind, node)
 
 
-def _items(node: Node | None) -> list[Node]:
+def _items(node: YamlNode | None) -> list[YamlNode]:
     """A list's entries that are not null. Anything else is a list of one."""
     if node is None:
         return []
@@ -189,7 +189,7 @@ def _items(node: Node | None) -> list[Node]:
     return [item for item in items if item.value is not None]
 
 
-def _stage(root: Node, key: str) -> list[Node]:
+def _stage(root: YamlNode, key: str) -> list[YamlNode]:
     """The entries of a top-level list. Where no strategy below has it, it inherits nothing."""
     node = root.get(key)
     is_list = node is not None and isinstance(node.value, list)
@@ -208,7 +208,7 @@ def component_type(annotation: Any) -> tuple[type[Component] | None, bool]:
     return None, False
 
 
-def _refusal(error: ValidationError, node: Node, what: str) -> Exception:
+def _refusal(error: ValidationError, node: YamlNode, what: str) -> Exception:
     fault = error.errors()[0]
     message = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if not fault["loc"]:

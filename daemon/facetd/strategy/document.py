@@ -33,7 +33,7 @@ INHERITED = "inherited"
 
 
 @dataclass(frozen=True)
-class Node:
+class YamlNode:
     """A scalar, a list of nodes or a dict of nodes. A dict's values bear the lines of its keys."""
 
     value: Any
@@ -41,12 +41,14 @@ class Node:
     line: int | None = None
 
     @staticmethod
-    def wrap(data: Any, file: str) -> Node:
+    def wrap(data: Any, file: str) -> YamlNode:
         if isinstance(data, Mapping):
-            return Node({str(key): Node.wrap(item, file) for key, item in data.items()}, file)
+            return YamlNode(
+                {str(key): YamlNode.wrap(item, file) for key, item in data.items()}, file
+            )
         if isinstance(data, list | tuple):
-            return Node([Node.wrap(item, file) for item in data], file)
-        node = Node(data.tolist() if hasattr(data, "tolist") else data, file)
+            return YamlNode([YamlNode.wrap(item, file) for item in data], file)
+        node = YamlNode(data.tolist() if hasattr(data, "tolist") else data, file)
         if not isinstance(node.value, str | int | float | None):
             raise node.error(f"{data!r} is not a number, text, a list or a mapping")
         if isinstance(node.value, float) and not math.isfinite(node.value):
@@ -60,18 +62,18 @@ class Node:
             return [node.plain() for node in self.value]
         return self.value
 
-    def holding(self, value: Any) -> Node:
+    def holding(self, value: Any) -> YamlNode:
         return replace(self, value=value)
 
-    def get(self, key: str) -> Node | None:
+    def get(self, key: str) -> YamlNode | None:
         """The entry of a mapping, unless it is missing or null."""
         node = self.value.get(key) if isinstance(self.value, dict) else None
         return None if node is None or node.value is None else node
 
-    def without(self, *keys: str) -> Node:
+    def without(self, *keys: str) -> YamlNode:
         return self.holding({key: node for key, node in self.value.items() if key not in keys})
 
-    def spelt_out(self) -> Node:
+    def spelt_out(self) -> YamlNode:
         """A bare component name as `{use: name}`."""
         return self.holding({"use": self}) if isinstance(self.value, str) else self
 
@@ -80,7 +82,7 @@ class Node:
             raise self.error(f"{what} must be a name, not {self.shown()}")
         return self.value
 
-    def mapping(self, what: str, known: Iterable[str]) -> dict[str, Node]:
+    def mapping(self, what: str, known: Iterable[str]) -> dict[str, YamlNode]:
         """The entries, which must all have known keys."""
         known = list(known)
         if not isinstance(self.value, dict):
@@ -102,7 +104,7 @@ class Node:
         return InputError(cause, remedy, file=self.file, line=self.line)
 
 
-def merge(base: Node | None, top: Node) -> Node:
+def merge(base: YamlNode | None, top: YamlNode) -> YamlNode:
     """Mappings merge, all else replaces, and so does a mapping that uses another component."""
     if base is not None and isinstance(top.value, list):
         return _spliced(base, top)
@@ -123,7 +125,7 @@ def merge(base: Node | None, top: Node) -> Node:
     return top.holding(base.value | merged)
 
 
-def _spliced(base: Node, top: Node) -> Node:
+def _spliced(base: YamlNode, top: YamlNode) -> YamlNode:
     entries = base.value if isinstance(base.value, list) else [base]
     parts = (entries if item.value == INHERITED else [item] for item in top.value)
     return top.holding([item for part in parts for item in part])
@@ -134,7 +136,7 @@ class Document:
     """A strategy with `extends` and overrides applied, not yet checked against the plugins."""
 
     name: str
-    root: Node
+    root: YamlNode
 
     @property
     def data(self) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import Any
 
 from facetd.entry_points import installed_plugins
 from facetd.spelling import suggest
-from facetd.strategy.document import INHERITED, KEYS, Document, Node, merge
+from facetd.strategy.document import INHERITED, KEYS, Document, YamlNode, merge
 from facetd.strategy.loader import parse, read_text
 from facetd.strategy.overrides import apply_override, section_of
 
@@ -32,7 +32,7 @@ class _File:
     text: str | None = None
     """From a snapshot; None to read the disk."""
 
-    def load(self) -> Node:
+    def load(self) -> YamlNode:
         text = read_text(self.path) if self.text is None else self.text
         return parse(text, str(self.path))
 
@@ -92,24 +92,26 @@ class Library:
         root = merge(root, top.without("extends")) if sidecar else root
         return Document(name, functools.reduce(apply_override, overrides, root))
 
-    def _chosen(self, choice: Choice | None, seen: list[str]) -> tuple[str, Node]:
+    def _chosen(self, choice: Choice | None, seen: list[str]) -> tuple[str, YamlNode]:
         if choice is None:
-            return "", Node({}, "the strategy")
+            return "", YamlNode({}, "the strategy")
         if isinstance(choice, Mapping):
-            return "custom", self._extended(Node.wrap(choice, "the strategy"), Path(), seen)
+            return "custom", self._extended(YamlNode.wrap(choice, "the strategy"), Path(), seen)
         if isinstance(choice, str):
-            return self._named(choice, Node(None, ""), Path(), seen)
+            return self._named(choice, YamlNode(None, ""), Path(), seen)
         return Path(choice).stem, self._loaded(_File(Path(choice)), seen)
 
-    def _default(self, problem: str, seen: list[str]) -> Node:
-        bare = Node.wrap({"problem": problem}, "the strategy")
+    def _default(self, problem: str, seen: list[str]) -> YamlNode:
+        bare = YamlNode.wrap({"problem": problem}, "the strategy")
         for file in self._candidates(problem):
             if os.path.realpath(file.path) not in seen:
                 root = self._loaded(file, seen).without("description")
                 return root if _problem(root) else merge(self._default(problem, seen), root)
         return bare
 
-    def _named(self, name: str, place: Node, folder: Path, seen: list[str]) -> tuple[str, Node]:
+    def _named(
+        self, name: str, place: YamlNode, folder: Path, seen: list[str]
+    ) -> tuple[str, YamlNode]:
         """A name that is already on the way here means the strategy that it shadows."""
         files = self._candidates(name)
         if not files and (name.endswith(SUFFIXES) or os.sep in name):
@@ -125,11 +127,11 @@ class Library:
         circle = " → ".join(Path(path).stem for path in [*seen, str(files[0].path)])
         raise place.error(f"strategies extend each other in a circle: {circle}")
 
-    def _loaded(self, file: _File, seen: list[str]) -> Node:
+    def _loaded(self, file: _File, seen: list[str]) -> YamlNode:
         seen.append(os.path.realpath(file.path))
         return self._extended(file.load(), file.path.parent, seen)
 
-    def _extended(self, root: Node, folder: Path, seen: list[str]) -> Node:
+    def _extended(self, root: YamlNode, folder: Path, seen: list[str]) -> YamlNode:
         root = _checked(root)
         if parent := root.get("extends"):
             _, base = self._named(parent.text("extends"), parent, folder, seen)
@@ -148,13 +150,13 @@ class Library:
         return {name: _File(folder / f"{name}.yaml", text) for name, text in self._texts.items()}
 
 
-def _checked(root: Node) -> Node:
+def _checked(root: YamlNode) -> YamlNode:
     root = root.holding({}) if root.value is None else root
     root.mapping("a strategy", KEYS)
     return root
 
 
-def _refuse_inherited(root: Node, problem: str) -> None:
+def _refuse_inherited(root: YamlNode, problem: str) -> None:
     lists = (node.value for node in root.value.values() if isinstance(node.value, list))
     for item in itertools.chain(*lists):
         if item.value == INHERITED:
@@ -162,11 +164,11 @@ def _refuse_inherited(root: Node, problem: str) -> None:
             raise item.error(cause, f"Add `extends: {problem}`.")
 
 
-def _problem(root: Node) -> str | None:
+def _problem(root: YamlNode) -> str | None:
     return Document("", root).problem
 
 
-def _without_problem_name(root: Node) -> Node:
+def _without_problem_name(root: YamlNode) -> YamlNode:
     """The problem's options stay, because they are part of the instance."""
     named = root.get("problem")
     if named is None or not isinstance(named.value, dict):

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from facetd.engine.pipeline import Limits
-from facetd.strategy.document import Node
+from facetd.strategy.document import YamlNode
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,2})?"
 _TERM = re.compile(rf"({_NUMBER})\s*([a-z%]*)\s*")
@@ -30,7 +30,7 @@ _QUANTITIES = {
 }
 
 
-def build_limits(section: Node | None) -> Limits:
+def build_limits(section: YamlNode | None) -> Limits:
     entries = section.mapping("limits", _QUANTITIES) if section else {}
     amounts = {key: _amount(key, node) for key, node in entries.items() if node.value is not None}
     return Limits(**amounts)  # type: ignore[arg-type]
@@ -38,10 +38,10 @@ def build_limits(section: Node | None) -> Limits:
 
 def amount(key: str, text: str, place: str) -> float:
     """A time or a memory size that is written as in `limits`. Raises `InputError`."""
-    return _amount(key, Node(text, place))
+    return _amount(key, YamlNode(text, place))
 
 
-def _amount(key: str, node: Node) -> float:
+def _amount(key: str, node: YamlNode) -> float:
     units, examples, whole = _QUANTITIES[key]
     text = str(node.value).strip().lower()
     terms = _TERM.findall(text)

@@ -14,7 +14,7 @@ from typing import Any
 
 import yaml
 
-from facetd.strategy.document import Node
+from facetd.strategy.document import YamlNode
 
 _BYTES = "FACETD_YAML_MAX_BYTES"
 _DEPTH = "FACETD_YAML_MAX_DEPTH"
@@ -31,7 +31,7 @@ _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 
 
 def read_text(path: Path) -> str:
-    place, most = Node(None, str(path)), _limit(_BYTES)
+    place, most = YamlNode(None, str(path)), _limit(_BYTES)
     try:
         with path.open("rb") as file:
             content = file.read(most + 1)
@@ -54,7 +54,7 @@ def read_text(path: Path) -> str:
     return _LINE_START.sub(lambda start: start[0].replace("\xa0", " "), text)
 
 
-def parse(text: str, file: str, *, lines: bool = True) -> Node:
+def parse(text: str, file: str, *, lines: bool = True) -> YamlNode:
     """Raises `InputError`. Without `lines`, places name only `file`."""
     return _parse(text, file, lines, _limit(_DEPTH), _limit(_VALUES))
 
@@ -64,12 +64,12 @@ def _limit(variable: str) -> int:
     text = os.environ.get(variable, "").strip() or str(default)
     if not (_INTEGER.fullmatch(text) and 1 <= int(text) <= most):
         remedy = f"Set it to a whole number from 1 to {most}."
-        raise Node(None, variable).error(f"the limit cannot be {text!r}", remedy)
+        raise YamlNode(None, variable).error(f"the limit cannot be {text!r}", remedy)
     return int(text)
 
 
 @functools.lru_cache(maxsize=64)  # Parsing takes longer than a small job does.
-def _parse(text: str, file: str, lines: bool, max_depth: int, max_values: int) -> Node:
+def _parse(text: str, file: str, lines: bool, max_depth: int, max_values: int) -> YamlNode:
     converter = _Converter(file, lines, max_depth, max_values)
     try:
         root = _Composer(text, max_depth).get_single_node()
@@ -80,9 +80,9 @@ def _parse(text: str, file: str, lines: bool, max_depth: int, max_values: int) -
         remedy = "Indent with spaces, not tabs." if "'\\t'" in cause else ""
         raise converter.place(error.problem_mark).error(f"not YAML: {cause}", remedy) from None
     except yaml.reader.ReaderError as error:
-        place = Node(None, file, text.count("\n", 0, error.position) + 1 if lines else None)
+        place = YamlNode(None, file, text.count("\n", 0, error.position) + 1 if lines else None)
         raise place.error("not YAML: it holds a control character") from None
-    return Node(None, file) if root is None else converter.convert(root, 0)
+    return YamlNode(None, file) if root is None else converter.convert(root, 0)
 
 
 class _Composer(yaml.SafeLoader):
@@ -114,10 +114,10 @@ class _Converter:
         self._max_values = max_values
         self._values = 0
 
-    def place(self, mark: Any) -> Node:
-        return Node(None, self._file, mark.line + 1 if mark and self._lines else None)
+    def place(self, mark: Any) -> YamlNode:
+        return YamlNode(None, self._file, mark.line + 1 if mark and self._lines else None)
 
-    def convert(self, node: yaml.Node, depth: int) -> Node:
+    def convert(self, node: yaml.Node, depth: int) -> YamlNode:
         place = self.place(node.start_mark)
         self._values += 1
         if self._values > self._max_values or depth > self._max_depth:
@@ -134,8 +134,8 @@ class _Converter:
             return place.holding(self._entries(node, depth + 1))
         return place.holding(node.value if node.tag == _TEXT else _scalar(node.value))
 
-    def _entries(self, node: yaml.MappingNode, depth: int) -> dict[str, Node]:
-        entries: dict[str, Node] = {}
+    def _entries(self, node: yaml.MappingNode, depth: int) -> dict[str, YamlNode]:
+        entries: dict[str, YamlNode] = {}
         for key, value in node.value:
             place = self.place(key.start_mark)
             if not isinstance(key, yaml.ScalarNode):

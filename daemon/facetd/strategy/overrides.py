@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from facetd.spelling import suggest
-from facetd.strategy.document import KEYS, Node, merge
+from facetd.strategy.document import KEYS, YamlNode, merge
 from facetd.strategy.loader import parse
 
 
@@ -12,8 +12,8 @@ def section_of(override: str) -> str:
     return override.partition("=")[0].partition(".")[0].strip()
 
 
-def apply_override(root: Node, override: str) -> Node:
-    place = Node(None, f"--set {override}")
+def apply_override(root: YamlNode, override: str) -> YamlNode:
+    place = YamlNode(None, f"--set {override}")
     key, equals, text = override.partition("=")
     path = key.strip().split(".")
     if not equals or not all(path):
@@ -24,7 +24,7 @@ def apply_override(root: Node, override: str) -> Node:
     return _assign(root, path, parse(text, place.file, lines=False))
 
 
-def _assign(node: Node | None, path: list[str], value: Node) -> Node:
+def _assign(node: YamlNode | None, path: list[str], value: YamlNode) -> YamlNode:
     if not path:
         return merge(node, value)
     step, rest = path[0], path[1:]
@@ -40,7 +40,7 @@ def _assign(node: Node | None, path: list[str], value: Node) -> Node:
     return node.holding(node.value | {step: _assign(node.get(step), rest, value)})
 
 
-def _assign_in_list(node: Node, path: list[str], value: Node) -> Node:
+def _assign_in_list(node: YamlNode, path: list[str], value: YamlNode) -> YamlNode:
     step, items = path[0], list(node.value)
     if step.isdecimal():
         if int(step) >= len(items):
@@ -58,7 +58,7 @@ def _assign_in_list(node: Node, path: list[str], value: Node) -> Node:
     return node.holding(items)
 
 
-def _names(node: Node) -> Iterator[str]:
+def _names(node: YamlNode) -> Iterator[str]:
     """Of a component, or of those in a list or in tiers."""
     if isinstance(node.value, list):
         for item in node.value:

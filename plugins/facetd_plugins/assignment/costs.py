@@ -19,7 +19,7 @@ from facetd_plugins.assignment.scanning import (
 )
 
 
-class Pairs(NamedTuple):
+class CostedPairs(NamedTuple):
     rows: Indices | Keys
     columns: Indices | Keys
     costs: Floats
@@ -119,7 +119,7 @@ class DenseCosts(Costs):
 class SparseCosts(Costs):
     """Of a pair that is given twice the better cost counts."""
 
-    def __init__(self, shape: tuple[int, int], pairs: Pairs, sign: float) -> None:
+    def __init__(self, shape: tuple[int, int], pairs: CostedPairs, sign: float) -> None:
         rows, columns, costs = self.given = pairs
         if np.isnan(costs).any():
             raise InputError("the costs hold NaN", "Leave a pair out to forbid it.")

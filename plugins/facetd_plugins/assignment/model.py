@@ -23,9 +23,10 @@ from facetd.api import (
     Model,
     Sparse,
     Variables,
+    inert_cell,
 )
 from facetd_plugins.assignment.costs import Costs, DenseCosts
-from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
+from facetd_plugins.generic.formats.spreadsheet import csv_text
 
 Labels = Sequence[Any]
 
@@ -128,7 +129,7 @@ class AssignmentModel(Model):
         costs = self.variables(self.encode(solution)[0]).costs
         costs = costs[np.argsort(solution)] if self.transposed else costs
         shown = costs.astype(np.int64) if self.costs.integral else costs
-        rows, columns = (map(as_text, side) for side in self._paired_labels(solution))
+        rows, columns = (map(inert_cell, side) for side in self._paired_labels(solution))
         pairs = zip(rows, columns, shown.tolist(), strict=True)
         return {"assignment.csv": csv_text(["row", "column", "cost"], pairs)}
 

@@ -34,7 +34,7 @@ class Partial(NamedTuple):
         return Partial(prices, np.full(rows, -1, np.int32), np.full(len(prices), -1, np.int32))
 
 
-class Search(NamedTuple):
+class PathSearch(NamedTuple):
     """Work space. Item j is a column, and item columns + i is what row i has beyond the core."""
 
     distances: Floats
@@ -50,12 +50,12 @@ class Search(NamedTuple):
     """At `_HEAP_SIZE`, `_SEEN_COUNT` and `_NEAREST_FREE`."""
 
     @staticmethod
-    def of(rows: int, columns: int) -> "Search":
+    def of(rows: int, columns: int) -> "PathSearch":
         size = rows + columns
         lists = (np.full(size, -1, np.int32) for _ in range(4))
         parents, heap, places, seen = lists
         distances, counts = np.full(size, np.inf), np.zeros(3, np.int64)
-        return Search(distances, parents, heap, places, seen, np.empty(rows), counts)
+        return PathSearch(distances, parents, heap, places, seen, np.empty(rows), counts)
 
 
 @kernel(allocates=False)
@@ -115,7 +115,7 @@ def dense_path(matrix: Matrix, sign: float, state: Partial, row: int) -> int:
 
 
 @kernel(allocates=False, inline=True)
-def _push(search: Search, item: int, distance: float) -> None:
+def _push(search: PathSearch, item: int, distance: float) -> None:
     distances, heap, places = search.distances, search.heap, search.places
     place = int(places[item])
     if place < 0:
@@ -133,7 +133,7 @@ def _push(search: Search, item: int, distance: float) -> None:
 
 
 @kernel(allocates=False, inline=True)
-def _pop(search: Search) -> int:
+def _pop(search: PathSearch) -> int:
     distances, heap, places = search.distances, search.heap, search.places
     search.counts[_HEAP_SIZE] -= 1
     size = search.counts[_HEAP_SIZE]
@@ -152,7 +152,7 @@ def _pop(search: Search) -> int:
 
 @kernel(allocates=False, inline=True)
 def _label(
-    search: Search, state: Partial, row: int, column: int, distance: float, nearest: float
+    search: PathSearch, state: Partial, row: int, column: int, distance: float, nearest: float
 ) -> float:
     """Offer a column a distance below `nearest`, that of a free column. Returns the new one."""
     if distance < search.distances[column] and search.places[column] != _SETTLED:
@@ -165,7 +165,7 @@ def _label(
 
 
 @kernel(allocates=False)
-def _core_path(core: Core, state: Partial, search: Search, row: int, least: float) -> int:
+def _core_path(core: Core, state: Partial, search: PathSearch, row: int, least: float) -> int:
     """Assign a free row, unless too many rows are needed in full. Returns the work.
 
     What a row has beyond the core waits in the heap at the distance of its floor, so pairs are
@@ -258,7 +258,7 @@ def restore_slackness(core: Core, state: Partial, first: int, last: int) -> None
 
 
 @kernel
-def augment(core: Core, state: Partial, search: Search, budget: int) -> int:
+def augment(core: Core, state: Partial, search: PathSearch, budget: int) -> int:
     """Assign free rows until the work passes `budget`. Returns the work."""
     work = 0
     for row in range(len(state.column_of)):

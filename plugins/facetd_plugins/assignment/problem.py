@@ -9,7 +9,7 @@ import numpy as np
 
 from facetd.api import Evidence, GraphSource, InputError, Problem, Strength
 from facetd_plugins.assignment.bipartite import column_nodes
-from facetd_plugins.assignment.costs import DenseCosts, Pairs, SparseCosts
+from facetd_plugins.assignment.costs import CostedPairs, DenseCosts, SparseCosts
 from facetd_plugins.assignment.model import AssignmentModel, Labels
 from facetd_plugins.generic.alignment import Axis
 from facetd_plugins.generic.arrays import checked_labels
@@ -43,7 +43,7 @@ class Assignment(Problem):
             _check_matrix(costs)
             listed = costs.astype(np.float64).tocoo()
             listed.sum_duplicates()  # As SciPy defines them.
-            pairs = Pairs(listed.row, listed.col, listed.data)
+            pairs = CostedPairs(listed.row, listed.col, listed.data)
             labels = _labels(costs, row_labels, column_labels)
             return _refuse_minus_infinity(pairs_model(pairs, *labels, maximise=maximise))
         rows, columns = Axis("rows"), Axis("columns")
@@ -66,7 +66,9 @@ class Assignment(Problem):
             [graph.labels[node] for node in np.flatnonzero(side).tolist()]
             for side in (~is_column, is_column)
         )
-        return pairs_model(Pairs(rows, columns, edge_weights(graph)), row_labels, column_labels)
+        return pairs_model(
+            CostedPairs(rows, columns, edge_weights(graph)), row_labels, column_labels
+        )
 
     def graph_evidence(self, graph: GraphSource) -> Evidence | None:
         try:
@@ -118,12 +120,12 @@ def matrix_model(
 
 
 def pairs_model(
-    pairs: Pairs, rows: Labels, columns: Labels, *, maximise: bool = False
+    pairs: CostedPairs, rows: Labels, columns: Labels, *, maximise: bool = False
 ) -> AssignmentModel:
     if not len(rows) or not len(columns):
         raise InputError("one side of the assignment is empty", "Give at least one pair.")
     if transposed := len(rows) > len(columns):
-        pairs, rows, columns = Pairs(pairs.columns, pairs.rows, pairs.costs), columns, rows
+        pairs, rows, columns = CostedPairs(pairs.columns, pairs.rows, pairs.costs), columns, rows
     costs = SparseCosts((len(rows), len(columns)), pairs, -1.0 if maximise else 1.0)
     return AssignmentModel(costs, (rows, columns), transposed)
 

@@ -28,7 +28,7 @@ _BITS = 58
 _BLOCK = 1 << 15
 
 
-class Table:
+class ExactCostTable:
     """The costs times `sign`, from a matrix in which infinity forbids a pair."""
 
     def __init__(self, matrix: NDArray[Any], sign: float) -> None:
@@ -58,7 +58,7 @@ class Table:
         return costs
 
 
-class Listing:
+class ExactCostList:
     """The same from a list of the allowed pairs. Of a pair given twice the better cost counts."""
 
     def __init__(self, pairs: Any, shape: tuple[int, int], sign: float) -> None:
@@ -83,7 +83,7 @@ class Listing:
         yield np.insert(self.numbers, firsts, np.inf), columns, firsts + np.arange(self.height)
 
 
-def price_bound(costs: Table | Listing, prices: NDArray[Any]) -> Fraction | float:
+def price_bound(costs: ExactCostTable | ExactCostList, prices: NDArray[Any]) -> Fraction | float:
     """The least total cost that the prices allow; infinite if some row has no pair."""
     require(
         prices.dtype == np.float64 and prices.shape == (costs.width,),
@@ -117,14 +117,14 @@ class ExactAssignment(ExactInstance):
         self._given = model.costs.given
 
     @cached_property
-    def costs(self) -> Table | Listing:
+    def costs(self) -> ExactCostTable | ExactCostList:
         if isinstance(self._given, np.ndarray):
-            return Table(self._given, self.sign)
-        return Listing(self._given, (self.height, self.width), self.sign)
+            return ExactCostTable(self._given, self.sign)
+        return ExactCostList(self._given, (self.height, self.width), self.sign)
 
     @cached_property
     def granularity(self) -> Fraction:  # type: ignore[override]
-        step = max(BATCH // self.width, 1) if isinstance(self.costs, Table) else BATCH
+        step = max(BATCH // self.width, 1) if isinstance(self.costs, ExactCostTable) else BATCH
         numbers = self.costs.numbers
         firsts = range(0, len(numbers), step)
         return Fraction(all(are_whole(numbers[first : first + step]) for first in firsts))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from facetd.api import Evidence, Floats, InputError, Reader, Source, Strength
-from facetd_plugins.assignment.costs import Pairs
+from facetd_plugins.assignment.costs import CostedPairs
 from facetd_plugins.assignment.model import AssignmentModel
 from facetd_plugins.assignment.problem import matrix_model, pairs_model
 from facetd_plugins.generic.formats.plain_text import after_comments, warn_if_unterminated
@@ -91,7 +91,7 @@ class DimacsReader(Reader):
             raise InputError(cause, "Correct it.", line=int(lines[wrong.argmax()]))
         warn_if_unterminated(source)
         rows, columns = np.flatnonzero(is_row), np.flatnonzero(~is_row)
-        pairs = Pairs(rows.searchsorted(tails), columns.searchsorted(heads), arcs[:, 2])
+        pairs = CostedPairs(rows.searchsorted(tails), columns.searchsorted(heads), arcs[:, 2])
         return pairs_model(pairs, (rows + 1).tolist(), (columns + 1).tolist())
 
 
@@ -125,7 +125,7 @@ class CostListReader(TableReader):
         role = amount_role(layout)
         is_named = role in source.named_columns
         maximise = role == "profit" if is_named else _is_maximised(source, layout.name(role))
-        pairs = Pairs(rows, columns, costs)
+        pairs = CostedPairs(rows, columns, costs)
         model = pairs_model(pairs, row_labels, column_labels, maximise=maximise)
         model.objective_unit = unit_of(layout.name(role))
         return model

@@ -9,7 +9,13 @@ from pydantic import Field
 from facetd.api import Context, Floats, Indices, Relaxation, RootPlan, distinct
 from facetd_plugins.assignment.auction import bid
 from facetd_plugins.assignment.model import AssignmentModel
-from facetd_plugins.assignment.paths import Partial, Search, augment, dense_path, restore_slackness
+from facetd_plugins.assignment.paths import (
+    Partial,
+    PathSearch,
+    augment,
+    dense_path,
+    restore_slackness,
+)
 from facetd_plugins.assignment.scanning import Core, fill_in_column_order, in_place
 
 _SLICE = 50_000_000
@@ -118,7 +124,7 @@ def _try_paths(core: Core, state: Partial, context: Context) -> bool:
 
 def _augment(core: Core, state: Partial, context: Context, budget: float) -> bool:
     """Whether every row has a column within the budget."""
-    search = Search.of(len(state.column_of), len(state.prices))
+    search = PathSearch.of(len(state.column_of), len(state.prices))
     while state.column_of.min() < 0:
         if budget <= 0 or context.should_stop():
             return False

@@ -15,7 +15,7 @@ _ROWS_PER_SHUFFLE = 16
 
 
 @dataclass(frozen=True)
-class Assignment:
+class AssignmentBound:
     successors: Indices
     prices: Floats
     """The duals of entering each city."""
@@ -23,7 +23,7 @@ class Assignment:
     """Costs that rank tours as the true ones do. Forbidden arcs are dear but finite."""
 
 
-def assignment_of(context: Context) -> Assignment:
+def assignment_of(context: Context) -> AssignmentBound:
     """An optimal one, unless the run is stopping."""
     kept = context.derived(_kept)
     if not kept:
@@ -31,12 +31,12 @@ def assignment_of(context: Context) -> Assignment:
     return kept[0]
 
 
-def _kept(model: AtspModel) -> list[Assignment]:
+def _kept(model: AtspModel) -> list[AssignmentBound]:
     """A place for the result: `Context.derived` cannot hand `should_stop` to `_solve`."""
     return []
 
 
-def _solve(model: AtspModel, should_stop: Callable[[], bool]) -> Assignment:
+def _solve(model: AtspModel, should_stop: Callable[[], bool]) -> AssignmentBound:
     penalty = 2 * model.cities * (model.longest or 1.0)
     costs = np.minimum(model.costs, penalty)
     prices = -costs.min(axis=0) if model.prices is None else model.prices.copy()
@@ -51,7 +51,7 @@ def _solve(model: AtspModel, should_stop: Callable[[], bool]) -> Assignment:
     state.column_of[state.column_of < 0] = np.flatnonzero(state.row_of < 0)
     costs += state.prices
     costs -= costs.min(axis=1, keepdims=True)
-    return Assignment(state.column_of, state.prices, costs)
+    return AssignmentBound(state.column_of, state.prices, costs)
 
 
 def cheapest(reduced: Floats, count: int, rng: np.random.Generator) -> Indices:

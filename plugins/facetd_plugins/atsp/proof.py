@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetd.api import ExactInstance, Floats, Keys, Sparse, Variables
-from facetd_plugins.assignment.proof import Table, price_bound
+from facetd_plugins.assignment.proof import ExactCostTable, price_bound
 from facetd_plugins.generic.proof.exact import are_whole, exact_sum, permutation, require
 from facetd_plugins.graphs.proof.edges import ends_of, two_ones
 
@@ -32,7 +32,7 @@ class ExactAtsp(ExactInstance):
 
     def batches(self) -> Iterable[Keys]:
         edges = np.where(np.eye(self.cities, dtype=np.bool_), 0.0, self.arcs)
-        for cells in Table(edges, 1).batches():
+        for cells in ExactCostTable(edges, 1).batches():
             yield cells // self.cities << 32 | cells % self.cities + self.cities
 
     def variables(self, keys: Keys) -> Variables:
@@ -67,4 +67,4 @@ class ExactAtsp(ExactInstance):
     def dual_bound(self, arrays: Mapping[str, NDArray[Any]]) -> Fraction | float:
         """A tour assigns each city its successor."""
         require(set(arrays) == {"prices"}, "the duals of a directed tour are its prices")
-        return price_bound(Table(self.arcs, 1), arrays["prices"])
+        return price_bound(ExactCostTable(self.arcs, 1), arrays["prices"])

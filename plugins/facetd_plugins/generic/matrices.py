@@ -20,10 +20,6 @@ def compressed(lines: NDArray[Any], indices: Keys, values: Floats, count: int) -
     return Sparse(starts, indices[order].astype(np.int32), values[order])
 
 
-def transposed(matrix: Sparse, width: int) -> Sparse:
-    return from_scipy(to_scipy(matrix, width).T)
-
-
 def to_scipy(matrix: Sparse, width: int) -> Any:
     """A copy, with a row for each line."""
     from scipy.sparse import csr_array

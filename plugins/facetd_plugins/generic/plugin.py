@@ -23,15 +23,15 @@ from facetd_plugins.generic.human import Human
 from facetd_plugins.generic.pool import PoolSeparator
 from facetd_plugins.generic.propagation import Propagation
 from facetd_plugins.generic.pump import FeasibilityPump
-from facetd_plugins.generic.relaxations import Barrier, Simplex
+from facetd_plugins.generic.relaxations import Barrier, SimplexRelaxation
 from facetd_plugins.generic.reliability import Reliability
-from facetd_plugins.generic.rounding import Rounding
+from facetd_plugins.generic.rounding import RoundingHeuristic
 from facetd_plugins.generic.strong import Strong
 
 
 @hookimpl
 def facetd_relaxations() -> list[type[Relaxation]]:
-    return [Simplex, Barrier]
+    return [SimplexRelaxation, Barrier]
 
 
 @hookimpl
@@ -54,12 +54,17 @@ def facetd_branchers() -> list[type[Brancher]]:
 
 @hookimpl
 def facetd_node_selectors() -> list[type[NodeSelector]]:
-    return [selectors.BestFirst, selectors.DepthFirst, selectors.BreadthFirst, selectors.Diving]
+    return [
+        selectors.BestFirst,
+        selectors.DepthFirst,
+        selectors.BreadthFirst,
+        selectors.DivingSelector,
+    ]
 
 
 @hookimpl
 def facetd_heuristics() -> list[type[Heuristic]]:
-    return [Diving, Rounding, FixAndPropagate, FeasibilityPump]
+    return [Diving, RoundingHeuristic, FixAndPropagate, FeasibilityPump]
 
 
 @hookimpl

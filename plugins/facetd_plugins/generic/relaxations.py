@@ -3,7 +3,7 @@
 from facetd.api import Context, Relaxation, RootPlan
 
 
-class Simplex(Relaxation):
+class SimplexRelaxation(Relaxation):
     """The dual simplex method."""
 
     name = "simplex"

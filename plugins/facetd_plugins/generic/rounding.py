@@ -34,7 +34,7 @@ class _Record:
         self.failures = self.skipped = 0
 
 
-class Rounding(Heuristic):
+class RoundingHeuristic(Heuristic):
     """Rounds by locks, and shifts single variables. It runs less often the longer it fails."""
 
     name = "rounding"

@@ -34,7 +34,7 @@ class BreadthFirst(NodeSelector):
         return node.depth, node.number
 
 
-class Diving(BestFirst):
+class DivingSelector(BestFirst):
     """Best first, but on into a child for as long as it looks nearly as good."""
 
     name = "diving"

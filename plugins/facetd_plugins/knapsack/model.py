@@ -23,8 +23,9 @@ from facetd.api import (
     Sketch,
     Sparse,
     Variables,
+    inert_cell,
 )
-from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
+from facetd_plugins.generic.formats.spreadsheet import csv_text
 from facetd_plugins.generic.names import subscripted
 from facetd_plugins.knapsack.bounds import Items, prices_at
 
@@ -122,7 +123,7 @@ class KnapsackModel(Model):
         return np.array([name in items for name in names], np.bool_)
 
     def files(self, solution: Bools) -> dict[str, str]:
-        rows = ([as_text(item)] for item in self.describe(solution)["items"])
+        rows = ([inert_cell(item)] for item in self.describe(solution)["items"])
         return {"items.csv": csv_text(["item"], rows)}
 
     def drawing(self, solution: Bools) -> BarDrawing:

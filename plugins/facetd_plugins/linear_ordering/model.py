@@ -22,9 +22,10 @@ from facetd.api import (
     Sketch,
     Sparse,
     Variables,
+    inert_cell,
 )
 from facetd_plugins.generic.arrays import checked_labels
-from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
+from facetd_plugins.generic.formats.spreadsheet import csv_text
 from facetd_plugins.generic.names import subscripted
 from facetd_plugins.generic.sums import differences_rounded_up, sum_towards
 from facetd_plugins.linear_ordering.dicycles import precedences, violated_dicycles
@@ -153,5 +154,5 @@ class OrderingModel(Model):
         )
 
     def files(self, solution: Indices) -> dict[str, str]:
-        ranked = enumerate(map(as_text, self.describe(solution)["order"]), 1)
+        ranked = enumerate(map(inert_cell, self.describe(solution)["order"]), 1)
         return {"order.csv": csv_text(["rank", "item"], ranked)}

@@ -29,7 +29,7 @@ _PARTS = (_HANDLE | 1 << _IN_TIGHT, 1 << _IN_HANDLE, 1 << _IN_TIGHT, 1 << _IN_BO
 """The union, the two differences and the intersection, and last the handle as it was."""
 
 
-class Support(NamedTuple):
+class MatchingSupport(NamedTuple):
     graph: Graph
     """The edges with a positive value, each with its weight in a cut."""
     lists: Adjacency
@@ -49,13 +49,13 @@ class _Scratch(NamedTuple):
     """Which of two crossing sets each node is in; zero between calls."""
 
 
-def support_of(point: Point) -> Support:
+def support_of(point: Point) -> MatchingSupport:
     model, positive = point.model, point.values > ZERO
     graph = Graph(int(model.size), *edge_ends(point.keys[positive]), point.values[positive])
     may_be_tooth = np.minimum(model.degrees[graph.tails], model.degrees[graph.heads]) > 1
     weights = np.where(may_be_tooth, np.clip(1 - graph.weights, 0, graph.weights), graph.weights)
     slacks = np.maximum(model.degrees - graph.degrees(), 0.0)
-    return Support(graph.weighted(weights), adjacency(graph), slacks, model.degrees)
+    return MatchingSupport(graph.weighted(weights), adjacency(graph), slacks, model.degrees)
 
 
 def violated_blossoms(point: Point, handles: NodeSets, lp_cuts: Sequence[Cut]) -> list[Cut]:
@@ -92,21 +92,21 @@ def _handles_of(cuts: Sequence[Cut]) -> NodeSets:
     return NodeSets.from_ranges(data.astype(np.int32), offsets[:-1] + 1, data[offsets[:-1]])
 
 
-def _lighter(support: Support, sets: NodeSets, limit: float, scratch: _Scratch) -> NodeSets:
+def _lighter(support: MatchingSupport, sets: NodeSets, limit: float, scratch: _Scratch) -> NodeSets:
     weights = np.empty(len(sets.starts) - 1)
     _weigh_all(support, sets, scratch, weights)
     return sets.take(weights < limit)
 
 
 @kernel(allocates=False)
-def _weigh_all(support: Support, sets: NodeSets, scratch: _Scratch, out: Floats) -> None:
+def _weigh_all(support: MatchingSupport, sets: NodeSets, scratch: _Scratch, out: Floats) -> None:
     for index in range(len(out)):
         members = sets.members[sets.starts[index] : sets.starts[index + 1]]
         out[index] = _weigh(support, members, scratch)[0]
 
 
 @kernel(allocates=False)
-def _uncross(support: Support, tight: NodeSets, size: int, scratch: _Scratch) -> int:
+def _uncross(support: MatchingSupport, tight: NodeSets, size: int, scratch: _Scratch) -> int:
     """Replace `scratch.handle[:size]` by a violated corner with each tight set that it crosses.
 
     Returns the new size.
@@ -145,7 +145,7 @@ def _uncross(support: Support, tight: NodeSets, size: int, scratch: _Scratch) ->
 
 
 @kernel(allocates=False)
-def _weigh(support: Support, members: Indices, scratch: _Scratch) -> tuple[float, int]:
+def _weigh(support: MatchingSupport, members: Indices, scratch: _Scratch) -> tuple[float, int]:
     """The weight of a handle's cut with its best teeth, and their number if it is below 1.
 
     The best teeth are the edges above 1/2, with the one nearest 1/2 changed if the parity is wrong.

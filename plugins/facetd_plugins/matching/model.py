@@ -23,8 +23,9 @@ from facetd.api import (
     Sparse,
     Variables,
     find_keys,
+    inert_cell,
 )
-from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
+from facetd_plugins.generic.formats.spreadsheet import csv_text
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.kinds import MATRIX
 from facetd_plugins.graphs.metric import Metric, distance_limit, distances, is_integral
@@ -226,7 +227,7 @@ class MatchingModel(Model):
     def files(self, solution: Keys) -> dict[str, str]:
         weights = self.weights_of(solution).tolist()
         rows = (
-            (as_text(tail), as_text(head), f"{weight:.16g}")
+            (inert_cell(tail), inert_cell(head), f"{weight:.16g}")
             for (tail, head), weight in zip(self._pairs(solution), weights, strict=True)
         )
         return {"pairs.csv": csv_text(["from", "to", "weight"], rows)}

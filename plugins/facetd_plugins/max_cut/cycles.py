@@ -9,7 +9,7 @@ from facetd.api import Bools, Floats, Indices, kernel
 from facetd_plugins.graphs.graph import Graph
 from facetd_plugins.graphs.odd_cycles import Cycles, odd_cycles
 from facetd_plugins.max_cut.cuts import MIN_VIOLATION, Literals
-from facetd_plugins.max_cut.network import Network
+from facetd_plugins.max_cut.network import CycleNetwork
 
 _INTEGRAL = 1e-9
 _LITERALS_PER_BATCH = 300_000
@@ -42,7 +42,7 @@ class _Walk(NamedTuple):
     """Whether an odd number of those are odd."""
 
 
-def exact_cycles(graph: Graph, network: Network, values: Floats) -> Iterator[Literals]:
+def exact_cycles(graph: Graph, network: CycleNetwork, values: Floats) -> Iterator[Literals]:
     """Chordless cycles, of which some are violated if any cycle is by more than a trifle.
 
     Trees of literals of length zero are contracted first, which keeps all distances. An edge
@@ -75,7 +75,7 @@ def exact_cycles(graph: Graph, network: Network, values: Floats) -> Iterator[Lit
             yield expanded(found.starts, between[found.edges], backwards)
 
 
-def chordless(network: Network, values: Floats, cycles: Cycles) -> Literals:
+def chordless(network: CycleNetwork, values: Floats, cycles: Cycles) -> Literals:
     """Each cycle, cut short at chords until it has none. Its `edges` are literals.
 
     A chord splits an inequality into two that add up to it, so one is violated: we keep the more
@@ -95,7 +95,7 @@ def _short_literals(values: Floats, limit: float) -> tuple[Indices, Floats]:
 
 
 @kernel(allocates=False)
-def _grow_forest(network: Network, values: Floats, forest: _Forest, queue: Indices) -> None:
+def _grow_forest(network: CycleNetwork, values: Floats, forest: _Forest, queue: Indices) -> None:
     for root in range(len(queue)):
         if forest.roots[root] >= 0:
             continue
@@ -148,7 +148,7 @@ def _expand(given: Cycles, reaching: Indices, forest: _Forest, out: Cycles) -> i
 
 @kernel(allocates=False)
 def _drop_chords(
-    network: Network, values: Floats, cycles: Cycles, walk: _Walk, out: Literals
+    network: CycleNetwork, values: Floats, cycles: Cycles, walk: _Walk, out: Literals
 ) -> None:
     places, lengths, parities = walk
     for cycle in range(len(cycles.starts) - 1):
@@ -179,7 +179,7 @@ def _drop_chords(
 
 @kernel(inline=True, allocates=False)
 def _best_chord(
-    network: Network, values: Floats, nodes: Indices, walk: _Walk
+    network: CycleNetwork, values: Floats, nodes: Indices, walk: _Walk
 ) -> tuple[int, int, int, bool]:
     """The places of its ends, its literal or −1, and whether to keep the part between the ends."""
     count, (places, lengths, parities) = len(nodes), walk

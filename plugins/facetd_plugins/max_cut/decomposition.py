@@ -10,7 +10,7 @@ from facetd_plugins.graphs.blocks import blocks
 from facetd_plugins.graphs.graph import Graph, widen
 from facetd_plugins.max_cut.heuristics import Annealing, flip
 from facetd_plugins.max_cut.model import MaxCutModel
-from facetd_plugins.max_cut.network import Network
+from facetd_plugins.max_cut.network import CycleNetwork
 from facetd_plugins.max_cut.parity import join
 
 
@@ -92,7 +92,7 @@ def _enumerated(model: MaxCutModel) -> Bools:
 
 
 @kernel(allocates=False)
-def _best_step(network: Network, sides: Bools, gains: Floats) -> int:
+def _best_step(network: CycleNetwork, sides: Bools, gains: Floats) -> int:
     """The place of the best cut in the Gray code. The last node stays where it is."""
     value, best, chosen = 0.0, 0.0, 0
     for step in range(1, 1 << (len(sides) - 1)):

@@ -12,7 +12,7 @@ from pydantic import PositiveInt
 from facetd.api import Bools, Context, Floats, Heuristic, Indices, Point, kernel
 from facetd_plugins.graphs.graph import widen
 from facetd_plugins.max_cut.model import MaxCutModel
-from facetd_plugins.max_cut.network import Network, node_slices
+from facetd_plugins.max_cut.network import CycleNetwork, node_slices
 from facetd_plugins.max_cut.parity import join
 
 _STEPS_PER_SLICE = 2_000_000
@@ -90,7 +90,7 @@ def _improved(sides: Bools, context: Context) -> Bools:
 
 
 @kernel(allocates=False)
-def flip(network: Network, sides: Bools, gains: Floats, node: int) -> None:
+def flip(network: CycleNetwork, sides: Bools, gains: Floats, node: int) -> None:
     """Move a node to the other shore, and keep the gains right."""
     side = sides[node] = not sides[node]
     gains[node] = -gains[node]
@@ -100,7 +100,7 @@ def flip(network: Network, sides: Bools, gains: Floats, node: int) -> None:
 
 
 @kernel(allocates=False)
-def _anneal(network: Network, sides: Bools, gains: Floats, losses: Floats) -> None:
+def _anneal(network: CycleNetwork, sides: Bools, gains: Floats, losses: Floats) -> None:
     for sweep in range(len(losses)):
         for node in range(len(sides)):
             if gains[node] > -losses[sweep, node]:
@@ -109,7 +109,7 @@ def _anneal(network: Network, sides: Bools, gains: Floats, losses: Floats) -> No
 
 @kernel(allocates=False)
 def _move_clusters(
-    network: Network,
+    network: CycleNetwork,
     sides: Bools,
     gains: Floats,
     first: int,

@@ -22,15 +22,16 @@ from facetd.api import (
     Sketch,
     Sparse,
     Variables,
+    inert_cell,
 )
-from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
+from facetd_plugins.generic.formats.spreadsheet import csv_text
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_ends, edge_keys
 from facetd_plugins.graphs.graph import Graph
 from facetd_plugins.graphs.placement import MOST_ON_CIRCLE
 from facetd_plugins.max_cut.cuts import cycle_cuts
 from facetd_plugins.max_cut.cycles import exact_cycles
-from facetd_plugins.max_cut.network import Network, network_of
+from facetd_plugins.max_cut.network import CycleNetwork, network_of
 from facetd_plugins.max_cut.parity import join
 
 _LARGEST_TOTAL = 2.0**50
@@ -78,7 +79,7 @@ class MaxCutModel(Model):
         return float(np.gcd.reduce(steps)) / 2 or 1.0
 
     @functools.cached_property
-    def network(self) -> Network:
+    def network(self) -> CycleNetwork:
         return network_of(self.graph)
 
     def is_reducible(self) -> bool:
@@ -153,7 +154,7 @@ class MaxCutModel(Model):
 
     def files(self, solution: Bools) -> dict[str, str]:
         rows = zip(
-            map(as_text, self.labels), _first_shore(solution).astype(int).tolist(), strict=True
+            map(inert_cell, self.labels), _first_shore(solution).astype(int).tolist(), strict=True
         )
         return {"cut.csv": csv_text(["node", "side"], rows)}
 

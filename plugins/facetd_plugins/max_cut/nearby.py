@@ -13,7 +13,7 @@ from facetd.api import Floats, Indices, kernel
 from facetd_plugins.graphs.odd_cycles import Cycles
 from facetd_plugins.max_cut.cuts import Literals
 from facetd_plugins.max_cut.cycles import chordless
-from facetd_plugins.max_cut.network import Network
+from facetd_plugins.max_cut.network import CycleNetwork
 
 _TOLL = 0.002
 """Added for each edge, so that paths of few edges come first."""
@@ -35,7 +35,7 @@ class _Tree(NamedTuple):
 
 
 def nearby_cycles(
-    network: Network, values: Floats, sources: Indices, reach: int, per_source: int
+    network: CycleNetwork, values: Floats, sources: Indices, reach: int, per_source: int
 ) -> Literals:
     """Up to `per_source` cycles through each source, among its `reach` nearest nodes."""
     size = len(network.starts) - 1
@@ -51,7 +51,7 @@ def nearby_cycles(
 
 @kernel(allocates=False)
 def _search(
-    network: Network,
+    network: CycleNetwork,
     values: Floats,
     sources: Indices,
     reach: int,

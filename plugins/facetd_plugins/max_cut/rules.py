@@ -16,7 +16,7 @@ from facetd.api import Bools, Context, Floats, Indices, Reducer, Reduction, dist
 from facetd_plugins.graphs.graph import Graph, widen
 from facetd_plugins.max_cut.contraction import contracted
 from facetd_plugins.max_cut.model import MaxCutModel, gains_of_moves
-from facetd_plugins.max_cut.network import Network
+from facetd_plugins.max_cut.network import CycleNetwork
 from facetd_plugins.max_cut.parity import join
 
 
@@ -100,7 +100,7 @@ def contract_triangle_edges(model: MaxCutModel) -> Reduction | None:
 
 
 @kernel(allocates=False)
-def _replace_stars(network: Network, gone: Bools, added: Graph) -> float:
+def _replace_stars(network: CycleNetwork, gone: Bools, added: Graph) -> float:
     """Returns what the removed nodes add when all their neighbours are on one shore."""
     starts, targets, weights, _ = network
     constant, count = 0.0, 0
@@ -136,7 +136,7 @@ def _replace_stars(network: Network, gone: Bools, added: Graph) -> float:
 
 
 @kernel(allocates=False)
-def _decide_edges(network: Network, totals: Floats, marks: Indices, decided: Bools) -> None:
+def _decide_edges(network: CycleNetwork, totals: Floats, marks: Indices, decided: Bools) -> None:
     """Edges that may go as their signs ask. A node near a decided edge gets an infinite total."""
     starts, targets, weights, edges = network
     heaviest = 0.0

@@ -9,7 +9,7 @@ from facetd.api import Context, Cut, Floats, Indices, Point, Separator, kernel
 from facetd_plugins.max_cut.cuts import MIN_VIOLATION, Literals, cycle_cuts
 from facetd_plugins.max_cut.cycles import exact_cycles
 from facetd_plugins.max_cut.nearby import nearby_cycles
-from facetd_plugins.max_cut.network import Network, node_slices
+from facetd_plugins.max_cut.network import CycleNetwork, node_slices
 
 _STEPS_PER_SLICE = 20_000_000
 _STEPS_PER_LITERAL = 20
@@ -105,7 +105,7 @@ def _values(point: Point) -> Floats:
 
 @kernel(allocates=False)
 def _triangles(
-    network: Network,
+    network: CycleNetwork,
     values: Floats,
     sizes: Floats,
     first: int,

@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from facetd.api import Bools, Floats, Indices, Keys, kernel
+from facetd.api import Bools, Floats, Indices, Keys, Sparse, kernel
+
+_NO_VALUES = np.empty(0)
 
 
 class Incidence(NamedTuple):
@@ -39,20 +41,9 @@ def take(matrix: Incidence, lines: Keys) -> Incidence:
     return Incidence(starts, members)
 
 
-@kernel
 def transposed(matrix: Incidence, width: int) -> Incidence:
-    """It also puts the members in order. Every node needs it, and SciPy's costs more a call."""
-    starts = np.zeros(width + 2, np.int64)
-    for member in matrix.members:
-        starts[member + 2] += 1
-    for member in range(width):
-        starts[member + 2] += starts[member + 1]
-    members = np.empty(len(matrix.members), np.int32)
-    for line in range(len(matrix.starts) - 1):
-        for entry in range(matrix.starts[line], matrix.starts[line + 1]):
-            members[starts[matrix.members[entry] + 1]] = line
-            starts[matrix.members[entry] + 1] += 1
-    return Incidence(starts[: width + 1], members)
+    """The members of each new line are in order, even if those of `matrix` are not."""
+    return Incidence(*Sparse(*matrix, _NO_VALUES).transposed(width)[:2])
 
 
 @kernel

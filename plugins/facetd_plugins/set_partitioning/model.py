@@ -21,9 +21,10 @@ from facetd.api import (
     Sketch,
     Sparse,
     Variables,
+    inert_cell,
     kernel,
 )
-from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
+from facetd_plugins.generic.formats.spreadsheet import csv_text
 from facetd_plugins.set_partitioning.incidence import Incidence, take, transposed
 from facetd_plugins.set_partitioning.kinds import (
     COVERING,
@@ -181,8 +182,8 @@ class SetModel(Model):
         def line(column: int) -> list[Any]:
             starts, members = self.by_column
             rows = members[starts[column] : starts[column + 1]].tolist()
-            labels = (as_text(self.row_labels[row]) for row in rows)
-            return [as_text(self.column_labels[column]), f"{self.costs[column]:.16g}", *labels]
+            labels = (inert_cell(self.row_labels[row]) for row in rows)
+            return [inert_cell(self.column_labels[column]), f"{self.costs[column]:.16g}", *labels]
 
         lines = map(line, sorted(solution.tolist()))
         return {"columns.csv": csv_text(["column", "cost", "rows"], lines)}

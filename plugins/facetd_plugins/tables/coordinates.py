@@ -21,7 +21,7 @@ _COMPASS_PAIR = re.compile(r"(?P<a>[\d.,°º˚'′’\"″” ]+[NS]) ?[,;]? ?(?
 _LONGEST_CELL = 200
 
 
-class Pairs(NamedTuple):
+class CoordinatePairs(NamedTuple):
     values: Floats
     is_wkt: bool
     """Then the first of each pair is x or the longitude."""
@@ -38,7 +38,7 @@ def is_wkt(cell: str) -> bool:
     return _WKT.fullmatch(cell[:_LONGEST_CELL]) is not None
 
 
-def read_pairs(cells: list[str], lines: Indices) -> Pairs:
+def read_pairs(cells: list[str], lines: Indices) -> CoordinatePairs:
     values, first = np.empty((len(cells), 2)), _pair(cells[0])
     for index, cell in enumerate(cells):
         pair = _pair(cell)
@@ -55,8 +55,8 @@ def read_pairs(cells: list[str], lines: Indices) -> Pairs:
             values[index] = float(pair["a"].replace(",", ".")), float(pair["b"].replace(",", "."))
     assert first is not None
     if first.re is _WKT:
-        return Pairs(values, True, first["system"] == "4326")
-    return Pairs(values, False, first.re is _COMPASS_PAIR)
+        return CoordinatePairs(values, True, first["system"] == "4326")
+    return CoordinatePairs(values, False, first.re is _COMPASS_PAIR)
 
 
 def read_degrees(table: Table, rows: slice, latitude: int, longitude: int) -> Floats:

@@ -38,7 +38,7 @@ _TITLED_LIMIT = re.compile(
 )
 
 
-class Items(NamedTuple):
+class ItemTable(NamedTuple):
     profits: Floats
     weights: Floats
     capacity: float | InputError
@@ -72,7 +72,7 @@ def is_plainly_items(source: Source, table: Table, layout: Layout) -> bool:
     )
 
 
-def read_item_table(source: Source) -> Items:
+def read_item_table(source: Source) -> ItemTable:
     table = source.table()
     if (layout := item_layout(source, table)) is None:
         raise InputError(
@@ -105,7 +105,7 @@ def read_item_table(source: Source) -> Items:
             source.warn(f"The column {name!r} was passed over: each item is taken at most once.")
     profits, weights = amounts.T.copy()
     labels = table_labels(source, names, lines) if names else None
-    return Items(profits, weights, capacity, labels, lines, unit_of(layout.name("profit")))
+    return ItemTable(profits, weights, capacity, labels, lines, unit_of(layout.name("profit")))
 
 
 def _names_limit(cell: str) -> bool:

@@ -17,8 +17,9 @@ from facetd.api import (
     Model,
     Point,
     Sparse,
+    inert_cell,
 )
-from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
+from facetd_plugins.generic.formats.spreadsheet import csv_text
 from facetd_plugins.graphs.edges import edge_ends
 from facetd_plugins.graphs.placement import Placement, on_circle
 
@@ -124,7 +125,7 @@ class RoundTrip(Model):
         ]
         legs = self.legs(np.array(tour, np.int32))
         stops = (
-            (stop, as_text(label), f"{leg:.16g}")
+            (stop, inert_cell(label), f"{leg:.16g}")
             for stop, (label, leg) in enumerate(zip(labels, legs.tolist(), strict=True), 1)
         )
         table = csv_text(["position", "city", "distance_to_next"], stops)

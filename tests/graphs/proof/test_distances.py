@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from facetd_plugins.graphs.metric import coordinate_metric, distances
-from facetd_plugins.graphs.proof.distances import Distances
+from facetd_plugins.graphs.proof.distances import ExactDistances
 from tests.graphs.metrics import PLANAR, SPHERICAL
 
 
@@ -12,7 +12,7 @@ def test_distances_are_the_solvers(kind, span, digits):
     span = span if kind in PLANAR else min(span, 80)
     points = np.random.default_rng(0).uniform(-span, span, (40, 3)).round(digits)
     metric, (tails, heads) = coordinate_metric(kind, points), np.triu_indices(40, 1)
-    exact = Distances(metric)
+    exact = ExactDistances(metric)
     lengths = exact.between(tails, heads)
     tolerance = 1e-13 if kind == "GREAT_CIRCLE" else 0
     np.testing.assert_allclose(lengths, distances(metric, tails, heads), rtol=tolerance)
@@ -31,5 +31,5 @@ def test_distances_are_the_solvers(kind, span, digits):
     ],
 )
 def test_large_roots_are_exact(kind, point, length):
-    exact = Distances(coordinate_metric(kind, [(0, 0), point]))
+    exact = ExactDistances(coordinate_metric(kind, [(0, 0), point]))
     assert exact.between(np.array([0]), np.array([1])) == length

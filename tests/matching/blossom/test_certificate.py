@@ -5,7 +5,7 @@ import pytest
 
 from facetd.api import InvalidSolutionError
 from facetd_plugins.matching.blossom.certificate import (
-    Certificate,
+    BlossomDuals,
     certified_bound,
     describe_certificate,
 )
@@ -59,7 +59,7 @@ def triangles(bridge=10, problem="matching"):
     return graphs.listed(problem, 6, tails, heads, [2] * 6 + [bridge])
 
 
-PROOF = Certificate(
+PROOF = BlossomDuals(
     1.0, np.full(6, 5), np.array([6, 6, 6, 7, 7, 7, -1, -1], np.int32), np.array([4, 4])
 )
 

@@ -76,7 +76,7 @@ class Pricing:
         lp = self._lp
         costs = np.zeros(len(lp.keys)) if is_ray else self.restricted.costs()
         columns = safe.Columns(costs, lp.lower, lp.upper, lp.base, self._reach(duals, is_ray))
-        rows = safe.Rows(duals, lp.row_lower, lp.row_upper, lp.row_matrix)
+        rows = safe.DualRows(duals, lp.row_lower, lp.row_upper, lp.row_matrix)
         return ColumnBound(
             *safe.lagrangian_bound(columns, rows, 0.0 if is_ray else self.restricted.offset)
         )

@@ -38,24 +38,6 @@ def renumber(matrix: Sparse, new_index: Indices) -> Sparse:
 
 
 @kernel
-def transpose(matrix: Sparse, width: int) -> Sparse:
-    starts = np.zeros(width + 2, np.int64)
-    for index in matrix.indices:
-        starts[index + 2] += 1
-    for index in range(width):
-        starts[index + 2] += starts[index + 1]
-    indices = np.empty(len(matrix.indices), np.int32)
-    values = np.empty(len(matrix.indices))
-    for line in range(len(matrix.starts) - 1):
-        for entry in range(matrix.starts[line], matrix.starts[line + 1]):
-            place = starts[matrix.indices[entry] + 1]
-            starts[matrix.indices[entry] + 1] += 1
-            indices[place] = line
-            values[place] = matrix.values[entry]
-    return Sparse(starts[: width + 1], indices, values)
-
-
-@kernel
 def join_lines(left: Sparse, right: Sparse, shift: int) -> Sparse:
     """Each line of `left`, followed by that of `right` with `shift` added to its indices."""
     starts = np.zeros(len(left.starts), np.int64)

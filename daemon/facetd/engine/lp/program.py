@@ -84,9 +84,9 @@ class Lp:
             entries = cut_matrix(self.model, forms_of(self.rows), keys)
             self.row_matrix = matrices.join_lines(self.row_matrix, entries, len(self.keys))
             if len(self.multiples.indices):
-                base_rows = matrices.transpose(base, self.base_count)
+                base_rows = base.transposed(self.base_count)
                 entries = matrices.add_product(entries, self.multiples, base_rows, count)
-            columns = matrices.join_lines(base, matrices.transpose(entries, count), self.base_count)
+            columns = matrices.join_lines(base, entries.transposed(count), self.base_count)
         self.solver.add_columns(costs * self.scale, lower, upper, columns)
         self.lower = np.concatenate([self.lower, lower])
         self.upper = np.concatenate([self.upper, upper])
@@ -113,7 +113,7 @@ class Lp:
         if not self._sparsify:
             return RowBatch(list(rows), given, Sparse.empty(len(rows)), given)
         if self._base_rows is None:
-            self._base_rows = matrices.transpose(self.base, self.base_count)
+            self._base_rows = self.base.transposed(self.base_count)
         multiples = sparsest_multiples(given, self._base_rows, self.base, self._is_equation)
         sparse = matrices.add_product(given, multiples, self._base_rows, len(self.keys))
         return RowBatch(list(rows), given, multiples, sparse)

@@ -32,7 +32,7 @@ class Columns(NamedTuple):
     """How far from zero a variable is taken to go where it has no limit."""
 
 
-class Rows(NamedTuple):
+class DualRows(NamedTuple):
     """The base rows and then the cuts; `cuts` has the lines of the latter."""
 
     duals: Floats
@@ -56,7 +56,7 @@ def _add_product(high: float, low: float, a: float, b: float) -> tuple[float, fl
 
 
 @kernel
-def _exact_reduced_costs(columns: Columns, rows: Rows) -> tuple[Floats, Floats, Floats]:
+def _exact_reduced_costs(columns: Columns, rows: DualRows) -> tuple[Floats, Floats, Floats]:
     """The high and low parts, and the total size of the terms."""
     count = len(columns.costs)
     high, low, size = np.empty(count), np.empty(count), np.empty(count)
@@ -80,7 +80,7 @@ def _exact_reduced_costs(columns: Columns, rows: Rows) -> tuple[Floats, Floats, 
 
 
 @kernel
-def lagrangian_bound(columns: Columns, rows: Rows, offset: float) -> tuple[float, Floats, bool]:
+def lagrangian_bound(columns: Columns, rows: DualRows, offset: float) -> tuple[float, Floats, bool]:
     """The bound over these columns, their reduced costs, and whether the bound is rigorous.
 
     It is not where a reduced cost that is zero but for rounding meets an infinite limit.

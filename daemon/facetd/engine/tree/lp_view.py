@@ -27,7 +27,6 @@ from facetd.engine.columns.restricted_lp import RestrictedLp
 from facetd.engine.columns.scratch import ScratchLps
 from facetd.engine.cuts.pool import CutPool
 from facetd.engine.lp.families import cut_matrix
-from facetd.engine.lp.matrices import transpose
 from facetd.engine.lp.solver import LpStatus
 from facetd.engine.state.budget import Budget, SafePoints
 from facetd.engine.state.incumbent import Incumbent
@@ -146,7 +145,7 @@ class LpView:
     def rows(self) -> LpRows:
         lp, pool = self._lp, self._pool
         kept = np.array([True] * lp.base_count + [isinstance(row, Cut) for row in lp.rows], bool)
-        base = transpose(pool.base, lp.base_count)
+        base = pool.base.transposed(lp.base_count)
         matrix = Sparse.stack([base, cut_matrix(pool.model, self.cuts(), pool.keys)])
         basic = np.zeros(len(pool.keys), np.bool_)
         basic[self._restricted.positions] = lp.basic_columns

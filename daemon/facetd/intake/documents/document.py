@@ -8,7 +8,7 @@ from itertools import zip_longest
 from facetd.api import InputError
 from facetd.intake.cells import CellTable
 from facetd.intake.documents.graphs import graphml_grid
-from facetd.intake.documents.grid import Context, Grid, rows_of
+from facetd.intake.documents.grid import DocumentContext, Grid, rows_of
 from facetd.intake.documents.json_tables import json_grid
 from facetd.intake.documents.json_tree import parse_json
 from facetd.intake.documents.recognition import is_xml, unwrapped
@@ -20,7 +20,7 @@ from facetd.intake.rows import Rows
 _XML_FORMATS = {"gpx": gpx_grid, "kml": kml_grid, "graphml": graphml_grid}
 
 
-class Document:
+class DataDocument:
     """The table of a JSON or XML text, which is parsed once and only when it is asked for.
 
     Warnings are held back until `table` is called, since a reader may take the text instead.
@@ -52,7 +52,7 @@ class Document:
         was_collecting = gc.isenabled()
         gc.disable()
         try:
-            grid = self._grid(Context(self._options, self._warnings.append))
+            grid = self._grid(DocumentContext(self._options, self._warnings.append))
             self.format, rows = grid.format, rows_of(grid, self._options)
             del grid  # It holds the parsed document, which is many times the size of the table.
             return self._whole_table(rows)
@@ -62,7 +62,7 @@ class Document:
             if was_collecting:
                 gc.enable()
 
-    def _grid(self, context: Context) -> Grid:
+    def _grid(self, context: DocumentContext) -> Grid:
         if not is_xml(self._text):
             return json_grid(parse_json(self._text), context)
         root = parse_xml(self._text)

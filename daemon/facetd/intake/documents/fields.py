@@ -7,7 +7,7 @@ from itertools import chain
 from typing import Any
 
 from facetd.api import InputError
-from facetd.intake.documents.grid import Context, Number, listed
+from facetd.intake.documents.grid import DocumentContext, Number, listed
 from facetd.intake.documents.json_tree import CONTAINERS, kinds
 
 Record = dict[str, Any]
@@ -52,7 +52,7 @@ def _leaves(record: Record, prefix: str) -> Iterator[tuple[str, Any]]:
             yield prefix + key, value
 
 
-def columns_of(records: Sequence[Record], context: Context) -> list[tuple[str, list[Any]]]:
+def columns_of(records: Sequence[Record], context: DocumentContext) -> list[tuple[str, list[Any]]]:
     """The name and the scalars of each column, for records without nested objects."""
     context.check_cells(sum(map(len, records)))
     counts = Counter(chain.from_iterable(records))

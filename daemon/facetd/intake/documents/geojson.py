@@ -6,8 +6,8 @@ from typing import Any
 
 from facetd.api import InputError
 from facetd.intake.documents.fields import Record, flattened
-from facetd.intake.documents.grid import Context, Grid, Number
-from facetd.intake.documents.json_tree import Node
+from facetd.intake.documents.grid import DocumentContext, Grid, Number
+from facetd.intake.documents.json_tree import JsonNode
 from facetd.intake.documents.stops import Stops
 
 _OTHER_SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
@@ -29,7 +29,7 @@ def is_geojson(value: Any) -> bool:
     return "properties" in first and type(geometry) is dict and "coordinates" in geometry
 
 
-def geojson_grid(root: Node, context: Context) -> Grid:
+def geojson_grid(root: JsonNode, context: DocumentContext) -> Grid:
     stops = Stops("GeoJSON", root.line, context)
     systems: set[str] = set()
     has_heights = False
@@ -53,7 +53,7 @@ def geojson_grid(root: Node, context: Context) -> Grid:
     return stops.grid(planar=planar)
 
 
-def _features(node: Node, systems: set[str]) -> Iterator[tuple[Record, int]]:
+def _features(node: JsonNode, systems: set[str]) -> Iterator[tuple[Record, int]]:
     """The features or bare geometries within a node, each with its line."""
     if type(node.value) is dict:
         _note_system(node.value, systems)
@@ -64,7 +64,7 @@ def _features(node: Node, systems: set[str]) -> Iterator[tuple[Record, int]]:
             cause = "the FeatureCollection has no array of features"
             raise InputError(cause, "Export it again.", line=node.line)
         node = node.children()["features"]
-    children: dict[int, Node] = {}
+    children: dict[int, JsonNode] = {}
     for at, (feature, line) in enumerate(zip(node.value, node.entry_lines(), strict=True)):
         if type(feature) is not dict:
             raise InputError("a feature is not an object", "Remove it.", line=line)
@@ -115,7 +115,7 @@ def _note_system(member: Record, systems: set[str]) -> None:
         systems.add(str(system)[:100])
 
 
-def _is_planar(systems: set[str], stops: Stops, context: Context, line: int) -> bool:
+def _is_planar(systems: set[str], stops: Stops, context: DocumentContext, line: int) -> bool:
     projected = [system for system in systems if not _IN_DEGREES.search(system)]
     if projected and len(systems) > 1:
         cause = "the points are in several coordinate systems"

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from facetd.api import InputError
 from facetd.intake.documents.fields import Record, columns_of, flattened
-from facetd.intake.documents.grid import Context, Grid, Number, listed
-from facetd.intake.documents.json_tree import Node, kinds
+from facetd.intake.documents.grid import DocumentContext, Grid, Number, listed
+from facetd.intake.documents.json_tree import JsonNode, kinds
 from facetd.intake.documents.xml_tree import Element
 
 _ENDS = (("source", "target"), ("from", "to"))
@@ -28,7 +28,9 @@ def edge_ends(edges: Any) -> tuple[str, str] | None:
     return next((ends for ends in _ENDS if edges[0].keys() >= set(ends)), None)
 
 
-def node_link_grid(nodes: Node, edges: Node, directed: bool, context: Context) -> Grid:
+def node_link_grid(
+    nodes: JsonNode, edges: JsonNode, directed: bool, context: DocumentContext
+) -> Grid:
     tail, head = edge_ends(edges.value) or _ENDS[0]
     records = [flattened(node) if type(node) is dict else {"id": node} for node in nodes.value]
     key = next((key for key in ("id", "name", "label") if all(key in each for each in records)), "")
@@ -53,7 +55,7 @@ def node_link_grid(nodes: Node, edges: Node, directed: bool, context: Context) -
     return grid
 
 
-def graphml_grid(root: Element, context: Context) -> Grid:
+def graphml_grid(root: Element, context: DocumentContext) -> Grid:
     graphs = root.all("graph")
     if len(graphs) != 1 or any(graphs[0].within("graph", "hyperedge")):
         cause = "the GraphML file does not hold just one graph without hyperedges"
@@ -108,7 +110,7 @@ def _without(record: Record, *keys: str) -> Record:
 
 
 def _edge_grid(
-    format: str, nodes: list[str], edges: list[_Edge], line: int, context: Context
+    format: str, nodes: list[str], edges: list[_Edge], line: int, context: DocumentContext
 ) -> Grid:
     if not edges:
         raise InputError("the graph has no edges", "Save one that has.", line=line)
@@ -130,7 +132,7 @@ def _edge_grid(
     return Grid(format, header, rows, [line, *(edge.line for edge in edges)])
 
 
-def _warn_of_the_rest(node_attributes: list[str], directed: bool, context: Context) -> None:
+def _warn_of_the_rest(node_attributes: list[str], directed: bool, context: DocumentContext) -> None:
     if node_attributes:
         context.warn(f"The nodes' attributes were passed over: {listed(node_attributes)}.")
     if directed:

@@ -37,7 +37,7 @@ class Grid(NamedTuple):
     title: str = ""
 
 
-class Context(NamedTuple):
+class DocumentContext(NamedTuple):
     """The user's options, and where warnings go."""
 
     options: IntakeOptions

@@ -8,8 +8,8 @@ from facetd.api import InputError
 from facetd.intake.documents.fields import Record, checked_prefix
 from facetd.intake.documents.geojson import geojson_grid, is_geojson
 from facetd.intake.documents.graphs import edge_ends, node_link_grid
-from facetd.intake.documents.grid import Context, Grid, words
-from facetd.intake.documents.json_tree import CONTAINERS, Node, kinds
+from facetd.intake.documents.grid import DocumentContext, Grid, words
+from facetd.intake.documents.json_tree import CONTAINERS, JsonNode, kinds
 from facetd.intake.documents.layouts import (
     ARRAYS,
     MATRIX,
@@ -21,7 +21,7 @@ from facetd.intake.documents.layouts import (
     records_grid,
     table_grid,
 )
-from facetd.intake.documents.matrices import Matrix, Place, check_rows, matrix_grid
+from facetd.intake.documents.matrices import Location, TravelMatrix, check_rows, matrix_grid
 from facetd.intake.documents.services import service_grid
 
 _UNITS = {
@@ -44,7 +44,7 @@ _COLUMN_NAMES = ("columns", "destinations", "targets", "tasks", "jobs")
 _PLACE_NAMES = ("names", "labels", "cities", "locations", "addresses", "stops", "nodes", "places")
 
 
-def json_grid(root: Node, context: Context) -> Grid:
+def json_grid(root: JsonNode, context: DocumentContext) -> Grid:
     if grid := _known_format(root, context):
         return grid
     if is_table(root.value) and not (type(root.value) is dict and any(map(_travel, root.value))):
@@ -63,16 +63,16 @@ def json_grid(root: Node, context: Context) -> Grid:
 class _Contents:
     """What an object holds, at any depth. A name is the keys that lead there, joined by points."""
 
-    def __init__(self, root: Node) -> None:
+    def __init__(self, root: JsonNode) -> None:
         self.line = root.line
-        self.tables: dict[str, Node] = {}
+        self.tables: dict[str, JsonNode] = {}
         self.lists: dict[str, list[Any]] = {}
         """The arrays of scalars."""
         self.scalars: Record = {}
-        self.objects: dict[str, Node] = {}
+        self.objects: dict[str, JsonNode] = {}
         self._add(root, "")
 
-    def _add(self, node: Node, prefix: str) -> None:
+    def _add(self, node: JsonNode, prefix: str) -> None:
         children = node.children()
         for key, value in node.value.items():
             name = prefix + key
@@ -110,7 +110,7 @@ class _Contents:
         return [*scalars, *self.lists, *self.tables]
 
 
-def _known_format(node: Node, context: Context) -> Grid | None:
+def _known_format(node: JsonNode, context: DocumentContext) -> Grid | None:
     if is_geojson(node.value):
         return geojson_grid(node, context)
     if type(node.value) is dict and node.value.get("type") == "Topology":
@@ -149,7 +149,7 @@ def _describes(name: str, value: Any) -> bool:
     return value is None
 
 
-def _chosen_table(contents: _Contents, context: Context) -> Grid:
+def _chosen_table(contents: _Contents, context: DocumentContext) -> Grid:
     """A matrix of travel or the edges of a graph go first. Among other tables the user chooses."""
     tables = contents.tables
     for node in contents.objects.values():
@@ -193,7 +193,9 @@ def _is_matrix(value: Any) -> bool:
     return kinds(value) == {list} if type(value) is list else kinds(value) == {dict}
 
 
-def _travel_matrix(name: str, node: Node, contents: _Contents, context: Context) -> Grid:
+def _travel_matrix(
+    name: str, node: JsonNode, contents: _Contents, context: DocumentContext
+) -> Grid:
     match = _travel(name)
     measure = "distance" if match and match[1] else "duration"
     spelt = match and match[2]
@@ -208,7 +210,7 @@ def _travel_matrix(name: str, node: Node, contents: _Contents, context: Context)
         if grid.format == MATRIX and grid.header:
             grid = grid._replace(header=[corner, *grid.header[1:]])
     else:
-        matrix = Matrix(corner, node.value, [node.line, *node.entry_lines()])
+        matrix = TravelMatrix(corner, node.value, [node.line, *node.entry_lines()])
         check_rows(matrix.rows, matrix.lines[1:])
         if any(type(cell) is str and cell[:1].isalpha() for cell in matrix.rows[-1][:1]):
             grid = table_grid(node, name, context)  # The rows bring their own labels.
@@ -218,7 +220,7 @@ def _travel_matrix(name: str, node: Node, contents: _Contents, context: Context)
     return grid
 
 
-def _places(matrix: Matrix, contents: _Contents) -> list[list[Place] | None]:
+def _places(matrix: TravelMatrix, contents: _Contents) -> list[list[Location] | None]:
     """A square is between one set of places, unless lists name two or its diagonal varies."""
     height, width = len(matrix.rows), len(matrix.rows[0])
     rows = contents.take_names(_ROW_NAMES, height)
@@ -228,10 +230,12 @@ def _places(matrix: Matrix, contents: _Contents) -> list[list[Place] | None]:
         diagonal = {row[at] for at, row in enumerate(matrix.rows)} - {None}
         if rows is None and len(diagonal) <= 1:
             rows = columns = [""] * height
-    return [list(map(Place, names, names)) if names else None for names in (rows, columns)]
+    return [list(map(Location, names, names)) if names else None for names in (rows, columns)]
 
 
-def _graph(name: str, edges: Node, contents: _Contents, context: Context) -> Grid | None:
+def _graph(
+    name: str, edges: JsonNode, contents: _Contents, context: DocumentContext
+) -> Grid | None:
     prefix = name.removesuffix(_last_key(name))
     nodes = contents.tables.get(f"{prefix}nodes")
     if nodes is None or type(nodes.value) is not list or not edge_ends(edges.value):
@@ -242,7 +246,7 @@ def _graph(name: str, edges: Node, contents: _Contents, context: Context) -> Gri
     return node_link_grid(nodes, edges, directed, context)
 
 
-def _with_depot(node: Node, contents: _Contents, context: Context) -> Grid | None:
+def _with_depot(node: JsonNode, contents: _Contents, context: DocumentContext) -> Grid | None:
     """An object called `depot` is the first record, if it has the fields of the others."""
     depot = contents.objects.get("depot")
     if depot is None or type(node.value) is not list or kinds(node.value) != {dict}:
@@ -258,7 +262,7 @@ def _with_depot(node: Node, contents: _Contents, context: Context) -> Grid | Non
     return records_grid([label | depot.value, *node.value], lines, context)
 
 
-def _with_labels(grid: Grid, node: Node, is_matrix: bool, contents: _Contents) -> Grid:
+def _with_labels(grid: Grid, node: JsonNode, is_matrix: bool, contents: _Contents) -> Grid:
     """Labels for an array of arrays, from the lists of names beside it."""
     height, width = len(node.value), len(node.value[0])
     top = contents.take_names(_COLUMN_NAMES, width)
@@ -274,7 +278,7 @@ def _with_labels(grid: Grid, node: Node, is_matrix: bool, contents: _Contents) -
     return grid
 
 
-def _loose_objects(contents: _Contents, context: Context) -> Grid | None:
+def _loose_objects(contents: _Contents, context: DocumentContext) -> Grid | None:
     """The table of objects that all have the same keys, and stand among other values."""
     nodes = {name: node for name, node in contents.objects.items() if is_flat(node.value)}
     shapes = {frozenset(node.value) for node in nodes.values()}
@@ -307,7 +311,7 @@ def _loose_columns(contents: _Contents) -> Grid:
     return columns_grid(columns, contents.line)
 
 
-def _with_the_rest(grid: Grid, contents: _Contents, context: Context) -> Grid:
+def _with_the_rest(grid: Grid, contents: _Contents, context: DocumentContext) -> Grid:
     """Scalars become constant columns of records, and descriptions join the title."""
     scalars = contents.scalars
     titles = [value for name, value in scalars.items() if value and _describes(name, value)]

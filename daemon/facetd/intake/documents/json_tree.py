@@ -23,7 +23,7 @@ class _Outline(NamedTuple):
     lines: Indices
 
 
-class Node(NamedTuple):
+class JsonNode(NamedTuple):
     """An array or an object, with its place in the document."""
 
     value: Any
@@ -34,12 +34,12 @@ class Node(NamedTuple):
     def line(self) -> int:
         return int(self.outline.lines[self.position])
 
-    def children(self) -> dict[Any, "Node"]:
+    def children(self) -> dict[Any, "JsonNode"]:
         """The arrays and objects directly within this one, by their key or index."""
         items = self.value.items() if type(self.value) is dict else enumerate(self.value)
         inner = ((key, value) for key, value in items if type(value) in CONTAINERS)
         return {
-            key: Node(value, position, self.outline)
+            key: JsonNode(value, position, self.outline)
             for (key, value), position in zip(inner, self._inner().tolist(), strict=True)
         }
 
@@ -76,7 +76,7 @@ def kinds(container: Any) -> set[type]:
     return set(map(type, entries(container)))
 
 
-def parse_json(text: str) -> Node:
+def parse_json(text: str) -> JsonNode:
     """The document. Several values in a row, as in JSON Lines, count as an array of them."""
     outline = _outline(text)
     decoder = json.JSONDecoder(
@@ -98,7 +98,7 @@ def parse_json(text: str) -> Node:
         raise _damaged(error) from None
     except _NotStrictError:
         raise _first_laxity(text) from None
-    return Node(values[0], 1, outline) if len(values) == 1 else Node(values, 0, outline)
+    return JsonNode(values[0], 1, outline) if len(values) == 1 else JsonNode(values, 0, outline)
 
 
 def _after_space(text: str, offset: int) -> int:

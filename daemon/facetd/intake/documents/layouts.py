@@ -12,8 +12,8 @@ from typing import Any
 
 from facetd.api import InputError
 from facetd.intake.documents.fields import Record, cell_budget, columns_of, flattened
-from facetd.intake.documents.grid import Context, Grid, Number, words
-from facetd.intake.documents.json_tree import CONTAINERS, Node, kinds
+from facetd.intake.documents.grid import DocumentContext, Grid, Number, words
+from facetd.intake.documents.json_tree import CONTAINERS, JsonNode, kinds
 from facetd.intake.documents.matrices import check_rows
 
 RECORDS, MATRIX, ARRAYS = "JSON records", "JSON matrix", "JSON arrays"
@@ -54,7 +54,7 @@ def is_table(value: Any) -> bool:
     return 2 * max(counts.values(), default=0) > len(sample) or _names_its_keys(value)
 
 
-def table_grid(node: Node, key: str, context: Context) -> Grid:
+def table_grid(node: JsonNode, key: str, context: DocumentContext) -> Grid:
     """The table of a node for which `is_table` holds. `key` is the name under which it stands."""
     value = node.value
     if type(value) is list:
@@ -80,7 +80,7 @@ def table_grid(node: Node, key: str, context: Context) -> Grid:
     return Grid(ARRAYS, None, ([name, *row] for name, row in value.items()), lines[1:])
 
 
-def records_grid(records: Sequence[Any], lines: list[int], context: Context) -> Grid:
+def records_grid(records: Sequence[Any], lines: list[int], context: DocumentContext) -> Grid:
     """`lines` has the line of the array, and then that of each record."""
     for record, line in zip(records, lines[1:], strict=True):
         if type(record) is not dict or not record:
@@ -108,7 +108,7 @@ def _field_share(names: Collection[str]) -> float:
     return fields / max(len(sample), 1)
 
 
-def _arrays_grid(node: Node, key: str) -> Grid:
+def _arrays_grid(node: JsonNode, key: str) -> Grid:
     rows, lines = node.value, node.entry_lines()
     check_rows(rows, lines)
     if key.lower() in ("edges", "links", "arcs") and len(rows[0]) in (2, 3):
@@ -136,7 +136,7 @@ def _pandas_keys(value: Record) -> bool:
     return "schema" in value or all(is_flat(value[key]) for key in value if key != "data")
 
 
-def _pandas_grid(node: Node, context: Context) -> Grid:
+def _pandas_grid(node: JsonNode, context: DocumentContext) -> Grid:
     value, data = node.value, node.children()["data"]
     lines = [node.line, *data.entry_lines()]
     if "schema" in value:
@@ -198,7 +198,7 @@ def _are_columns(arrays: Record) -> bool:
     return is_tall or _field_share(arrays) >= 0.5 or _differ_in_type(arrays.values())
 
 
-def objects_grid(value: Record, lines: list[int], context: Context) -> Grid:
+def objects_grid(value: Record, lines: list[int], context: DocumentContext) -> Grid:
     """The table of an object of objects. `lines` has its own line, and then that of each."""
     inner = dict.fromkeys(chain.from_iterable(value.values()))
     if _names_its_keys(value):
@@ -227,7 +227,9 @@ def objects_grid(value: Record, lines: list[int], context: Context) -> Grid:
     )
 
 
-def _keyed_matrix(rows: Record, lines: list[int], context: Context, absent: Any = None) -> Grid:
+def _keyed_matrix(
+    rows: Record, lines: list[int], context: DocumentContext, absent: Any = None
+) -> Grid:
     """The matrix with an entry `rows[a][b]` from a to b, or the list of its pairs if sparse."""
     names = list(dict.fromkeys(chain(rows, *rows.values())))
     size = sum(map(len, rows.values()))
@@ -244,7 +246,7 @@ def _keyed_matrix(rows: Record, lines: list[int], context: Context, absent: Any 
     return Grid(MATRIX, ["", *names], cells, lines + lines[:1] * (len(names) - len(rows)))
 
 
-def _pairs_grid(rows: Record, lines: list[int], context: Context) -> Grid:
+def _pairs_grid(rows: Record, lines: list[int], context: DocumentContext) -> Grid:
     pairs, starts = [], lines[:1]
     for (tail, row), line in zip(rows.items(), lines[1:], strict=True):
         for head, cell in row.items():

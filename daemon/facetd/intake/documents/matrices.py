@@ -10,13 +10,13 @@ from facetd.intake.documents.grid import Grid, Number
 from facetd.intake.documents.json_tree import CONTAINERS, kinds
 
 
-class Place(NamedTuple):
+class Location(NamedTuple):
     identity: Hashable
     """Equal for the same place. It is the location wherever that is known."""
     name: str = ""
 
 
-class Matrix(NamedTuple):
+class TravelMatrix(NamedTuple):
     corner: str
     """The measure and its unit, such as `duration (s)`."""
     rows: list[Any]
@@ -43,9 +43,9 @@ def is_zero(value: Any) -> bool:
 
 def matrix_grid(
     format: str,
-    matrix: Matrix,
-    origins: Sequence[Place] | None = None,
-    destinations: Sequence[Place] | None = None,
+    matrix: TravelMatrix,
+    origins: Sequence[Location] | None = None,
+    destinations: Sequence[Location] | None = None,
 ) -> Grid:
     """The labelled table. Where the places are not known, zeros show which are the same."""
     if not matrix.rows:
@@ -66,20 +66,22 @@ def matrix_grid(
     return Grid(format, [matrix.corner, *top], rows, matrix.lines)
 
 
-def _places_by_zeros(rows: list[Any]) -> tuple[list[Place], list[Place]]:
+def _places_by_zeros(rows: list[Any]) -> tuple[list[Location], list[Location]]:
     """A place is at no distance from itself, whether or not the columns are in the rows' order."""
     height, width = len(rows), len(rows[0])
-    origins = [Place(at) for at in range(height)]
+    origins = [Location(at) for at in range(height)]
     if height == width:
         if all(row[at] is None or is_zero(row[at]) for at, row in enumerate(rows)):
             return origins, origins
         zeros = [[at for at in range(height) if is_zero(rows[at][to])] for to in range(width)]
         if sorted(zeros) == [[at] for at in range(height)]:
             return origins, [origins[at] for (at,) in zeros]
-    return origins, [Place(height + at) for at in range(width)]
+    return origins, [Location(height + at) for at in range(width)]
 
 
-def _labels(origins: Sequence[Place], destinations: Sequence[Place]) -> tuple[list[str], list[str]]:
+def _labels(
+    origins: Sequence[Location], destinations: Sequence[Location]
+) -> tuple[list[str], list[str]]:
     """Labels that are equal for the same place, and differ in more than letter case for others."""
     rows, columns = _numbered_repeats(origins), _numbered_repeats(destinations)
     are_same = rows.keys() == columns.keys()
@@ -98,7 +100,7 @@ def _labels(origins: Sequence[Place], destinations: Sequence[Place]) -> tuple[li
     return [labels[key] for key in rows], [labels[key] for key in columns]
 
 
-def _numbered_repeats(places: Sequence[Place]) -> dict[Hashable, str]:
+def _numbered_repeats(places: Sequence[Location]) -> dict[Hashable, str]:
     """The name of each place. Two stops at one location stay two, and are paired in order."""
     seen: Counter[Hashable] = Counter()
     names: dict[Hashable, str] = {}

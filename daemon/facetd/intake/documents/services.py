@@ -6,9 +6,9 @@ from typing import Any
 
 from facetd.api import InputError
 from facetd.intake.documents.fields import Record, cell_budget, flattened
-from facetd.intake.documents.grid import Context, Grid, Number
-from facetd.intake.documents.json_tree import Node, kinds
-from facetd.intake.documents.matrices import Matrix, Place, matrix_grid
+from facetd.intake.documents.grid import DocumentContext, Grid, Number
+from facetd.intake.documents.json_tree import JsonNode, kinds
+from facetd.intake.documents.matrices import Location, TravelMatrix, matrix_grid
 
 _UNITS = {"kilometers": "km", "km": "km", "miles": "mi", "mi": "mi", "m": "m"}
 _SECONDS = re.compile(r"\d+(\.\d+)?s", re.ASCII)
@@ -16,7 +16,7 @@ _INDEX = re.compile(r"\d{1,9}", re.ASCII)
 _AGAIN = "Save the service's whole answer again."
 
 
-def service_grid(root: Node, context: Context) -> Grid | None:
+def service_grid(root: JsonNode, context: DocumentContext) -> Grid | None:
     """The matrix in a service's answer, or None if the document is no such answer."""
     answer = root.value
     if type(answer) is list:
@@ -62,7 +62,7 @@ def _refuse_error(answer: Record, line: int) -> None:
             )
 
 
-def _measure(names: list[str], root: Node, context: Context) -> str:
+def _measure(names: list[str], root: JsonNode, context: DocumentContext) -> str:
     """The first measure, unless the user chooses another."""
     if not names:
         raise InputError("the answer has no durations or distances", _AGAIN, line=root.line)
@@ -78,7 +78,9 @@ def _corner(measure: str, length_unit: Any = "m") -> str:
     return f"distance ({unit})" if unit else "distance"
 
 
-def _plain_matrices(format: str, durations: str, root: Node, context: Context) -> Grid | None:
+def _plain_matrices(
+    format: str, durations: str, root: JsonNode, context: DocumentContext
+) -> Grid | None:
     answer, keys = root.value, {"distances": "distances", "durations": durations}
     measures = [name for name, key in keys.items() if type(answer.get(key)) is list]
     if not measures:
@@ -86,7 +88,7 @@ def _plain_matrices(format: str, durations: str, root: Node, context: Context) -
     measure = _measure(measures, root, context)
     node = root.children()[keys[measure]]
     unit = flattened(answer).get("metadata query units", "m")
-    matrix = Matrix(_corner(measure, unit), node.value, [node.line, *node.entry_lines()])
+    matrix = TravelMatrix(_corner(measure, unit), node.value, [node.line, *node.entry_lines()])
     if format.startswith("openroute") and "metadata" not in answer:
         format, matrix = "JSON matrix", matrix._replace(corner=measure.removesuffix("s"))
     if answer.get("fallback_speed_cells"):
@@ -98,7 +100,7 @@ def _plain_matrices(format: str, durations: str, root: Node, context: Context) -
     return matrix_grid(format, matrix, *_places(answer.get("sources"), answer.get("destinations")))
 
 
-def _places(origins: Any, destinations: Any) -> list[list[Place] | None]:
+def _places(origins: Any, destinations: Any) -> list[list[Location] | None]:
     """By location if all have one, since a name is often only that of the street."""
     if type(origins) is not list or type(destinations) is not list:
         return [None, None]
@@ -107,7 +109,7 @@ def _places(origins: Any, destinations: Any) -> list[list[Place] | None]:
     locations = list(map(_location, points))
     if not all(locations) and not any(names):
         return [None, None]
-    places = list(map(Place, locations if all(locations) else names, names))
+    places = list(map(Location, locations if all(locations) else names, names))
     return [places[: len(origins)], places[len(origins) :]]
 
 
@@ -118,17 +120,17 @@ def _location(point: Record) -> tuple[float, ...]:
 
 
 def _element_matrix(
-    corner: str, node: Node, rows: list[Any], read: Callable[[Record], Any]
-) -> Matrix:
+    corner: str, node: JsonNode, rows: list[Any], read: Callable[[Record], Any]
+) -> TravelMatrix:
     """The matrix of a service that gives an object for each pair."""
     lines = node.entry_lines()
     for row, line in zip(rows, lines, strict=True):
         if type(row) is not list or kinds(row) != {dict}:
             raise InputError("a row does not have an object for each pair", _AGAIN, line=line)
-    return Matrix(corner, [list(map(read, row)) for row in rows], [node.line, *lines])
+    return TravelMatrix(corner, [list(map(read, row)) for row in rows], [node.line, *lines])
 
 
-def _valhalla(root: Node, context: Context) -> Grid:
+def _valhalla(root: JsonNode, context: DocumentContext) -> Grid:
     answer, node = root.value, root.children().get("sources_to_targets")
     if node is None:
         raise InputError("the answer has no matrix", _AGAIN, line=root.line)
@@ -139,7 +141,7 @@ def _valhalla(root: Node, context: Context) -> Grid:
     corner = _corner(measure, answer.get("units"))
     if is_concise:
         node = arrays[measure]
-        matrix = Matrix(corner, list(node.value), [node.line, *node.entry_lines()])
+        matrix = TravelMatrix(corner, list(node.value), [node.line, *node.entry_lines()])
     else:
         key = "time" if measure == "durations" else "distance"
         matrix = _element_matrix(corner, node, node.value, lambda pair: pair.get(key))
@@ -149,7 +151,7 @@ def _valhalla(root: Node, context: Context) -> Grid:
     return matrix_grid("Valhalla matrix", matrix, *_places(*sides))
 
 
-def _distance_matrix(root: Node, context: Context) -> Grid:
+def _distance_matrix(root: JsonNode, context: DocumentContext) -> Grid:
     """Google's Distance Matrix API, whose JavaScript client spells the keys in camel case."""
     answer, node = root.value, root.children()["rows"]
     rows = [row.get("elements") if type(row) is dict else None for row in node.value]
@@ -175,7 +177,7 @@ def _distance_matrix(root: Node, context: Context) -> Grid:
     return matrix_grid("Google Distance Matrix", matrix, *_places(*sides))
 
 
-def _route_matrix(root: Node, context: Context) -> Grid:
+def _route_matrix(root: JsonNode, context: DocumentContext) -> Grid:
     """Google's Routes API lists the pairs in any order, and leaves out every field that is zero."""
     keys = {"distances": "distanceMeters", "durations": "duration"}
     found = set().union(*root.value)
@@ -200,7 +202,7 @@ def _route_matrix(root: Node, context: Context) -> Grid:
         context.warn(f"The answer lacks {missing:,} of the pairs, which count as having no route.")
     rows = [[cells.get((a, b)) for b in range(width)] for a in range(height)]
     starts = [root.line, *(lines.get(origin, root.line) for origin in range(height))]
-    return matrix_grid("Google route matrix", Matrix(_corner(measure), rows, starts))
+    return matrix_grid("Google route matrix", TravelMatrix(_corner(measure), rows, starts))
 
 
 def _route_amount(pair: Record, key: str, has_conditions: bool, line: int) -> Number | None:

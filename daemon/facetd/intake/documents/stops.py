@@ -7,7 +7,7 @@ from typing import Any
 
 from facetd.api import InputError
 from facetd.intake.documents.fields import Record, columns_of
-from facetd.intake.documents.grid import Context, Grid, Number, words
+from facetd.intake.documents.grid import DocumentContext, Grid, Number, words
 
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _POSITION_WORD = re.compile(
@@ -20,7 +20,7 @@ _NAME_KEYS = ("name", "title", "label")
 class Stops:
     """Collects points, and counts all else that the map holds."""
 
-    def __init__(self, format: str, line: int, context: Context) -> None:
+    def __init__(self, format: str, line: int, context: DocumentContext) -> None:
         self.format = format
         self.others: Counter[str] = Counter()
         self.latitudes: list[Number] = []

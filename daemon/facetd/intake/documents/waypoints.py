@@ -4,7 +4,7 @@ import re
 
 from facetd.api import InputError
 from facetd.intake.documents.fields import Record
-from facetd.intake.documents.grid import Context, Grid
+from facetd.intake.documents.grid import DocumentContext, Grid
 from facetd.intake.documents.stops import Stops
 from facetd.intake.documents.xml_tree import Element
 from facetd.intake.options import advice
@@ -14,7 +14,7 @@ _KML_SHAPES = ("Point", "LineString", "LinearRing", "Polygon", "Track", "Model")
 _KML_FIELDS = ("name", "description", "address")
 
 
-def gpx_grid(root: Element, context: Context) -> Grid:
+def gpx_grid(root: Element, context: DocumentContext) -> Grid:
     """The waypoints, or else the points of the routes. A track is read only on request."""
     parts = {name: found for name, tag in _GPX_POINTS.items() if (found := [*root.within(tag)])}
     stops = Stops("GPX", root.line, context)
@@ -46,7 +46,7 @@ def _gpx_fields(element: Element) -> Record:
     return fields
 
 
-def kml_grid(root: Element, context: Context) -> Grid:
+def kml_grid(root: Element, context: DocumentContext) -> Grid:
     """The points of the placemarks in all folders."""
     stops = Stops("KML", root.line, context)
     for feature in root.within("Placemark", "NetworkLink"):

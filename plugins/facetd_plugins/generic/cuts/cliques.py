@@ -11,7 +11,6 @@ from facetd.api import Context, Indices, Keys, Point, Sparse, kernel
 from facetd_plugins.generic.cuts.families import CliqueCut
 from facetd_plugins.generic.cuts.knapsacks import Knapsacks, knapsacks_of, ordered, over_variables
 from facetd_plugins.generic.cuts.system import Position, WitnessedSeparator, base_system
-from facetd_plugins.generic.matrices import transposed
 
 _MOST_WORK = 20_000_000
 _LARGEST_CLIQUE = 500
@@ -30,7 +29,7 @@ class Cliques(WitnessedSeparator):
         knapsacks = knapsacks_of(system)
         knapsacks = ordered(knapsacks, np.zeros(len(knapsacks.items.values)))
         values = knapsacks.values
-        by_literal = transposed(knapsacks.items, len(values))
+        by_literal = knapsacks.items.transposed(len(values))
         order = context.rng.permutation(np.flatnonzero(np.diff(by_literal.starts)))
         order = order[np.argsort(-values[order], kind="stable")].astype(np.int32)
         members, sizes = _grow_all(

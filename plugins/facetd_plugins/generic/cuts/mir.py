@@ -16,7 +16,7 @@ from facetd_plugins.generic.cuts.combination import Combination, add_equation, a
 from facetd_plugins.generic.cuts.families import GeneralCut, MirCut
 from facetd_plugins.generic.cuts.rounding import CutBuffer, add_best_rounding
 from facetd_plugins.generic.cuts.system import GeneralSeparator, System, base_system
-from facetd_plugins.generic.matrices import lines_of, transposed
+from facetd_plugins.generic.matrices import lines_of
 
 _MOST_WORK = 1_000_000
 
@@ -75,7 +75,7 @@ def _guide(system: System) -> _Guide:
     bound_rows, bound_entries, distances = np.full(size, -1), np.ones(size), plain.copy()
     bound_rows[variables], bound_entries[variables] = lines[nearest], rows.values[nearest]
     distances[variables] = reach[order[first]]
-    columns = transposed(rows, size)
+    columns = rows.transposed(size)
     slacks = np.where(is_bound, np.inf, slacks)
     return _Guide(columns, slacks, bound_rows, bound_entries, distances, plain)
 

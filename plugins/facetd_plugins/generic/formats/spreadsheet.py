@@ -1,4 +1,4 @@
-"""Solutions as CSV that is safe to open in a spreadsheet."""
+"""Solutions as CSV. Labels from the input go through `inert_cell` first."""
 
 import csv
 import io
@@ -12,10 +12,3 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     writer.writerow(header)
     writer.writerows(rows)
     return table.getvalue()
-
-
-def as_text(label: Any) -> Any:
-    """A spreadsheet would run a label that starts like a formula."""
-    if isinstance(label, str) and label.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")):
-        return f"'{label}"
-    return label

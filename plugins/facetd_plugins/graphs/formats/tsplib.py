@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from facetd.api import Floats, Indices, InputError, Keys, Source, find_keys
-from facetd_plugins.graphs.formats.tsplib_layout import Layout, Section, scan
+from facetd_plugins.graphs.formats.tsplib_layout import TsplibLayout, TsplibSection, scan
 from facetd_plugins.graphs.metric import Metric, coordinate_metric, matrix_metric
 
 _AXES = {
@@ -76,7 +76,7 @@ def read_tsplib(source: Source) -> TsplibInstance:
     return instance
 
 
-def _refuse_other_problems(layout: Layout) -> None:
+def _refuse_other_problems(layout: TsplibLayout) -> None:
     if layout.word("TYPE") not in ("", "TSP", "ATSP"):
         raise InputError(
             f"TYPE is {layout.entries['TYPE'].value!r}",
@@ -99,7 +99,7 @@ def _refuse_other_problems(layout: Layout) -> None:
             )
 
 
-def _dimension(source: Source, layout: Layout) -> int:
+def _dimension(source: Source, layout: TsplibLayout) -> int:
     if "DIMENSION" not in layout.entries:
         raise InputError("there is no DIMENSION", "Add a line `DIMENSION : <number of nodes>`.")
     entry = layout.entries["DIMENSION"]
@@ -111,7 +111,7 @@ def _dimension(source: Source, layout: Layout) -> int:
     return int(match[1])
 
 
-def _required(source: Source, layout: Layout, name: str) -> Section:
+def _required(source: Source, layout: TsplibLayout, name: str) -> TsplibSection:
     if name not in layout.sections:
         raise InputError(
             f"the file ends without its {name}",
@@ -121,7 +121,7 @@ def _required(source: Source, layout: Layout, name: str) -> Section:
     return layout.sections[name]
 
 
-def _unsupported(layout: Layout, key: str, choices: list[str]) -> InputError:
+def _unsupported(layout: TsplibLayout, key: str, choices: list[str]) -> InputError:
     stated = layout.word(key)
     return InputError(
         f"{key} {stated} is not supported" if stated else f"there is no {key}",
@@ -130,11 +130,11 @@ def _unsupported(layout: Layout, key: str, choices: list[str]) -> InputError:
     )
 
 
-def _lines(source: Source, section: Section) -> Indices:
+def _lines(source: Source, section: TsplibSection) -> Indices:
     return source.number_lines(section.start, section.end)
 
 
-def _coordinates(source: Source, layout: Layout, kind: str, size: int) -> tuple[Keys, Floats]:
+def _coordinates(source: Source, layout: TsplibLayout, kind: str, size: int) -> tuple[Keys, Floats]:
     if kind not in _AXES:
         raise _unsupported(layout, "EDGE_WEIGHT_TYPE", [*_AXES, "EXPLICIT"])
     if _WEIGHTS in layout.sections:
@@ -151,7 +151,7 @@ def _coordinates(source: Source, layout: Layout, kind: str, size: int) -> tuple[
     return ids, coordinates
 
 
-def _nodes(source: Source, section: Section, size: int, axes: int) -> tuple[Keys, Floats]:
+def _nodes(source: Source, section: TsplibSection, size: int, axes: int) -> tuple[Keys, Floats]:
     """The ids and coordinates in a section, in the order of the ids."""
     values, lines = source.numbers(section.start, section.end), _lines(source, section)
     width = axes + 1
@@ -193,7 +193,7 @@ def _nodes(source: Source, section: Section, size: int, axes: int) -> tuple[Keys
     return ids.astype(np.int64), nodes[order, 1:]
 
 
-def _line_of_mismatch(section: Section, lines: Indices, expected: int) -> int:
+def _line_of_mismatch(section: TsplibSection, lines: Indices, expected: int) -> int:
     """That of the first number too many, or else of the last one."""
     return int(lines[min(expected, len(lines) - 1)]) if len(lines) else section.line
 
@@ -228,7 +228,7 @@ def _count_distinct(points: Floats) -> int:
     return 1 + int((ordered[1:] != ordered[:-1]).any(axis=1).sum())
 
 
-def _explicit_weights(source: Source, layout: Layout, size: int) -> Metric | Floats:
+def _explicit_weights(source: Source, layout: TsplibLayout, size: int) -> Metric | Floats:
     form = layout.word("EDGE_WEIGHT_FORMAT")
     if form != "FULL_MATRIX" and form not in _TRIANGLES:
         raise _unsupported(layout, "EDGE_WEIGHT_FORMAT", ["FULL_MATRIX", *_TRIANGLES])
@@ -270,7 +270,7 @@ def _from_triangle(values: Floats, size: int, upper: bool, diagonal: bool) -> Fl
     return matrix
 
 
-def _display(source: Source, layout: Layout, kind: str, size: int) -> Floats | None:
+def _display(source: Source, layout: TsplibLayout, kind: str, size: int) -> Floats | None:
     promised = layout.word("DISPLAY_DATA_TYPE") == "TWOD_DISPLAY" and not layout.has_eof
     if promised or _DISPLAY in layout.sections:
         return _nodes(source, _required(source, layout, _DISPLAY), size, 2)[1]
@@ -280,7 +280,7 @@ def _display(source: Source, layout: Layout, kind: str, size: int) -> Floats | N
     return None
 
 
-def _fixed_edges(source: Source, section: Section | None, ids: Keys) -> Indices:
+def _fixed_edges(source: Source, section: TsplibSection | None, ids: Keys) -> Indices:
     if section is None:
         return np.empty((0, 2), np.int32)
     values = source.numbers(section.start, section.end)

@@ -28,7 +28,7 @@ _SIGNATURE = re.compile(
 _TYPE = re.compile(r"^[^\S\n]*TYPE\b[^\w\n]*(\w+)", re.IGNORECASE | re.MULTILINE)
 
 
-class Entry(NamedTuple):
+class TsplibEntry(NamedTuple):
     value: str
     line: int
 
@@ -38,7 +38,7 @@ class Entry(NamedTuple):
         return "".join(self.value.upper().split()[:1])
 
 
-class Section(NamedTuple):
+class TsplibSection(NamedTuple):
     name: str
     line: int
     start: int
@@ -46,9 +46,9 @@ class Section(NamedTuple):
 
 
 @dataclass
-class Layout:
-    entries: dict[str, Entry] = field(default_factory=dict)
-    sections: dict[str, Section] = field(default_factory=dict)
+class TsplibLayout:
+    entries: dict[str, TsplibEntry] = field(default_factory=dict)
+    sections: dict[str, TsplibSection] = field(default_factory=dict)
     has_eof: bool = False
 
     def word(self, key: str) -> str:
@@ -75,9 +75,9 @@ def tsplib_evidence(source: Source) -> list[Evidence]:
     return [Evidence("atsp" if kind == "ATSP" else "tsp", Strength.KEYWORDS, why)]
 
 
-def scan(source: Source) -> Layout:
+def scan(source: Source) -> TsplibLayout:
     text = source.text
-    layout = Layout()
+    layout = TsplibLayout()
     matches = chain(filter(None, [_FIRST_LINE.match(text)]), _LATER_LINE.finditer(text), [None])
     line, counted = 1, 0
     for match, following in pairwise(matches):
@@ -95,7 +95,7 @@ def scan(source: Source) -> Layout:
             name = key.removesuffix("_SECTION") + "_SECTION"
             if name in layout.sections:
                 raise InputError(f"there is a second {name}", "Keep only one.", line=line)
-            layout.sections[name] = Section(name, line, match.start("rest"), end)
+            layout.sections[name] = TsplibSection(name, line, match.start("rest"), end)
         elif layout.sections and (
             not (match["colon"] or key in _KEYS) or text[match.end() : end].strip()
         ):
@@ -105,11 +105,11 @@ def scan(source: Source) -> Layout:
                 line=line,
             )
         elif key in _KEYS and key != "COMMENT":
-            _add_entry(layout, key, Entry(match["rest"].strip(), line))
+            _add_entry(layout, key, TsplibEntry(match["rest"].strip(), line))
     return layout
 
 
-def _add_entry(layout: Layout, key: str, entry: Entry) -> None:
+def _add_entry(layout: TsplibLayout, key: str, entry: TsplibEntry) -> None:
     first = layout.entries.setdefault(key, entry)
     if key != "NAME" and first.word != entry.word:
         raise InputError(

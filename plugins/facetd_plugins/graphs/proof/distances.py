@@ -14,7 +14,7 @@ _SAFE_ROOT = 1e7
 """Below this, rounding the double root of an integer gives what exact arithmetic does."""
 
 
-class Distances:
+class ExactDistances:
     """It reads the metric's kind, coordinates, angles and matrix, and calls none of its code."""
 
     def __init__(self, metric: Any) -> None:

@@ -34,7 +34,7 @@ from facetd_plugins.matching.view import MatchingView
 
 
 @dataclass(frozen=True, eq=False)
-class Certificate:
+class BlossomDuals:
     scale: float
     """A power of two."""
     potentials: Keys
@@ -47,15 +47,15 @@ class Audit(NamedTuple):
     tails: Indices
     heads: Indices
     """Violated edges, with each tail's worst among them."""
-    mended: Certificate
+    mended: BlossomDuals
     """With the tails' potentials lowered until nothing is violated."""
 
 
-_passed: WeakKeyDictionary[Certificate, tuple[MatchingView, bytes]] = WeakKeyDictionary()
+_passed: WeakKeyDictionary[BlossomDuals, tuple[MatchingView, bytes]] = WeakKeyDictionary()
 """What `audit` has found feasible, so that the pass that ends the pricing is also the proof."""
 
 
-def certified_bound(model: MatchingView, certificate: Certificate) -> float:
+def certified_bound(model: MatchingView, certificate: BlossomDuals) -> float:
     """The bound on the objective. Raises `InvalidSolutionError` unless the duals are feasible."""
     sizes = _nesting(model, certificate).sizes[model.size :]
     audited, digest = _passed.get(certificate, (None, b""))
@@ -75,7 +75,7 @@ def certified_bound(model: MatchingView, certificate: Certificate) -> float:
 
 
 def audit(
-    model: MatchingView, certificate: Certificate, should_stop: Callable[[], bool]
+    model: MatchingView, certificate: BlossomDuals, should_stop: Callable[[], bool]
 ) -> Audit | None:
     """Price every edge of the model. The result is None if that was cut short."""
     nesting = _nesting(model, certificate)
@@ -90,14 +90,14 @@ def audit(
         return None
     drops = np.zeros(model.size, np.int64)
     np.minimum.at(drops, tails, slacks)
-    mended = Certificate(
+    mended = BlossomDuals(
         certificate.scale, potentials + drops, certificate.parents, certificate.blossom_duals
     )
     _passed[mended] = model, _digest(mended)
     return Audit(tails, heads, mended)
 
 
-def describe_certificate(model: MatchingView, certificate: Certificate) -> dict[str, Any]:
+def describe_certificate(model: MatchingView, certificate: BlossomDuals) -> dict[str, Any]:
     """The duals as whole numbers, the nodes in the input's order and the blossoms after them."""
     return {
         "scale": model.sign * certificate.scale,
@@ -107,7 +107,7 @@ def describe_certificate(model: MatchingView, certificate: Certificate) -> dict[
     }
 
 
-def _nesting(model: MatchingView, certificate: Certificate) -> Nesting:
+def _nesting(model: MatchingView, certificate: BlossomDuals) -> Nesting:
     """Check all that does not involve an edge."""
     size, potentials, parents = model.size, certificate.potentials, certificate.parents
     duals = certificate.blossom_duals
@@ -138,7 +138,7 @@ def _require(holds: bool | np.bool_, complaint: str) -> None:
         raise InvalidSolutionError(f"the duals {complaint}")
 
 
-def _digest(certificate: Certificate) -> bytes:
+def _digest(certificate: BlossomDuals) -> bytes:
     arrays = certificate.potentials, certificate.parents, certificate.blossom_duals
     content = b"".join(array.tobytes() for array in arrays) + repr(certificate.scale).encode()
     return hashlib.sha256(content).digest()

@@ -6,7 +6,7 @@ import numpy as np
 
 from facetd.api import Floats, Indices, Keys
 from facetd_plugins.graphs.edges import edge_ends
-from facetd_plugins.matching.blossom.certificate import Certificate
+from facetd_plugins.matching.blossom.certificate import BlossomDuals
 from facetd_plugins.matching.blossom.forest import NOW, ODD, TREES, mates_of, new_forest
 from facetd_plugins.matching.blossom.starts import (
     admit_edges,
@@ -48,7 +48,7 @@ class Matcher:
         """Each node's mate, or a negative number."""
         return mates_of(self._forest)
 
-    def certificate(self) -> Certificate:
+    def certificate(self) -> BlossomDuals:
         """The duals, which are feasible for the edges so far even if the search was stopped."""
         vertices, nodes, registers = self._forest[:3]
         size, sizes = len(vertices), nodes["size"]
@@ -59,7 +59,7 @@ class Matcher:
         parents, blossoms = numbers[nodes["parent"][used]], used[size:]
         rates = np.where(parents[size:] < 0, vertices["rate"][nodes["leader"][blossoms]], 0)
         duals = nodes["dual"][blossoms] + rates.astype(np.int64) * registers[NOW]
-        return Certificate(abs(self.factor), self._potentials(), parents, duals)
+        return BlossomDuals(abs(self.factor), self._potentials(), parents, duals)
 
     def tutte_set(self) -> tuple[Keys, int]:
         """After a search that is stuck: nodes, and how many odd components their removal leaves."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from facetd.api import ExactInstance, Floats, Integers, Keys, Sparse, Variables, find_keys
 from facetd_plugins.generic.proof.exact import are_whole, exact_sum, labelled, require
-from facetd_plugins.graphs.proof.distances import Distances
+from facetd_plugins.graphs.proof.distances import ExactDistances
 from facetd_plugins.graphs.proof.edges import (
     complete_graph,
     ends_of,
@@ -36,7 +36,7 @@ class ExactMatching(ExactInstance):
         self.labels, self.size = model.labels, len(model.labels)
         self.degrees, self.sides = model.degrees, model.sides
         self.edges, self.weights = model.edges, model.weights
-        self.distances = None if model.metric is None else Distances(model.metric)
+        self.distances = None if model.metric is None else ExactDistances(model.metric)
         whole = self.distances.are_whole() if self.distances else are_whole(self.weights)
         self.granularity = Fraction(whole)
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from facetd.api import GraphDrawing, InputError, InvalidSolutionError, Keys, find_keys
-from facetd_plugins.generic.formats.spreadsheet import as_text, csv_text
+from facetd.api import GraphDrawing, InputError, InvalidSolutionError, Keys, find_keys, inert_cell
+from facetd_plugins.generic.formats.spreadsheet import csv_text
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.graphs.placement import MOST_ON_CIRCLE, circle
@@ -73,7 +73,7 @@ class CliqueModel(SetModel):
 
     def files(self, solution: Keys) -> dict[str, str]:
         lines = (
-            (as_text(self.column_labels[column]), f"{self.costs[column]:.16g}")
+            (inert_cell(self.column_labels[column]), f"{self.costs[column]:.16g}")
             for column in sorted(solution.tolist())
         )
         return {"clique.csv": csv_text(["node", "weight"], lines)}

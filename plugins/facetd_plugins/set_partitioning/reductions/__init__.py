@@ -15,7 +15,7 @@ from facetd_plugins.set_partitioning.reductions.schedules import (
     Schedule,
     apply,
 )
-from facetd_plugins.set_partitioning.reductions.workspace import Workspace
+from facetd_plugins.set_partitioning.reductions.workspace import ReductionScratch
 
 __all__ = ["DEFAULT_RULES", "Rule", "Schedule", "reduce_sets"]
 
@@ -46,7 +46,7 @@ def reduce_sets(
         if not allowed[chosen].all():
             raise InfeasibleError("a column is fixed to both zero and one")
         columns = None if allowed.all() else np.flatnonzero(allowed)
-    space = Workspace(model, columns, Meter(should_stop=should_stop))
+    space = ReductionScratch(model, columns, Meter(should_stop=should_stop))
     space.matrix.states[space.columns.searchsorted(chosen)] = ONE
     space.settle(singletons="singleton_rows" in rules)
     entries = max(len(space.model.by_column.members), _LEAST_ENTRIES)

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from facetd.api import Keys, kernel
 from facetd_plugins.set_partitioning.kinds import COVERING, PACKING
-from facetd_plugins.set_partitioning.reductions.matrix import FREE, ZERO, Matrix
-from facetd_plugins.set_partitioning.reductions.workspace import Workspace
+from facetd_plugins.set_partitioning.reductions.matrix import FREE, ZERO, ReducedMatrix
+from facetd_plugins.set_partitioning.reductions.workspace import ReductionScratch
 
 _BLOCK_WORDS = 1 << 21
 
@@ -32,7 +32,7 @@ class _Candidates(NamedTuple):
     """Room for those that clash with one column."""
 
 
-def extended_cliques(space: Workspace) -> None:
+def extended_cliques(space: ReductionScratch) -> None:
     matrix, meter = space.matrix, space.meter
     rows, columns = len(matrix.kinds), len(matrix.states)
     if (matrix.kinds == PACKING).all() or (matrix.kinds == COVERING).all():
@@ -48,7 +48,7 @@ def extended_cliques(space: Workspace) -> None:
 
 
 @kernel(allocates=False)
-def _fill(matrix: Matrix, block: _Block) -> None:
+def _fill(matrix: ReducedMatrix, block: _Block) -> None:
     bits, first = block
     starts, members = matrix.by_column
     for i in range(min(64 * bits.shape[1], len(matrix.states) - first)):
@@ -59,7 +59,9 @@ def _fill(matrix: Matrix, block: _Block) -> None:
 
 
 @kernel
-def _extended_cliques(matrix: Matrix, block: _Block, first: int, budget: int) -> tuple[int, int]:
+def _extended_cliques(
+    matrix: ReducedMatrix, block: _Block, first: int, budget: int
+) -> tuple[int, int]:
     by_column, by_row, kinds, states, _ = matrix
     bits, free = block.bits, len(kinds)
     width = bits.shape[1]
@@ -101,7 +103,7 @@ def _extended_cliques(matrix: Matrix, block: _Block, first: int, budget: int) ->
 
 @kernel(allocates=False)
 def _thin(
-    matrix: Matrix, bits: Keys, row: int, column: int, candidates: _Candidates, count: int
+    matrix: ReducedMatrix, bits: Keys, row: int, column: int, candidates: _Candidates, count: int
 ) -> int:
     """Keep the candidates that clash with `column`. Returns how many of `count` words are left."""
     places, words, hits = candidates

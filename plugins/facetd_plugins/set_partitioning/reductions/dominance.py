@@ -15,13 +15,13 @@ from facetd_plugins.set_partitioning.reductions.matrix import (
     FREE,
     ONE,
     ZERO,
-    Matrix,
+    ReducedMatrix,
     Trades,
     burdens_of,
     has_row,
     signatures,
 )
-from facetd_plugins.set_partitioning.reductions.workspace import Workspace
+from facetd_plugins.set_partitioning.reductions.workspace import ReductionScratch
 
 _COMPARISON_WORK = 10
 _RIVALS = 64
@@ -33,7 +33,7 @@ class _Signatures(NamedTuple):
     limits: Keys
 
 
-def one_sided_columns(space: Workspace) -> None:
+def one_sided_columns(space: ReductionScratch) -> None:
     """Bar the columns that can only harm, and choose those that can only help."""
     model, states = space.model, space.matrix.states
     if (model.kinds == PARTITION).all() and model.by_column.sizes.all():
@@ -43,7 +43,7 @@ def one_sided_columns(space: Workspace) -> None:
     states[(burdens >= 0).all(axis=1) & ~has_row(model, model.kinds != PACKING)] = ZERO
 
 
-def duplicate_columns(space: Workspace) -> None:
+def duplicate_columns(space: ReductionScratch) -> None:
     trades, count = Trades.of(space.model), space.model.column_count
     table = np.full(2 << count.bit_length(), -1, np.int32)
     arguments = space.matrix, trades, table, np.empty(count, np.int32), np.empty(count, np.int64)
@@ -51,7 +51,7 @@ def duplicate_columns(space: Workspace) -> None:
     space.record(trades)
 
 
-def dominated_columns(space: Workspace) -> None:
+def dominated_columns(space: ReductionScratch) -> None:
     model = space.model
     if (model.kinds == PARTITION).all():
         return
@@ -65,7 +65,7 @@ def dominated_columns(space: Workspace) -> None:
 
 
 @kernel(allocates=False)
-def _replace(matrix: Matrix, trades: Trades, old: Any, new: Any) -> bool:
+def _replace(matrix: ReducedMatrix, trades: Trades, old: Any, new: Any) -> bool:
     """Remove `old` if `new` can always take its place."""
     starts, members = matrix.by_column
     if old == new or matrix.states[new] != FREE or not trades.movable[new]:
@@ -87,7 +87,7 @@ def _replace(matrix: Matrix, trades: Trades, old: Any, new: Any) -> bool:
 
 @kernel(allocates=False)
 def _duplicate_columns(
-    matrix: Matrix,
+    matrix: ReducedMatrix,
     trades: Trades,
     table: Indices,
     earlier: Indices,
@@ -125,7 +125,7 @@ def _duplicate_columns(
 
 @kernel(allocates=False)
 def _dominated_columns(
-    matrix: Matrix, trades: Trades, folded: _Signatures, first: int, budget: int
+    matrix: ReducedMatrix, trades: Trades, folded: _Signatures, first: int, budget: int
 ) -> tuple[int, int]:
     """Rivals come from a column's shortest rows.
 

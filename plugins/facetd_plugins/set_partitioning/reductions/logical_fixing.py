@@ -13,10 +13,10 @@ from pydantic import PositiveFloat
 from facetd.api import Bounds, Context, Domain, Keys, Reducer
 from facetd_plugins.set_partitioning.kinds import SET_PROBLEMS
 from facetd_plugins.set_partitioning.model import SetModel
-from facetd_plugins.set_partitioning.reductions.matrix import FREE, ONE, ZERO, Matrix, Meter
+from facetd_plugins.set_partitioning.reductions.matrix import FREE, ONE, ZERO, Meter, ReducedMatrix
 from facetd_plugins.set_partitioning.reductions.propagation import propagate
 from facetd_plugins.set_partitioning.reductions.schedules import apply
-from facetd_plugins.set_partitioning.reductions.workspace import Workspace
+from facetd_plugins.set_partitioning.reductions.workspace import ReductionScratch
 
 
 @dataclass
@@ -51,7 +51,7 @@ class LogicalFixing(Reducer):
             return None
         memory = context.derived(_Memory)
         model = memory.over(domain.keys)
-        matrix = Matrix.of(model)
+        matrix = ReducedMatrix.of(model)
         states = matrix.states
         states[domain.upper < 0.5], states[domain.lower > 0.5] = ZERO, ONE
         if memory.settled == (self, states.tobytes()):
@@ -65,8 +65,8 @@ class LogicalFixing(Reducer):
         values = (states[changed] == ONE).astype(np.float64)
         return Bounds(domain.keys[changed], values, values.copy()) if len(changed) else None
 
-    def _apply_rules(self, model: SetModel, matrix: Matrix, context: Context) -> None:
-        space = Workspace(model, None, Meter(should_stop=context.should_stop), exact=True)
+    def _apply_rules(self, model: SetModel, matrix: ReducedMatrix, context: Context) -> None:
+        space = ReductionScratch(model, None, Meter(should_stop=context.should_stop), exact=True)
         space.adopt(matrix)
         space.meter.left = self.effort * len(space.model.by_column.members)
         apply(space, (*self.rules, "singleton_rows"), "fast")

@@ -17,7 +17,7 @@ FREE, ZERO, ONE, MERGED = range(4)
 _SLICE = 50_000_000
 
 
-class Matrix(NamedTuple):
+class ReducedMatrix(NamedTuple):
     """A model's rows, and the marks that rules leave until it is next compressed.
 
     A row *needs* a column unless it is a packing row, and *limits* its columns unless it is a
@@ -33,9 +33,9 @@ class Matrix(NamedTuple):
     """False for a row that the others imply."""
 
     @staticmethod
-    def of(model: SetModel) -> "Matrix":
+    def of(model: SetModel) -> "ReducedMatrix":
         states, active = np.zeros(model.column_count, np.int8), np.ones(model.row_count, np.bool_)
-        return Matrix(model.by_column, model.by_row, model.kinds.copy(), states, active)
+        return ReducedMatrix(model.by_column, model.by_row, model.kinds.copy(), states, active)
 
 
 class Trades(NamedTuple):

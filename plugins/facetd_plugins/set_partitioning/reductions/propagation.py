@@ -7,10 +7,10 @@ import numpy as np
 
 from facetd.api import InfeasibleError, kernel
 from facetd_plugins.set_partitioning.kinds import COVERING, PACKING
-from facetd_plugins.set_partitioning.reductions.matrix import FREE, ONE, ZERO, Matrix
+from facetd_plugins.set_partitioning.reductions.matrix import FREE, ONE, ZERO, ReducedMatrix
 
 
-def propagate(matrix: Matrix, singletons: bool, label: Callable[[int], Any]) -> None:
+def propagate(matrix: ReducedMatrix, singletons: bool, label: Callable[[int], Any]) -> None:
     """Bar what clashes with the columns at one, and retire the rows that are settled."""
     row, is_empty = _propagate(matrix, singletons)
     if row >= 0 and is_empty:
@@ -20,7 +20,7 @@ def propagate(matrix: Matrix, singletons: bool, label: Callable[[int], Any]) -> 
 
 
 @kernel
-def _propagate(matrix: Matrix, singletons: bool) -> tuple[int, bool]:
+def _propagate(matrix: ReducedMatrix, singletons: bool) -> tuple[int, bool]:
     """The row at fault or -1, and whether it has too few columns."""
     by_column, by_row, kinds, states, active = matrix
     rows = len(kinds)

@@ -12,15 +12,15 @@ import numpy as np
 
 from facetd.api import Keys, kernel
 from facetd_plugins.set_partitioning.kinds import COVERING, PACKING, PARTITION
-from facetd_plugins.set_partitioning.reductions.matrix import FREE, ZERO, Matrix
-from facetd_plugins.set_partitioning.reductions.workspace import Workspace
+from facetd_plugins.set_partitioning.reductions.matrix import FREE, ZERO, ReducedMatrix
+from facetd_plugins.set_partitioning.reductions.workspace import ReductionScratch
 
 
-def dominated_rows(space: Workspace) -> None:
+def dominated_rows(space: ReductionScratch) -> None:
     space.meter.sweep(_dominated_rows, space.model.row_count, space.matrix)
 
 
-def rows_differing_by_two(space: Workspace) -> None:
+def rows_differing_by_two(space: ReductionScratch) -> None:
     if (space.matrix.kinds == PARTITION).any():
         partners = np.full(space.model.column_count, -1)
         arguments = space.matrix, partners, space.may_add_columns
@@ -29,7 +29,7 @@ def rows_differing_by_two(space: Workspace) -> None:
 
 
 @kernel
-def _dominated_rows(matrix: Matrix, first: int, budget: int) -> tuple[int, int]:
+def _dominated_rows(matrix: ReducedMatrix, first: int, budget: int) -> tuple[int, int]:
     _, by_row, kinds, states, active = matrix
     longer, inside = np.empty(len(kinds), np.int64), np.full(len(states), -1, np.int64)
     work = 0
@@ -59,7 +59,7 @@ def _dominated_rows(matrix: Matrix, first: int, budget: int) -> tuple[int, int]:
 
 
 @kernel(allocates=False)
-def _containing_rows(matrix: Matrix, row: int, found: Keys) -> tuple[int, int]:
+def _containing_rows(matrix: ReducedMatrix, row: int, found: Keys) -> tuple[int, int]:
     """How many other rows hold every free column of `row`, and the work."""
     by_column, by_row, _, states, active = matrix
     start, end = by_row.starts[row], by_row.starts[row + 1]
@@ -93,7 +93,7 @@ def _containing_rows(matrix: Matrix, row: int, found: Keys) -> tuple[int, int]:
 
 @kernel(allocates=False)
 def _rows_differing_by_two(
-    matrix: Matrix, partners: Keys, may_merge: bool, first: int, budget: int
+    matrix: ReducedMatrix, partners: Keys, may_merge: bool, first: int, budget: int
 ) -> tuple[int, int]:
     """A column joins one merger a pass. `partners` has -2 for those that follow a leader."""
     by_column, by_row, kinds, states, active = matrix
@@ -128,7 +128,7 @@ def _rows_differing_by_two(
 
 
 @kernel(allocates=False)
-def _odd_ones_out(matrix: Matrix, left: int, right: int, size: int) -> tuple[int, int]:
+def _odd_ones_out(matrix: ReducedMatrix, left: int, right: int, size: int) -> tuple[int, int]:
     """The one column that each of two runs of `by_row` has to itself, or -1 twice."""
     members, beyond = matrix.by_row.members, len(matrix.states)
     left_end, right_end = left + size, right + size
@@ -148,7 +148,7 @@ def _odd_ones_out(matrix: Matrix, left: int, right: int, size: int) -> tuple[int
 
 
 @kernel(allocates=False)
-def _clash(matrix: Matrix, one: int, other: int) -> bool:
+def _clash(matrix: ReducedMatrix, one: int, other: int) -> bool:
     starts, members = matrix.by_column
     at = starts[other]
     for entry in range(starts[one], starts[one + 1]):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Literal, get_args
 
 from facetd_plugins.set_partitioning.reductions import clique_extension, dominance, row_pairs, sums
-from facetd_plugins.set_partitioning.reductions.workspace import Workspace
+from facetd_plugins.set_partitioning.reductions.workspace import ReductionScratch
 
 Rule = Literal[
     "one_sided_columns",
@@ -24,12 +24,12 @@ DEFAULT_RULES: tuple[Rule, ...] = tuple(
 )
 
 
-def _singleton_rows(space: Workspace) -> None:
+def _singleton_rows(space: ReductionScratch) -> None:
     if (space.model.by_row.sizes == 1).any():
         space.settle(singletons=True)
 
 
-_RULES: dict[Rule, Callable[[Workspace], None]] = {
+_RULES: dict[Rule, Callable[[ReductionScratch], None]] = {
     "one_sided_columns": dominance.one_sided_columns,
     "duplicate_columns": dominance.duplicate_columns,
     "singleton_rows": _singleton_rows,
@@ -43,7 +43,7 @@ _RULES: dict[Rule, Callable[[Workspace], None]] = {
 _REPEAT_FRACTION = 0.05
 
 
-def apply(space: Workspace, rules: Sequence[Rule], schedule: Schedule) -> None:
+def apply(space: ReductionScratch, rules: Sequence[Rule], schedule: Schedule) -> None:
     """`sums_of_columns` is by far the slowest rule, so it waits until the others have finished."""
     quick = [rule for rule in rules if rule != "sums_of_columns"]
     if schedule == "fast":
@@ -60,7 +60,7 @@ def apply(space: Workspace, rules: Sequence[Rule], schedule: Schedule) -> None:
         pass
 
 
-def _exhaust(space: Workspace, rules: Sequence[Rule]) -> bool:
+def _exhaust(space: ReductionScratch, rules: Sequence[Rule]) -> bool:
     """Apply the rules in turn until none finds anything. Whether any did."""
     before, turn, idle = space.model, 0, 0
     while idle < len(rules):
@@ -69,7 +69,7 @@ def _exhaust(space: Workspace, rules: Sequence[Rule]) -> bool:
     return space.model is not before
 
 
-def _apply_while_fruitful(space: Workspace, rules: Sequence[Rule]) -> None:
+def _apply_while_fruitful(space: ReductionScratch, rules: Sequence[Rule]) -> None:
     """Repeat while a round removes a fair share of the columns. Only mergers make duplicates."""
     repeated = rules
     while True:
@@ -83,7 +83,7 @@ def _apply_while_fruitful(space: Workspace, rules: Sequence[Rule]) -> None:
         _apply(space, "duplicate_columns", rules)
 
 
-def _apply(space: Workspace, rule: Rule, rules: Sequence[Rule]) -> bool:
+def _apply(space: ReductionScratch, rule: Rule, rules: Sequence[Rule]) -> bool:
     """Whether the model has changed."""
     before = space.model
     if before.column_count and not space.meter.is_spent:

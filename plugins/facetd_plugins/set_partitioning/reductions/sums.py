@@ -15,12 +15,12 @@ from facetd_plugins.set_partitioning.kinds import COVERING, PACKING, PARTITION
 from facetd_plugins.set_partitioning.reductions.matrix import (
     FREE,
     ZERO,
-    Matrix,
+    ReducedMatrix,
     Trades,
     has_row,
     signatures,
 )
-from facetd_plugins.set_partitioning.reductions.workspace import Workspace
+from facetd_plugins.set_partitioning.reductions.workspace import ReductionScratch
 
 _WORK_PER_COLUMN = 100_000
 
@@ -35,7 +35,7 @@ class _Summands(NamedTuple):
     """For each row, the least cost per row of any column in it."""
 
 
-def sums_of_columns(space: Workspace) -> None:
+def sums_of_columns(space: ReductionScratch) -> None:
     model = space.model
     if not space.may_add_columns:
         return
@@ -55,7 +55,7 @@ def sums_of_columns(space: Workspace) -> None:
     space.record(trades)
 
 
-def cheaply_covered_columns(space: Workspace) -> None:
+def cheaply_covered_columns(space: ReductionScratch) -> None:
     model = space.model
     if not space.may_add_columns or not (model.kinds == COVERING).any():
         return
@@ -68,7 +68,7 @@ def cheaply_covered_columns(space: Workspace) -> None:
 
 
 @kernel(allocates=False)
-def _trade(matrix: Matrix, trades: Trades, column: int, parts: Keys, count: int) -> bool:
+def _trade(matrix: ReducedMatrix, trades: Trades, column: int, parts: Keys, count: int) -> bool:
     """Remove the column if the first `count` of `parts` are no more of a burden."""
     for i in range(trades.burdens.shape[1]):
         total = 0.0
@@ -83,7 +83,7 @@ def _trade(matrix: Matrix, trades: Trades, column: int, parts: Keys, count: int)
 
 
 @kernel
-def _cheaply_covered_columns(matrix: Matrix, trades: Trades, covers: Keys) -> None:
+def _cheaply_covered_columns(matrix: ReducedMatrix, trades: Trades, covers: Keys) -> None:
     starts, members = matrix.by_column
     kinds, states = matrix.kinds, matrix.states
     cheapest, parts = np.full(len(kinds), -1, np.int64), np.empty(len(kinds), np.int64)
@@ -112,7 +112,7 @@ def _cheaply_covered_columns(matrix: Matrix, trades: Trades, covers: Keys) -> No
 
 @kernel
 def _sums_of_columns(
-    matrix: Matrix, trades: Trades, summands: _Summands, first: int, budget: int
+    matrix: ReducedMatrix, trades: Trades, summands: _Summands, first: int, budget: int
 ) -> tuple[int, int]:
     starts, members = matrix.by_column
     rows = len(matrix.kinds)
@@ -132,7 +132,7 @@ def _sums_of_columns(
 
 @kernel(allocates=False)
 def _split(
-    matrix: Matrix,
+    matrix: ReducedMatrix,
     trades: Trades,
     summands: _Summands,
     column: int,

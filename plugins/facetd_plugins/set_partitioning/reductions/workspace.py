@@ -9,8 +9,8 @@ from facetd_plugins.set_partitioning.reductions.matrix import (
     FREE,
     MERGED,
     ONE,
-    Matrix,
     Meter,
+    ReducedMatrix,
     Trades,
 )
 from facetd_plugins.set_partitioning.reductions.propagation import propagate
@@ -18,7 +18,7 @@ from facetd_plugins.set_partitioning.reductions.propagation import propagate
 _ROUNDING = 4e-16
 
 
-class Workspace:
+class ReductionScratch:
     """Rules mark `matrix`; `settle` draws the consequences and makes `model` the rest.
 
     A merged column goes by the original number of its leader. With `exact`, rules must keep every
@@ -32,7 +32,7 @@ class Workspace:
         self.model = original if columns is None else original.with_columns(columns)
         self.columns = original.keys() if columns is None else columns
         self.rows = np.arange(original.row_count)
-        self.matrix = Matrix.of(self.model)
+        self.matrix = ReducedMatrix.of(self.model)
         self.ones = np.empty(0, np.int64)
         # A rounded sum of side coefficients could fall on the wrong side of a limit.
         self.may_add_columns = not exact and not self.model.side.inexact().any()
@@ -52,7 +52,7 @@ class Workspace:
         if self.is_marked:
             self.adopt(self.matrix)
 
-    def adopt(self, matrix: Matrix) -> None:
+    def adopt(self, matrix: ReducedMatrix) -> None:
         """Go on from marks whose consequences have been drawn already."""
         self.matrix = matrix
         self._compress(np.full(self.model.column_count, -1))
@@ -89,7 +89,7 @@ class Workspace:
         )
         self.ones = np.concatenate([self.ones, self.columns[ones]])
         self.columns, self.rows = self.columns[kept], self.rows[matrix.active]
-        self.matrix = Matrix.of(self.model)
+        self.matrix = ReducedMatrix.of(self.model)
         self.meter.left -= 3 * len(model.by_column.members)
 
     def reduction(self) -> Reduction:

@@ -27,7 +27,7 @@ class Queue(NamedTuple):
     """The first slot in use, and the number in use."""
 
 
-class Search(NamedTuple):
+class TourSearch(NamedTuple):
     metric: Metric
     candidates: Candidates
     tour: Tour
@@ -50,7 +50,7 @@ def enqueue(queue: Queue, city: int) -> None:
 
 
 @kernel(allocates=False)
-def descend(search: Search, budget: int, enough: float) -> float:
+def descend(search: TourSearch, budget: int, enough: float) -> float:
     """Search from up to `budget` waiting cities, and return the gain.
 
     It stops at a gain of just `enough`, which is taken to mean that a kick has been undone.
@@ -73,7 +73,7 @@ def descend(search: Search, budget: int, enough: float) -> float:
 
 
 @kernel(inline=True, allocates=False)
-def _improve(search: Search, origin: int, direction: int) -> float:
+def _improve(search: TourSearch, origin: int, direction: int) -> float:
     """Make a move whose t2 is at `origin`, with t1 behind it. Returns its gain, or 0 for none."""
     tour, move = search.tour, search.move
     cities, legs, size = tour.cities, tour.legs, len(tour.cities)
@@ -113,7 +113,7 @@ _TURN = 3  # p + 1 and q − 1
 
 @kernel(inline=True, allocates=False)
 def _best_step(
-    search: Search, origin: int, direction: int, reversals: int, t1: int, t2: int, gain: float
+    search: TourSearch, origin: int, direction: int, reversals: int, t1: int, t2: int, gain: float
 ) -> tuple[float, bool, int, int, int, int, int, int]:
     """The gain, whether the step closes the tour, t6, the two legs cut, p, q and the shape."""
     neighbours, lengths = search.candidates

@@ -5,7 +5,7 @@ import numpy as np
 from facetd.api import Floats, Keys, kernel
 from facetd_plugins.graphs.graph import widen
 from facetd_plugins.graphs.metric import distance
-from facetd_plugins.tsp.heuristics.descent import Search, descend, enqueue
+from facetd_plugins.tsp.heuristics.descent import TourSearch, descend, enqueue
 from facetd_plugins.tsp.heuristics.tours import LOCKED, copy_changes, make_move, wrap
 
 _ATTEMPTS = 12
@@ -19,7 +19,7 @@ def next_random(state: int) -> int:
 
 
 @kernel(allocates=False)
-def chain(search: Search, seeds: Keys, allowances: Floats, walk: int) -> None:
+def chain(search: TourSearch, seeds: Keys, allowances: Floats, walk: int) -> None:
     """One kick for each seed, kept if it lengthens the tour by at most its allowance."""
     journal = search.move.journal
     copy_changes(journal, search.tour, search.settled)
@@ -35,7 +35,7 @@ def chain(search: Search, seeds: Keys, allowances: Floats, walk: int) -> None:
 
 
 @kernel(inline=True, allocates=False)
-def _choose_legs(search: Search, state: int, walk: int) -> bool:
+def _choose_legs(search: TourSearch, state: int, walk: int) -> bool:
     """Put four legs in `cuts`, in order. Random walks on the candidates keep them close."""
     neighbours, cuts = search.candidates.neighbours, search.move.cuts
     city, found = state % len(neighbours), 0
@@ -60,7 +60,7 @@ def _choose_legs(search: Search, state: int, walk: int) -> bool:
 
 
 @kernel(inline=True, allocates=False)
-def _double_bridge(search: Search) -> float:
+def _double_bridge(search: TourSearch) -> float:
     """Turn the pieces A B C D into A D C B, which no sequential move undoes. Returns the loss."""
     cities, cuts, reversals = search.tour.cities, search.move.cuts, search.move.reversals
     origin, loss = cuts[0] + 1, 0.0

@@ -5,7 +5,7 @@ from pydantic import NonNegativeInt, PositiveInt
 from facetd.api import Context, Heuristic
 from facetd_plugins.graphs.neighbours import quadrant_neighbours
 from facetd_plugins.tsp.heuristics.candidates import Candidates
-from facetd_plugins.tsp.heuristics.descent import Search
+from facetd_plugins.tsp.heuristics.descent import TourSearch
 from facetd_plugins.tsp.heuristics.fragments import join_fragments
 from facetd_plugins.tsp.heuristics.local_search import local_optimum, run_chain, submit_merged
 
@@ -50,7 +50,7 @@ class ChainedLinKernighan(Heuristic):
             run_chain(context, search, suited if self.kicks is None else self.kicks, _WALK_STEPS)
 
 
-def _descend_from_incumbent(context: Context, neighbours: int, depth: int) -> Search:
+def _descend_from_incumbent(context: Context, neighbours: int, depth: int) -> TourSearch:
     model = context.model
     start = join_fragments(model) if context.incumbent is None else context.incumbent
     near = quadrant_neighbours(model.metric, neighbours)

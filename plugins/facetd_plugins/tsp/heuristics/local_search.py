@@ -9,7 +9,7 @@ from facetd_plugins.graphs.edges import edge_keys
 from facetd_plugins.graphs.metric import distances
 from facetd_plugins.graphs.neighbours import nearest_neighbours
 from facetd_plugins.tsp.heuristics.candidates import Candidates
-from facetd_plugins.tsp.heuristics.descent import Queue, Search, descend
+from facetd_plugins.tsp.heuristics.descent import Queue, TourSearch, descend
 from facetd_plugins.tsp.heuristics.kicks import chain
 from facetd_plugins.tsp.heuristics.merging import merge_tours
 from facetd_plugins.tsp.heuristics.tours import Move, Tour
@@ -25,7 +25,9 @@ _KICKS_FOR_FULL_TEMPERATURE = 8
 """For each city. A shorter chain has no time to win its losses back."""
 
 
-def local_optimum(context: Context, start: Indices, candidates: Candidates, depth: int) -> Search:
+def local_optimum(
+    context: Context, start: Indices, candidates: Candidates, depth: int
+) -> TourSearch:
     """Descend from `start` by moves of up to `depth` steps."""
     model = context.model
     size = model.size
@@ -34,7 +36,7 @@ def local_optimum(context: Context, start: Indices, candidates: Candidates, dept
     queue = Queue(waiting, np.ones(size, np.bool_), np.array([0, size], np.int64))
     edges = 2 * depth + 2
     tolerance = least_gain(model, edges)
-    search = Search(
+    search = TourSearch(
         model.metric, candidates, tour, tour.copy(), Move.room(size, edges), queue, depth, tolerance
     )
     while queue.span[1] and not context.should_stop():
@@ -48,7 +50,7 @@ def least_gain(model: TspModel, edges: int) -> float:
     return 0.5 if exact else max(model.longest * edges * edges * 2.0**-52, 1e-300)
 
 
-def run_chain(context: Context, search: Search, kicks: int, walk: int) -> None:
+def run_chain(context: Context, search: TourSearch, kicks: int, walk: int) -> None:
     """Kick a local optimum again and again, at cities that are `walk` random steps apart.
 
     The chain accepts small losses, less and less as it goes on, and so wanders between local
@@ -58,7 +60,7 @@ def run_chain(context: Context, search: Search, kicks: int, walk: int) -> None:
         submit_merged(context, search.tour.cities)
 
 
-def kick_in_slices(context: Context, search: Search, kicks: int, walk: int) -> Iterator[None]:
+def kick_in_slices(context: Context, search: TourSearch, kicks: int, walk: int) -> Iterator[None]:
     size = context.model.size
     share = min(1.0, kicks / size / _KICKS_FOR_FULL_TEMPERATURE)
     temperature = _TEMPERATURE * context.derived(_typical_detour) * share

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from facetd.api import Bools, ExactInstance, Floats, Integers, Keys, Sparse, Variables
 from facetd_plugins.generic.proof.exact import exact_sum, floored, permutation, require
 from facetd_plugins.graphs.proof.connectivity import is_biconnected
-from facetd_plugins.graphs.proof.distances import Distances
+from facetd_plugins.graphs.proof.distances import ExactDistances
 from facetd_plugins.graphs.proof.edges import complete_graph, ends_of, keys_of, two_ones
 
 _BITS = 60
@@ -28,7 +28,7 @@ class ExactTsp(ExactInstance):
         self.missing, metric = model.missing, model.metric
         if self.missing is not None:  # There the solver's matrix has a penalty, which is no data.
             metric = metric._replace(matrix=np.where(self.missing, 0.0, metric.matrix))
-        self.distances = Distances(metric)
+        self.distances = ExactDistances(metric)
         self.granularity = Fraction(self.distances.are_whole())
 
     def batches(self) -> Iterable[Keys]:

@@ -59,8 +59,14 @@ class MulticombSeparator(CombFamilySeparator):
         found = found.best(-TIGHT, batch_size(len(base.labels), self.max_cuts))
         places = found.places.take(base.labels, axis=1)
         plain = (found.roles & HANDLE_MASK).max(axis=1, initial=0) == 1
-        combs = Comb.many(places[plain] >> MAX_HANDLES << 1 | places[plain] & 1)
+        combs = Comb.many(_comb_places(places[plain]))
         return [*combs, *Multicomb.many(places[~plain], found.roles[~plain])]
+
+
+def _comb_places(places: Places) -> Places:
+    """A comb's place is its tooth's number and one bit for its handle, not `MAX_HANDLES` bits."""
+    teeth, in_handle = places >> MAX_HANDLES, places & 1
+    return teeth << 1 | in_handle
 
 
 def _lp_cuts(base: Shrunk, count: int, context: Context) -> Places:

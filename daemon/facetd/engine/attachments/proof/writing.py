@@ -45,7 +45,7 @@ class _Writer:
         elif self._bound > -math.inf:
             nodes = self._nodes()
         cuts = [(cut.family, self._array(cut.data), cut.rhs) for cut in self._cuts]
-        header = form.Header(
+        header = form.CertificateHeader(
             instance_sha256=None, reading={}, bound=self._bound, duals=duals, cuts=cuts, nodes=nodes
         )
         return form.Certificate(header, self._arrays)

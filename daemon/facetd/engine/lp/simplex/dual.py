@@ -15,8 +15,8 @@ from facetd.engine.lp.simplex.state import (
     NO_PIVOT,
     PAUSED,
     PRIMAL_TOLERANCE,
-    Matrix,
-    Variables,
+    SimplexMatrix,
+    SimplexVariables,
     Work,
 )
 
@@ -28,7 +28,7 @@ _DEGENERATE_PIVOTS = 5
 
 
 @kernel(inline=True, allocates=False)
-def _choose_row(variables: Variables, factor: Factor, work: Work) -> int:
+def _choose_row(variables: SimplexVariables, factor: Factor, work: Work) -> int:
     """The row of the best merit, with its row of B⁻¹ computed; −1 if all are feasible."""
     # As integers they keep their order, and the search for the largest is vectorised.
     merits, bits = work.merits, work.merits.view(np.int64)
@@ -50,7 +50,7 @@ def _choose_row(variables: Variables, factor: Factor, work: Work) -> int:
 
 @kernel(inline=True, allocates=False)
 def _list_candidates(
-    variables: Variables, work: Work, count: int, sign: float, slope: float
+    variables: SimplexVariables, work: Work, count: int, sign: float, slope: float
 ) -> int:
     """List the members whose breakpoints the dual step may reach. Returns their number."""
     members, entries, candidates = work.members, work.entries, work.candidates
@@ -79,7 +79,9 @@ def _list_candidates(
 
 
 @kernel(inline=True, allocates=False)
-def _narrow(variables: Variables, work: Work, end: int, slope: float) -> tuple[int, int, float]:
+def _narrow(
+    variables: SimplexVariables, work: Work, end: int, slope: float
+) -> tuple[int, int, float]:
     """Find the few candidates at which the slope runs out, by partitioning as in quickselect.
 
     Returns their range, and the slope that is left when all before them have flipped.
@@ -108,7 +110,9 @@ def _narrow(variables: Variables, work: Work, end: int, slope: float) -> tuple[i
 
 
 @kernel(inline=True, allocates=False)
-def _ratio_test(variables: Variables, work: Work, listed: int, slope: float) -> tuple[int, int]:
+def _ratio_test(
+    variables: SimplexVariables, work: Work, listed: int, slope: float
+) -> tuple[int, int]:
     """Pass groups of nearly equal breakpoints (Harris, 1973) while the objective rises.
 
     Returns the entering member, or −1 if the rise never ends, and how many of the candidates,
@@ -142,7 +146,7 @@ def _ratio_test(variables: Variables, work: Work, listed: int, slope: float) -> 
 
 
 @kernel(inline=True, allocates=False)
-def _perturb(variables: Variables, work: Work) -> None:
+def _perturb(variables: SimplexVariables, work: Work) -> None:
     """Move the nonbasic costs away from their breakpoints, each by its own small amount."""
     progress = work.progress[0]
     progress.perturbed = progress.costs_changed = True
@@ -159,7 +163,12 @@ def _perturb(variables: Variables, work: Work) -> None:
 
 @kernel(allocates=False)
 def dual_pivots(
-    matrix: Matrix, variables: Variables, factor: Factor, work: Work, cutoff: float, end: int
+    matrix: SimplexMatrix,
+    variables: SimplexVariables,
+    factor: Factor,
+    work: Work,
+    cutoff: float,
+    end: int,
 ) -> int:
     """Pivot until the basis is feasible, or the count of pivots is `end`.
 

@@ -11,7 +11,7 @@ from facetd.engine.lp.simplex.dual import dual_pivots
 from facetd.engine.lp.simplex.factor import ETAS, Factor
 from facetd.engine.lp.simplex.markowitz import factorise
 from facetd.engine.lp.simplex.primal import primal_pivots
-from facetd.engine.lp.simplex.program import Program
+from facetd.engine.lp.simplex.program import SimplexProgram
 from facetd.engine.lp.simplex.refresh import dual_bound, refresh_duals, refresh_values
 from facetd.engine.lp.simplex.shortlist import narrowed
 from facetd.engine.lp.simplex.state import (
@@ -21,7 +21,7 @@ from facetd.engine.lp.simplex.state import (
     PAUSED,
     STALE,
     UNSTABLE,
-    Variables,
+    SimplexVariables,
 )
 from facetd.engine.lp.solver import LpStatus
 
@@ -35,14 +35,16 @@ _MANY_ROWS, _MANY_PIVOTS, _HYPERSPARSE = 4000, 1000, 100
 class Method:
     """Works on the basis of a program, for as long as that keeps its rows and columns."""
 
-    def __init__(self, program: Program, room: int) -> None:
+    def __init__(self, program: SimplexProgram, room: int) -> None:
         self._program, self._coefficients = program, program.coefficients
         self._matrix, self._work = self._coefficients.scaled, self._coefficients.work
         self._progress = self._work.progress[0]
         costs, lower, upper, values, reduced_costs = np.zeros((5, len(program.costs)))
         basis = program.weights, program.directions, program.is_basic
         basic = np.empty(program.row_count, np.int64)
-        self._variables = Variables(costs, lower, upper, values, reduced_costs, *basis, basic)
+        self._variables = SimplexVariables(
+            costs, lower, upper, values, reduced_costs, *basis, basic
+        )
         self._factor = Factor.empty(program.row_count, max(room, 40 * program.row_count + 1000))
         self.factored = False
 

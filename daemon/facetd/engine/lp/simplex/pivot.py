@@ -10,7 +10,15 @@ from facetd.engine.lp.simplex.factor import (
     solve_forward,
 )
 from facetd.engine.lp.simplex.refresh import column_product, merit
-from facetd.engine.lp.simplex.state import DONE, STALE, UNSTABLE, Lines, Matrix, Variables, Work
+from facetd.engine.lp.simplex.state import (
+    DONE,
+    STALE,
+    UNSTABLE,
+    Lines,
+    SimplexMatrix,
+    SimplexVariables,
+    Work,
+)
 
 _NEGLIGIBLE = 1e-11
 _LEAST_WEIGHT = 1e-4
@@ -36,7 +44,7 @@ def invert_row(factor: Factor, work: Work, row: int) -> float:
 
 
 @kernel(allocates=False)
-def price_row(matrix: Matrix, variables: Variables, work: Work) -> int:
+def price_row(matrix: SimplexMatrix, variables: SimplexVariables, work: Work) -> int:
     """After `invert_row`: list the pivot row over the variables that can move. Returns its size."""
     rows, inverse, dense, directions = (
         matrix.rows,
@@ -93,7 +101,9 @@ def solve_column(columns: Lines, variable: int, factor: Factor, work: Work) -> N
 
 
 @kernel(inline=True, allocates=False)
-def follow_column(variables: Variables, work: Work, step: float, pivot: float, norm: float) -> None:
+def follow_column(
+    variables: SimplexVariables, work: Work, step: float, pivot: float, norm: float
+) -> None:
     """Move the basic values, update the weights (Forrest and Goldfarb, 1992), clear the sides."""
     rows, count = work.candidates, 0
     for row in range(len(variables.basic)):
@@ -117,7 +127,7 @@ def follow_column(variables: Variables, work: Work, step: float, pivot: float, n
 
 @kernel(allocates=False)
 def exchange(
-    variables: Variables,
+    variables: SimplexVariables,
     factor: Factor,
     work: Work,
     row: int,

@@ -17,8 +17,8 @@ from facetd.engine.lp.simplex.state import (
     NO_PIVOT,
     PAUSED,
     PRIMAL_TOLERANCE,
-    Matrix,
-    Variables,
+    SimplexMatrix,
+    SimplexVariables,
     Work,
 )
 
@@ -26,7 +26,7 @@ _SMALLEST_PIVOT = 1e-8
 
 
 @kernel(inline=True, allocates=False)
-def _choose_column(variables: Variables, work: Work) -> int:
+def _choose_column(variables: SimplexVariables, work: Work) -> int:
     entering, best, has_free = -1, 0.0, work.progress[0].has_free
     lower, upper = variables.lower, variables.upper
     for variable in range(len(lower)):
@@ -48,7 +48,7 @@ def _update_devex(work: Work, leaving: int, entering: int, pivot: float, count: 
 
 
 @kernel(inline=True, allocates=False)
-def _room(variables: Variables, row: int, fall: float) -> float:
+def _room(variables: SimplexVariables, row: int, fall: float) -> float:
     variable = variables.basic[row]
     if fall > 0:
         return variables.values[variable] - variables.lower[variable]
@@ -56,7 +56,7 @@ def _room(variables: Variables, row: int, fall: float) -> float:
 
 
 @kernel(inline=True, allocates=False)
-def _ratio_test(variables: Variables, work: Work, direction: int, span: float) -> int:
+def _ratio_test(variables: SimplexVariables, work: Work, direction: int, span: float) -> int:
     """The row with the largest pivot among those that block first; −1 if none does in `span`."""
     reach = math.inf
     for row in range(len(variables.basic)):
@@ -75,7 +75,7 @@ def _ratio_test(variables: Variables, work: Work, direction: int, span: float) -
 
 @kernel(allocates=False)
 def primal_pivots(
-    matrix: Matrix, variables: Variables, factor: Factor, work: Work, end: int
+    matrix: SimplexMatrix, variables: SimplexVariables, factor: Factor, work: Work, end: int
 ) -> int:
     """Pivot until the reduced costs have the right signs, or the count of pivots is `end`."""
     progress = work.progress[0]

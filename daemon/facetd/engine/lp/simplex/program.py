@@ -7,7 +7,7 @@ import numpy as np
 from facetd.api import Bools, Floats, Indices, Sparse, kernel
 from facetd.engine.lp import matrices
 from facetd.engine.lp.simplex.shortlist import Shortlist
-from facetd.engine.lp.simplex.state import Lines, Matrix, Work
+from facetd.engine.lp.simplex.state import Lines, SimplexMatrix, Work
 
 _WIDEST_RANGE = 1e10
 """Between the entries of a row. Beyond it, scaling the rows alone is not enough."""
@@ -33,10 +33,12 @@ class Coefficients:
         return self._scaling[2] <= _WIDEST_RANGE
 
     @cached_property
-    def scaled(self) -> Matrix:
+    def scaled(self) -> SimplexMatrix:
         rows = self.rows._replace(values=self._scaling[1])
-        columns = matrices.transpose(rows, self.column_count)
-        return Matrix(Lines.of(rows), Lines.of(columns), np.arange(columns.lines, dtype=np.uint32))
+        columns = rows.transposed(self.column_count)
+        return SimplexMatrix(
+            Lines.of(rows), Lines.of(columns), np.arange(columns.lines, dtype=np.uint32)
+        )
 
     @cached_property
     def work(self) -> Work:
@@ -72,7 +74,7 @@ def _scale_rows(rows: Sparse, column_count: int, scales: Floats, values: Floats)
     return widest
 
 
-class Program:
+class SimplexProgram:
     """Its arrays cover the columns and then the slacks, which are the rows' negated activities."""
 
     def __init__(self) -> None:
@@ -119,7 +121,7 @@ class Program:
     def add_columns(self, costs: Floats, lower: Floats, upper: Floats, columns: Sparse) -> None:
         count = self.column_count
         self._insert(count, costs, lower, upper, basic=False)
-        added = matrices.transpose(columns, self.row_count)
+        added = columns.transposed(self.row_count)
         self._replace(matrices.join_lines(self.coefficients.rows, added, count), count + len(costs))
 
     def delete_rows(self, rows: Indices) -> None:

@@ -8,8 +8,8 @@ from facetd.engine.lp.simplex.state import (
     DUAL_TOLERANCE,
     PRIMAL_TOLERANCE,
     Lines,
-    Matrix,
-    Variables,
+    SimplexMatrix,
+    SimplexVariables,
     Work,
 )
 
@@ -43,7 +43,7 @@ def note_shift(columns: Lines, variable: int, distance: float, work: Work) -> No
 
 
 @kernel(inline=True, allocates=False)
-def merit(variables: Variables, variable: int) -> float:
+def merit(variables: SimplexVariables, variable: int) -> float:
     value = variables.values[variable]
     violation = max(variables.lower[variable] - value, value - variables.upper[variable])
     violation = violation if violation > PRIMAL_TOLERANCE else 0.0
@@ -51,7 +51,7 @@ def merit(variables: Variables, variable: int) -> float:
 
 
 @kernel(inline=True, allocates=False)
-def _box_slack(rows: Lines, variables: Variables, slack: int, row: int) -> None:
+def _box_slack(rows: Lines, variables: SimplexVariables, slack: int, row: int) -> None:
     """Replace an infinite bound by one that the columns' bounds keep the slack clear of."""
     least, most = -1.0, 1.0
     for entry in range(rows.starts[row], rows.starts[row + 1]):
@@ -68,7 +68,7 @@ def _box_slack(rows: Lines, variables: Variables, slack: int, row: int) -> None:
 
 @kernel(allocates=False)
 def refresh_duals(
-    matrix: Matrix, variables: Variables, factor: Factor, work: Work, repair: bool
+    matrix: SimplexMatrix, variables: SimplexVariables, factor: Factor, work: Work, repair: bool
 ) -> None:
     """Leave the duals in `work.inverse_row`, and put each nonbasic variable at a bound.
 
@@ -110,7 +110,7 @@ def refresh_duals(
 
 
 @kernel(allocates=False)
-def refresh_values(columns: Lines, variables: Variables, factor: Factor, work: Work) -> bool:
+def refresh_values(columns: Lines, variables: SimplexVariables, factor: Factor, work: Work) -> bool:
     """Compute the basic values and the objective. Whether all are within their bounds."""
     values, objective, feasible = variables.values, 0.0, True
     for variable in range(len(values)):
@@ -129,7 +129,7 @@ def refresh_values(columns: Lines, variables: Variables, factor: Factor, work: W
 
 
 @kernel(allocates=False)
-def dual_bound(columns: Lines, variables: Variables, costs: Floats, duals: Floats) -> float:
+def dual_bound(columns: Lines, variables: SimplexVariables, costs: Floats, duals: Floats) -> float:
     """The Lagrangian bound, after setting the duals to zero that need an infinite limit."""
     first_slack, bound = len(columns.starts) - 1, 0.0
     for variable in range(len(costs) - 1, -1, -1):

@@ -9,7 +9,7 @@ import numpy as np
 
 from facetd.api import kernel
 from facetd.engine.lp.simplex.factor import Unsigned
-from facetd.engine.lp.simplex.state import Lines, Matrix, Variables
+from facetd.engine.lp.simplex.state import Lines, SimplexMatrix, SimplexVariables
 
 _TOLERATED_LOSS = 0.3
 _LEAST_WIDTH = 1.0
@@ -21,7 +21,7 @@ class Shortlist:
     def __init__(self) -> None:
         self._width = 2 * _LEAST_WIDTH
 
-    def of(self, matrix: Matrix, variables: Variables) -> Matrix:
+    def of(self, matrix: SimplexMatrix, variables: SimplexVariables) -> SimplexMatrix:
         """`matrix` with rows over fewer columns, or itself if too few would be left out."""
         count, rows = len(matrix.listed), len(variables.basic)
         size = int(self._width * (rows + 200 + count // 50))
@@ -45,15 +45,17 @@ class Shortlist:
         self._width = max(_LEAST_WIDTH, 0.97 * self._width)
 
 
-def narrowed(matrix: Matrix, variables: Variables, threshold: float) -> Matrix:
+def narrowed(matrix: SimplexMatrix, variables: SimplexVariables, threshold: float) -> SimplexMatrix:
     listed = _list_columns(variables, len(matrix.listed), threshold)
     if 3 * len(listed) > 2 * len(matrix.listed):
         return matrix
-    return Matrix(_rows_over(matrix.columns, listed, len(variables.basic)), matrix.columns, listed)
+    return SimplexMatrix(
+        _rows_over(matrix.columns, listed, len(variables.basic)), matrix.columns, listed
+    )
 
 
 @kernel
-def _list_columns(variables: Variables, count: int, threshold: float) -> Unsigned:
+def _list_columns(variables: SimplexVariables, count: int, threshold: float) -> Unsigned:
     listed, size = np.empty(count, np.uint32), 0
     for column in range(count):
         near = variables.reduced_costs[column] <= threshold

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -20,7 +20,7 @@ def zero_sides(rows: int) -> Sides:
 
 
 @intrinsic
-def subtract(_context: Any, row: Any, triple: Any, times: Any) -> Any:
+def _subtract_vectors(_context: Any, row: Any, triple: Any, times: Any) -> Any:
     """In kernels: `row -= triple * times` in vector instructions, which numba would not choose."""
 
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
@@ -37,3 +37,12 @@ def subtract(_context: Any, row: Any, triple: Any, times: Any) -> Any:
         builder.store(result, address, align=8)
 
     return types.void(row, triple, times), generate
+
+
+def _subtract_fields(row: Any, triple: tuple[float, float, float], times: float) -> None:
+    row.column -= triple[0] * times
+    row.edge -= triple[1] * times
+    row.shift -= triple[2] * times
+
+
+subtract = _subtract_fields if config.DISABLE_JIT else _subtract_vectors

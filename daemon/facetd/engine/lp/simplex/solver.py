@@ -10,14 +10,14 @@ import numpy as np
 from facetd.api import Bools, Floats, Indices, Sparse
 from facetd.engine.lp.highs import Highs
 from facetd.engine.lp.simplex.method import Method
-from facetd.engine.lp.simplex.program import Program
+from facetd.engine.lp.simplex.program import SimplexProgram
 from facetd.engine.lp.solver import AT_LOWER, AT_UPPER, BASIC, NO_LIMIT, LpStatus, Statuses
 from facetd.startup import work_clock
 
 
 @functools.cache
 def _load_kernels() -> None:
-    program = Program()
+    program = SimplexProgram()
     program.add_columns(np.ones(1), np.zeros(1), np.zeros(1), Sparse.empty(1))
     method = Method(program, 0)
     method.solve(math.inf, NO_LIMIT, lambda: False)
@@ -28,7 +28,7 @@ class Simplex:
     def __init__(self, should_stop: Callable[[], bool]) -> None:
         _load_kernels()
         self._should_stop = should_stop
-        self._program = Program()
+        self._program = SimplexProgram()
         self._current: Method | None = None
         self._room = 0
         self._objective = 0.0
@@ -43,7 +43,7 @@ class Simplex:
             self._current = Method(self._program, self._room)
         return self._current
 
-    def _edited(self) -> Program:
+    def _edited(self) -> SimplexProgram:
         if self._current is not None:
             self._room, self._current = self._current.room, None
         return self._program

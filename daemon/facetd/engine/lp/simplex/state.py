@@ -28,7 +28,7 @@ class Lines(NamedTuple):
         return Lines(matrix.starts.astype(np.uint32), matrix.indices.view(np.uint32), matrix.values)
 
 
-class Matrix(NamedTuple):
+class SimplexMatrix(NamedTuple):
     rows: Lines
     """Their indices are places in `listed`."""
     columns: Lines
@@ -36,7 +36,7 @@ class Matrix(NamedTuple):
     """The columns that are priced."""
 
 
-class Variables(NamedTuple):
+class SimplexVariables(NamedTuple):
     costs: Floats
     """With their perturbations and shifts."""
     lower: Floats

@@ -13,7 +13,12 @@ from facetd_plugins.generic.formats.program import (
     Program,
     SemiContinuous,
 )
-from facetd_plugins.generic.formats.program_files.words import INFINITE, Words, as_limits, repeats
+from facetd_plugins.generic.formats.program_files.words import (
+    INFINITE,
+    ProgramWords,
+    as_limits,
+    repeats,
+)
 
 LINEAR_ONLY = "Give a linear model, which may have indicators, SOS and semi-continuous variables."
 USER_CUTS = "The user cuts were taken as ordinary rows."
@@ -31,7 +36,7 @@ class Stated(NamedTuple):
 class Draft:
     """A program in the making. Variables are numbered in the order in which `names` has them."""
 
-    def __init__(self, words: Words, names: Keys, further: Keys) -> None:
+    def __init__(self, words: ProgramWords, names: Keys, further: Keys) -> None:
         """`names` are the tokens of variables in the objective and the rows, and `further` those
         in other sections."""
         self.words = words

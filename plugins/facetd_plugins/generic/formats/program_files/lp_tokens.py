@@ -9,7 +9,7 @@ import numpy as np
 
 from facetd.api import Bools, Floats, Keys, kernel
 from facetd_plugins.generic.formats.program_files.draft import Stated
-from facetd_plugins.generic.formats.program_files.words import Bytes, Words
+from facetd_plugins.generic.formats.program_files.words import Bytes, ProgramWords
 
 NAME, NUMBER, INFINITY, RELATION, ARROW, LABEL, COLON, PLUS, MINUS = b"vnirIL:+-"
 AT_MOST, EQUAL, AT_LEAST = range(3)
@@ -35,7 +35,7 @@ def _kinds_of_bytes() -> Bytes:
 _KINDS = _kinds_of_bytes()
 
 
-class LpTokens(Words):
+class LpTokens(ProgramWords):
     """`data` must end with a line end."""
 
     def __init__(self, data: bytes) -> None:

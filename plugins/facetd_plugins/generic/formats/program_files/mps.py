@@ -7,9 +7,9 @@ import numpy as np
 
 from facetd.api import Bools, Floats, InputError, Keys
 from facetd_plugins.generic.formats.program_files.draft import LINEAR_ONLY, USER_CUTS, Draft, Stated
-from facetd_plugins.generic.formats.program_files.mps_bounds import Bounds, in_first_set
+from facetd_plugins.generic.formats.program_files.mps_bounds import BoundsSection, in_first_set
 from facetd_plugins.generic.formats.program_files.mps_lines import (
-    Lines,
+    MpsLines,
     Sections,
     carried_down,
     check_shape,
@@ -17,7 +17,7 @@ from facetd_plugins.generic.formats.program_files.mps_lines import (
     free_words,
     without_remarks,
 )
-from facetd_plugins.generic.formats.program_files.words import Words, as_limits, repeats
+from facetd_plugins.generic.formats.program_files.words import ProgramWords, as_limits, repeats
 
 _FREE, _AT_MOST, _AT_LEAST, _EQUAL = range(4)
 _ROW_TYPES = {"N": _FREE, "L": _AT_MOST, "G": _AT_LEAST, "E": _EQUAL}
@@ -59,7 +59,7 @@ def read_mps(data: bytes) -> Draft:
 class _Mps:
     """Rows are numbered as the file lists them, free rows included, until the draft gets them."""
 
-    def __init__(self, words: Words) -> None:
+    def __init__(self, words: ProgramWords) -> None:
         self._words, self._sections = words, Sections(words)
         self._row_tokens, self._types = self._rows()
         self._row_of = np.full(len(words.spellings), -1)
@@ -80,7 +80,7 @@ class _Mps:
         is_column[words.ids[names]] = True
         sides, ranges = self._row_values("RHS"), self._row_values("RANGES")
         bound_lines = without_remarks(words, sections.lines("BOUNDS"), (3, 4), is_column)
-        bounds = Bounds(words, bound_lines, is_column)
+        bounds = BoundsSection(words, bound_lines, is_column)
         is_column[words.ids[bounds.tokens]] = True
         set_heads, members = self._ordered_sets(is_column)
         conditional_rows, conditions = self._indicators()
@@ -137,7 +137,7 @@ class _Mps:
                 f"The objective is maximised, as the comment in line {line} says."
             )
 
-    def _column_lines(self) -> tuple[Lines, Bools]:
+    def _column_lines(self) -> tuple[MpsLines, Bools]:
         """The lines of COLUMNS that are not markers, and whether each is between markers."""
         words = self._words
         lines = without_remarks(
@@ -178,7 +178,7 @@ class _Mps:
         )
         return firsts
 
-    def _entries(self, lines: Lines, owners: Keys) -> _Entries:
+    def _entries(self, lines: MpsLines, owners: Keys) -> _Entries:
         """The one or two pairs with which each line ends."""
         tokens = lines.heads + lines.counts % 2
         if (double := lines.counts > 3).any():

@@ -4,14 +4,18 @@ import numpy as np
 
 from facetd.api import Bools, Keys
 from facetd_plugins.generic.formats.program_files.draft import Draft, Stated
-from facetd_plugins.generic.formats.program_files.mps_lines import Lines, carried_down, check_shape
-from facetd_plugins.generic.formats.program_files.words import Words
+from facetd_plugins.generic.formats.program_files.mps_lines import (
+    MpsLines,
+    carried_down,
+    check_shape,
+)
+from facetd_plugins.generic.formats.program_files.words import ProgramWords
 from facetd_plugins.generic.matrices import lines_of
 
 _TYPES = ("UP", "LO", "FX", "LI", "UI", "SC", "SI", "FR", "MI", "PL", "BV")
 
 
-def in_first_set(words: Words, sets: Keys, named: Bools, section: str) -> Bools:
+def in_first_set(words: ProgramWords, sets: Keys, named: Bools, section: str) -> Bools:
     """Which lines belong to the first set of RHS, RANGES or BOUNDS.
 
     A line that names no set goes on with the one before it.
@@ -28,10 +32,10 @@ def in_first_set(words: Words, sets: Keys, named: Bools, section: str) -> Bools:
     return kept
 
 
-class Bounds:
+class BoundsSection:
     """Each line is a type, perhaps the name of a set, a variable, and for most types a number."""
 
-    def __init__(self, words: Words, lines: Lines, is_column: Bools) -> None:
+    def __init__(self, words: ProgramWords, lines: MpsLines, is_column: Bools) -> None:
         heads, counts = lines
         self._types = words.codes(heads, {name: code for code, name in enumerate(_TYPES)})
         needs_value = self._are("UP", "LO", "FX", "LI", "UI")

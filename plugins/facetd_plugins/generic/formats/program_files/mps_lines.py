@@ -6,7 +6,7 @@ import numpy as np
 
 from facetd.api import Bools, Keys
 from facetd_plugins.generic.formats.program_files.draft import LINEAR_ONLY
-from facetd_plugins.generic.formats.program_files.words import Words
+from facetd_plugins.generic.formats.program_files.words import ProgramWords
 
 _UNSUPPORTED = {
     "quadratic terms": ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "QUADS", "HESSIAN"),
@@ -30,29 +30,29 @@ _GAPS = ((3, 4), (12, 14), (22, 24))
 _SPACE, _STAR, _DOLLAR = b" *$"
 
 
-class Lines(NamedTuple):
+class MpsLines(NamedTuple):
     """Each line is `counts` tokens from its token in `heads`."""
 
     heads: Keys
     counts: Keys
 
-    def where(self, chosen: Bools) -> "Lines":
-        return self if chosen.all() else Lines(self.heads[chosen], self.counts[chosen])
+    def where(self, chosen: Bools) -> "MpsLines":
+        return self if chosen.all() else MpsLines(self.heads[chosen], self.counts[chosen])
 
     def field(self, index: int) -> Keys:
         """The token at this place of each line, or its last one if it is shorter."""
         return self.heads + np.minimum(index, self.counts - 1)
 
 
-def free_words(data: bytes) -> Words:
+def free_words(data: bytes) -> ProgramWords:
     """Fields are separated by white space."""
     in_word = np.zeros(len(data) + 1, np.bool_)
     np.greater(np.frombuffer(data, np.uint8), _SPACE, out=in_word[1:])
     starts = np.flatnonzero(in_word[1:] > in_word[:-1])
-    return Words(data, starts, np.flatnonzero(in_word[1:] < in_word[:-1]))
+    return ProgramWords(data, starts, np.flatnonzero(in_word[1:] < in_word[:-1]))
 
 
-def fixed_words(free: Words) -> Words | None:
+def fixed_words(free: ProgramWords) -> ProgramWords | None:
     """With the words in one name field of fixed MPS joined.
 
     None if that changes nothing, or if some line of data does not keep to the fields.
@@ -70,14 +70,16 @@ def fixed_words(free: Words) -> Words | None:
         joins[1:-1] |= (left[:-1] >= start) & (right[1:] <= end) & is_data[1:]
     joins &= ~free.opens_line
     return (
-        Words(free.data, free.starts[~joins[:-1]], free.ends[~joins[1:]]) if joins.any() else None
+        ProgramWords(free.data, free.starts[~joins[:-1]], free.ends[~joins[1:]])
+        if joins.any()
+        else None
     )
 
 
 class Sections:
     """The lines up to ENDATA, without comments. Sections that are not supported are refused."""
 
-    def __init__(self, words: Words) -> None:
+    def __init__(self, words: ProgramWords) -> None:
         self.words = words
         edges = np.flatnonzero(words.opens_line)
         starts = words.starts[edges[:-1]]
@@ -85,7 +87,7 @@ class Sections:
         at_margin = words.bytes[starts - 1] < _SPACE
         at_margin &= words.bytes[starts - 1] != ord("\t")
         kept = ~at_margin | (words.bytes[starts] != _STAR)
-        self._lines = Lines(edges[:-1], np.diff(edges)).where(kept)
+        self._lines = MpsLines(edges[:-1], np.diff(edges)).where(kept)
         places, names = self._headings(at_margin[kept])
         if "ENDATA" not in names:
             raise words.cut_short("ENDATA")
@@ -100,13 +102,13 @@ class Sections:
         message = "the section {} comes after ENDATA, and was passed over."
         words.warn(heads[places[end + 1 : end + 2]], message)
 
-    def lines(self, *names: str) -> Lines:
+    def lines(self, *names: str) -> MpsLines:
         """The lines of all sections with one of these names, without their headings."""
         spans = [slice(start + 1, stop) for name, start, stop in self._spans if name in names]
         heads, counts = (
             np.concatenate([part[:0], *(part[span] for span in spans)]) for part in self._lines
         )
-        return Lines(heads, counts)
+        return MpsLines(heads, counts)
 
     def argument(self, *names: str) -> int | None:
         """The one token of a section such as OBJSENSE, which may be on its heading's line."""
@@ -156,17 +158,21 @@ def carried_down(values: Any, stated: Bools) -> Any:
     return values[np.maximum.accumulate(np.where(stated, np.arange(len(stated)), 0))]
 
 
-def without_remarks(words: Words, lines: Lines, places: tuple[int, ...], known: Bools) -> Lines:
+def without_remarks(
+    words: ProgramWords, lines: MpsLines, places: tuple[int, ...], known: Bools
+) -> MpsLines:
     """A `$` at one of these places opens a comment, unless its word is among the `known` ids."""
     counts = lines.counts.copy()
     for place in places if b"$" in words.data else ():
         tokens = lines.field(place)
         opens = (words.bytes[words.starts[tokens]] == _DOLLAR) & ~known[words.ids[tokens]]
         counts[opens & (counts > place)] = place
-    return Lines(lines.heads, counts)
+    return MpsLines(lines.heads, counts)
 
 
-def check_shape(words: Words, lines: Lines, fits: Bools, section: str, shape: str) -> None:
+def check_shape(
+    words: ProgramWords, lines: MpsLines, fits: Bools, section: str, shape: str
+) -> None:
     """Refuse the first line that does not fit. `shape` says what a line of the section holds."""
     if fits.all():
         return

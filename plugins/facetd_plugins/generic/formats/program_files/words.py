@@ -22,7 +22,7 @@ _LONGEST_QUOTE = 60
 _NUMBER = re.compile(r"[-+]?(?:(?:\d++\.?\d*+|\.\d+)(?:[ed][-+]?\d+)?|inf|infinity)", re.I | re.A)
 
 
-class Words:
+class ProgramWords:
     """Token `i` is `data[starts[i]:ends[i]]`, and is spelt `spellings[ids[i]]`."""
 
     def __init__(self, data: bytes, starts: Keys, ends: Keys) -> None:
