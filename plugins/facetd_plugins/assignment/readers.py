@@ -135,7 +135,8 @@ def _is_maximised(source: Source, caption: str) -> bool:
     """Whether the caption calls the numbers profits. The problem's option overrules that."""
     gains = GAINS | SCORES
     label = next((line for line in caption.split("\n") if mentions(line, gains | UNSIGNED)), None)
-    if label is not None and is_gain(caption):
+    if is_gain(caption):
+        label = next(filter(is_gain, caption.split("\n")), caption)
         told = (
             f"The numbers are called {label!r}, so they are maximised unless `maximise` is false."
         )
@@ -143,7 +144,7 @@ def _is_maximised(source: Source, caption: str) -> bool:
         if not mentions(label, GAINS):
             source.warn(told)
         return True
-    if label is not None or is_gain(source.name):
+    if label is not None or mentions(source.name, gains):
         source.warn(
             f"The numbers in {label or source.name!r} may be profits. The strategy assignment "
             "minimises them, and assignment-max maximises them."

@@ -21,6 +21,8 @@ from facetd_plugins.tables.view import View
 
 _BRACKETED = re.compile(r"[(\[{].*[)\]}]", re.DOTALL)
 _ITEM = re.compile(r"""'([^']*)'|"([^"]*)"|(\d+)""")
+_JOINED = re.compile(r"\d{1,3}(?:(?:[-–/+>]|->|\.\.)\d{1,3})+")
+_TWO_WORDS = re.compile(r"[^\W\d]{3,} [^\W\d]{3,}")
 _NO_MARKS = re.compile(r"count|demand|required|rhs|size|length|hours|duration", re.I)
 
 
@@ -76,7 +78,7 @@ def _read_list(source: Source, table: Table, layout: SetLayout) -> NamedSets:
         source.warn("The columns have no names, and were read as a name, a cost and rows.")
     costs = table.numbers(body, [layout.cost]).ravel()
     by_column, row_labels = _incidence(
-        source, _lists(table, layout.first, layout.cost + 1), table.lines[body]
+        source, _lists(source, table, layout.first, layout.cost + 1), table.lines[body]
     )
     names = table.column(layout.cost - 1, body)
     if by_column.sizes.max() == 1 and len(set(zip(names, costs, strict=True))) < len(names):
@@ -97,7 +99,7 @@ def _read_list(source: Source, table: Table, layout: SetLayout) -> NamedSets:
 def _read_members(source: Source, table: Table, layout: SetLayout) -> NamedSets:
     lines = table.lines[layout.first :]
     if layout.first:
-        names, lists = table.column(0, slice(1, None)), list(_lists(table, 1, 1))
+        names, lists = table.column(0, slice(1, None)), list(_lists(source, table, 1, 1))
     else:
         lists = lists_of(table, range(table.shape[0]))
         names = [cells.pop(0) if cells else "" for cells in lists] if layout.cost else []
@@ -148,6 +150,11 @@ def _incidence(
     if (bare := by_column.sizes == 0).any():
         line = lines[bare.argmax()]
         source.warn(f"The column in line {line} covers no row.")
+    for name in list(filter(_JOINED.fullmatch, row_labels))[:1]:
+        remedy = "If it stands for several, list each, with spaces or semicolons between them."
+        if by_column.sizes.max() == 1:
+            raise InputError(f"{name!r} would be one row to cover", remedy, line=int(lines[0]))
+        source.warn(f"{name!r} was read as one row to cover. {remedy}")
     warn_of_similar_names(source, row_labels, "rows")
     return by_column, row_labels
 
@@ -171,13 +178,15 @@ def _check_other_columns(source: Source, header: list[str], line: int) -> None:
             return
 
 
-def _lists(table: Table, first: int, start: int) -> Iterable[list[str]]:
+def _lists(source: Source, table: Table, first: int, start: int) -> Iterable[list[str]]:
     """The names of each column's rows, which have a cell each or share the one at `start`."""
     if table.shape[1] > start + 1:
         return (table.row(index)[start:] for index in range(first, table.shape[0]))
     cells = table.column(start, slice(first, None))
     text = "".join(cells)
     separator = re.compile(r"\s*[,;|]\s*" if re.search("[,;|]", text) else r"\s+")
+    if all(map(_TWO_WORDS.fullmatch, cells)):
+        source.warn(f"{cells[0]!r} was read as two rows to cover. If it is one, add a semicolon.")
     if all(map(_BRACKETED.fullmatch, cells)):  # As pandas writes lists, tuples and arrays.
         return (
             ["".join(name) for name in _ITEM.findall(cell)]

@@ -21,8 +21,16 @@ from facetd_plugins.tables.label_column import (
     with_named_labels,
 )
 from facetd_plugins.tables.labels import Labels, are_consecutive, table_labels
+from facetd_plugins.tables.stray_columns import check_for_strays, warn_of_listed_pairs
 from facetd_plugins.tables.stray_rows import check_for_summaries
-from facetd_plugins.tables.vocabulary import ATTRIBUTES, COSTS, GAINS, is_gain, mentions, words
+from facetd_plugins.tables.vocabulary import (
+    ATTRIBUTES,
+    COSTS,
+    GAINS,
+    SCORES,
+    mentions,
+    words,
+)
 
 AMOUNT = re.compile(
     r"(?P<owner>\w+[ _])?(?:costs?|custo|cost[eo]|kosten|price|weight|value|profit)"
@@ -31,7 +39,9 @@ AMOUNT = re.compile(
 )
 
 _SIZE_THEN_NUMBERS = re.compile(r"\s*(\d{1,9})[^\S\n]*\n(?:[-+.\de\s]|inf)+", re.IGNORECASE)
-_QUANTITY = re.compile(r"(?:supply|demand|capacity|quantity|qty)(?: ?[(\[].*)?", re.IGNORECASE)
+_QUANTITY = re.compile(
+    r"(?:supply|demand|capacity|quantity|qty|required|needed)(?: ?[(\[].*)?", re.IGNORECASE
+)
 _MARK = re.compile(r"[01](?:[.,]0*)?(?:[eE][-+]?0+)?")
 _SAMPLE = 30
 _SAMPLED_LABELS = 100
@@ -154,7 +164,7 @@ def caption_of(table: Table) -> str:
     """What may say what the numbers are: the corner, titles, and a word that heads all columns."""
     top, columns = frame_of(table).top, margins(table)[1]
     titles = [" ".join(table.row(index)) for index in range(top - 1)]
-    shared = columns[:1] if len(columns) > 1 and all(map(is_gain, columns[:_SAMPLE])) else []
+    shared = sorted(_shared_words(columns[:_SAMPLE]) & (GAINS | SCORES))
     return "\n".join(filter(None, [corner_of(table), *shared, *titles, table.title]))
 
 
@@ -163,10 +173,12 @@ def attribute_columns(table: Table) -> list[str]:
     if mentions(corner_of(table), COSTS | GAINS):
         return []  # The numbers are all said to be one thing.
     columns = margins(table)[1][:_SAMPLE]
-    shared = (
-        set.intersection(*(set(words(name)) for name in columns)) if len(columns) > 1 else set()
-    )
+    shared = _shared_words(columns)
     return [name for name in columns if (ATTRIBUTES - shared).intersection(words(name))]
+
+
+def _shared_words(names: list[str]) -> set[str]:
+    return set.intersection(*(set(words(name)) for name in names)) if len(names) > 1 else set()
 
 
 def cost_view(source: Source, table: Table, *, preview: bool = False) -> tuple[Table, list[str]]:
@@ -207,6 +219,7 @@ def read_cost_table(source: Source) -> CostTable:
             f"The columns {listed(attributes[:4])} were read as things to assign the rows to, "
             "though they sound like properties of the rows."
         )
+    check_for_strays(source, columns, int(table.lines[max(top - 1, 0)]))
     _tell_of_counting(source, table, top, left)
     if not top and (left or not table.row(0)[0]):
         source.warn(
@@ -215,7 +228,12 @@ def read_cost_table(source: Source) -> CostTable:
         )
     if rows and columns:
         _check_corner(source, table, top, rows, columns)
-    elif columns and _may_be_labels(table.column(0, slice(top, None)), columns):
+    may_lack_labels = not rows or (_are_counted(rows) and columns and heads_labels(columns[0]))
+    if (
+        columns
+        and may_lack_labels
+        and _may_be_labels(table.column(left, slice(top, None)), columns)
+    ):
         source.warn(f"The column {columns[0]!r} was read as costs. If it holds labels, call it id.")
     costs = table.numbers(slice(top, None), range(left, left + width), empty=np.inf, infinite=True)
     if top and len(lines) and not table.row(top)[0] and np.isinf(costs[0]).all():
@@ -224,6 +242,7 @@ def read_cost_table(source: Source) -> CostTable:
             "Remove it if it holds units; if it forbids every pair, fill its first cell.",
             line=int(lines[0]),
         )
+    warn_of_listed_pairs(source, costs, columns)
     header_lines = np.full(width, table.lines[top - 1], np.int32)
     for side, values, places, what in (
         (rows, costs, lines, "row"),

@@ -10,7 +10,7 @@ from facetd.api import Floats, InputError, Source
 from facetd_plugins.tables.edge_table import read_edge_table
 from facetd_plugins.tables.header import how_to_name
 from facetd_plugins.tables.square_table import Square, read_square, symmetric
-from facetd_plugins.tables.vocabulary import is_gain, unit_of
+from facetd_plugins.tables.vocabulary import DISTANCES, is_gain, mentions, unit_of, words
 
 _NO_ROAD = -1.0
 _MOST_STOPS = 5000
@@ -45,6 +45,13 @@ def read_distance_list(source: Source, *, directed: bool) -> Distances:
         raise InputError("no column holds distances", f"To choose one, {how_to_name('weight')}.")
     if not edges.weight_name:
         source.warn("The columns have no names, and were read as from, to and distance.")
+    names = edges.layout.header.names
+    lengths = [names[at] for at in edges.layout.unused() if mentions(names[at], DISTANCES)]
+    if lengths and words(edges.weight_name) in [("weight",), ("w",)] and not source.named_columns:
+        source.warn(
+            f"The route is measured by {edges.weight_name!r}. For {lengths[0]!r}, "
+            f"{how_to_name('weight')}."
+        )
     size = len(labels)
     if size > _MOST_STOPS and size**2 > _SPARSE * len(tails):
         raise InputError(

@@ -26,6 +26,7 @@ from facetd_plugins.tables.vocabulary import (
     ENDS,
     GAINS,
     IDS,
+    NO_AMOUNTS,
     NODES,
     SCORES,
     UNSIGNED,
@@ -144,6 +145,7 @@ def _with_weight(table: Table, header: Header, roles: Roles) -> Roles:
     if "weight" in roles:
         return roles
     free = [at for at, name in enumerate(header.names) if name and at not in roles.values()]
+    free = [at for at in free if not mentions(header.names[at], NO_AMOUNTS)]
     plain = [at for term in EDGE_WEIGHTS for at in free if words(header.names[at]) == (term,)]
     sample = slice(header.first, header.first + SAMPLE_ROWS)
     cells = {at: table.column(at, sample) for at in free if at < table.shape[1]}

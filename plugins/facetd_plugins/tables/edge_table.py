@@ -17,7 +17,7 @@ from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.tables.counts import graph_counts
 from facetd_plugins.tables.edge_layout import AMOUNTS, EdgeLayout, edge_layout
 from facetd_plugins.tables.header import how_to_name, listed, record_layout
-from facetd_plugins.tables.labels import merge_whole_numbers
+from facetd_plugins.tables.labels import are_consecutive, merge_whole_numbers
 from facetd_plugins.tables.networkx_text import as_edge_table
 from facetd_plugins.tables.stray_rows import refuse_wider_rows
 from facetd_plugins.tables.vocabulary import EDGE_WEIGHTS, mentions
@@ -74,6 +74,11 @@ def read_edge_table(source: Source, *, allows_gaps: bool = False) -> EdgeTable:
         empty = np.inf if allows_gaps else None
         weights = table.numbers(body, [layout.roles["weight"]], empty=empty, infinite=allows_gaps)
         _warn_of_other_weights(source, layout)
+        if not layout.name("weight") and len(tails) > 3 and are_consecutive(table.column(0, body)):
+            source.warn(
+                "Each row was read as an edge and its weight. If it is a node and two neighbours, "
+                "write a colon after the node."
+            )
     record_layout(source, layout)
     graph = EdgeList(labels, tails, heads, None if weights is None else weights.ravel())
     return EdgeTable(graph, table, layout)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from facetd.api import InputError, Source, Table
 from facetd_plugins.generic.formats.spelling import folded
 from facetd_plugins.tables.labels import counts_rows
-from facetd_plugins.tables.vocabulary import LABELS, words
+from facetd_plugins.tables.vocabulary import FLAGS, LABELS, mentions, words
 
 Roles = dict[str, int]
 """The column of each role."""
@@ -141,6 +141,9 @@ def record_layout(source: Source, layout: Layout) -> None:
         columns={role: layout.header.shown(at) for role, at in layout.roles.items()},
         passed_over=[layout.header.names[at] for at in layout.unused()],
     )
+    for name in (layout.header.names[at] for at in layout.unused()):
+        if mentions(name, FLAGS):
+            source.warn(f"The column {name!r} was passed over: all rows are treated alike.")
 
 
 def listed(names: Iterable[str]) -> str:

@@ -23,6 +23,7 @@ from facetd_plugins.tables.vocabulary import (
     CAPACITIES,
     COPIES,
     MAXIMA,
+    NO_AMOUNTS,
     PROFITS,
     RATIOS,
     WEIGHTS,
@@ -33,6 +34,8 @@ from facetd_plugins.tables.vocabulary import (
 
 ITEM_ROLES = frozenset(["label", "profit", "weight", "capacity"])
 _ANY_WEIGHT = WEIGHTS[0] | WEIGHTS[1]
+_OTHER_LIMITS = frozenset(["item", "items", "count", "min", "minimum"])
+_RATIO = re.compile(r"/(?! ?(?:item|unit|piece))", re.IGNORECASE)
 _TITLED_LIMIT = re.compile(
     r"(?P<name>\D+?) ?[:=]? ?(?P<amount>\d+(?:\.\d{1,2})?)(?P<unit> ?[a-z]*)"
 )
@@ -109,7 +112,12 @@ def read_item_table(source: Source) -> ItemTable:
 
 
 def _names_limit(cell: str) -> bool:
-    return mentions(cell, CAPACITIES) or (mentions(cell, MAXIMA) and mentions(cell, _ANY_WEIGHT))
+    """`item limit` and `min budget` are other limits, and `baseball cap` is none."""
+    if mentions(cell, _OTHER_LIMITS):
+        return False
+    if mentions(cell, _ANY_WEIGHT):
+        return mentions(cell, CAPACITIES | MAXIMA)
+    return mentions(cell, CAPACITIES - {"cap"}) or words(cell) == ("cap",)
 
 
 def _candidates(header: Header, tiers: list[frozenset[str]], taken: Roles) -> list[int]:
@@ -118,7 +126,7 @@ def _candidates(header: Header, tiers: list[frozenset[str]], taken: Roles) -> li
         (at, name)
         for at, name in enumerate(header.names)
         if at not in taken.values()
-        and not (_names_limit(name) or mentions(name, RATIOS) or "/" in name)
+        and not (_names_limit(name) or mentions(name, RATIOS | NO_AMOUNTS) or _RATIO.search(name))
     ]
     for terms in tiers:
         found = [(at, name) for at, name in free if mentions(name, terms)]
@@ -154,7 +162,10 @@ def _settle_rivals(source: Source, table: Table, layout: Layout, limits: list[_L
                 line=header.line(table),
             )
         roles[role] = limited[0]
-    if "profit" not in source.named_columns and not mentions(layout.name("profit"), PROFITS[0]):
+    gains = [
+        name for name in header.names if mentions(name, PROFITS[0]) and not mentions(name, RATIOS)
+    ]
+    if "profit" not in source.named_columns and gains != [layout.name("profit")]:
         source.warn(
             f"The column {layout.name('profit')!r} was read as what an item earns, and is "
             f"maximised. For another, {how_to_name('profit')}."

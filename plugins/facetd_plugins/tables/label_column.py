@@ -7,7 +7,7 @@ from facetd_plugins.generic.formats.spelling import folded, heads_remarks, is_mi
 from facetd_plugins.tables.header import SAMPLE_ROWS, find_layout, has_margins
 from facetd_plugins.tables.labels import are_consecutive
 from facetd_plugins.tables.view import View
-from facetd_plugins.tables.vocabulary import ATTRIBUTES, IDS, mentions
+from facetd_plugins.tables.vocabulary import ATTRIBUTES, IDS, mentions, words
 
 SIDE = re.compile(
     r"(?:worker|agent|person|employee|staff|driver|student|machine|vehicle|resource|row"
@@ -78,10 +78,12 @@ def labels_and_costs(table: Table) -> tuple[Table, list[str]]:
         return table, []
     header += [""] * (width - len(header))
     texts = _text_columns(table)
+    is_counted = has_margins(table) or are_consecutive(table.column(0, slice(1, None)))
+    if is_counted and not header[0] and width > 3 and 1 not in texts and heads_ids(header[1]):
+        texts = sorted([1, *texts])
     if texts in ([], [0]) or not all(is_name(table, cell) for cell in header[1:-1]):
         return table, []
     names = [at for at in texts if not heads_remarks(header[at])]
-    is_counted = has_margins(table) or are_consecutive(table.column(0, slice(1, None)))
     has_index = is_counted and not header[0] and names[:1] == [1]
     if has_index:
         front = 1
@@ -97,6 +99,11 @@ def labels_and_costs(table: Table) -> tuple[Table, list[str]]:
     if is_list or len(costs) < 2 or not all(header[at] for at in remarks):
         return table, []
     return View(table, [front, *costs]), [header[at] for at in remarks]
+
+
+def heads_ids(cell: str) -> bool:
+    """Whether a header such as `worker_id` says outright that its numbers are ids."""
+    return words(cell)[-1:] in [("id",), ("index",)]
 
 
 def heads_labels(cell: str) -> bool:

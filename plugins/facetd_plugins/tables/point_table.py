@@ -25,6 +25,7 @@ from facetd_plugins.tables.vocabulary import AXES, unit_of, words
 _SAME_SHAPE = 0.95
 """The least correlation between the distances of two sets of coordinates of the same points."""
 _COMPARED_POINTS = 60
+_PLACEHOLDERS = (-1, -99, -999, -9999, -99999)
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,7 @@ def read_point_table(source: Source) -> PointTable:
         coordinates, is_on_globe = _columns(source, table, layout)
     if is_on_globe:
         _check_degrees(source, coordinates, lines)
+    _warn_of_placeholders(source, coordinates, lines)
     if named and not source.named_columns.keys() & AXES.keys():
         _account_for_other_axes(source, table, layout, coordinates)
     column = label_column(table, layout) if named else layout.roles.get("label")
@@ -145,6 +147,17 @@ def _check_degrees(source: Source, coordinates: Floats, lines: Indices) -> None:
         source.warn(
             f"Line {lines[is_zero.argmax()]} has latitude and longitude 0, which was read as a "
             "place in the Atlantic. If its position is unknown, remove the row."
+        )
+
+
+def _warn_of_placeholders(source: Source, coordinates: Floats, lines: Indices) -> None:
+    """-1 or -9999 on every axis marks an unknown position, if it lies far from the other points."""
+    is_mark = np.isin(coordinates[:, 0], _PLACEHOLDERS) & (np.ptp(coordinates, axis=1) == 0)
+    others = coordinates[~is_mark]
+    if is_mark.any() and len(others) > 2 and (others > 1).all(axis=0).any():
+        source.warn(
+            f"Line {lines[is_mark.argmax()]} has {coordinates[is_mark.argmax(), 0]:g} for each "
+            "coordinate, which was read as a place. If its position is unknown, remove the row."
         )
 
 

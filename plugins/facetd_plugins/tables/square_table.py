@@ -159,6 +159,17 @@ def read_square(source: Source) -> Square:
             "The first row and column count up from 0, and were read as "
             f"{'labels' if cells else 'data'}. An empty corner marks them as labels."
         )
+    elif not cells and _may_start_with_ids(matrix):
+        source.warn(
+            "The first row and column were read as data, though they look like ids. An empty "
+            "corner marks them as labels."
+        )
+    if cells and _lacks_its_diagonal(matrix):
+        raise InputError(
+            "the triangle has no zeros on its diagonal, so one label seems to be missing",
+            "Give each its own row and column, with 0 where they meet.",
+            line=int(lines[0]),
+        )
     if cells:
         source.record(columns={"label": _place_of_labels(frame)})
     elif _lacks_its_diagonal(matrix):
@@ -257,6 +268,15 @@ def _refuse_short_rows(frame: SquareFrame, matrix: Floats) -> None:
             "Write inf where a pair is forbidden; if the file was cut short, copy it again.",
             line=int(frame.table.lines[frame.top + is_short.argmax()]),
         )
+
+
+def _may_start_with_ids(matrix: Floats) -> bool:
+    """Whether distinct whole numbers frame the rest, and count up or dwarf it as postcodes do."""
+    first, rest = matrix[0, 1:], matrix[1:, 1:]
+    if len(first) < 3 or (first != matrix[1:, 0]).any() or (first != np.rint(first)).any():
+        return False
+    dwarfs = first.min() > 10 * rest.max(initial=0.0, where=np.isfinite(rest))
+    return len(np.unique(first)) == len(first) and bool(dwarfs or (np.diff(first) == 1).all())
 
 
 def _lacks_its_diagonal(matrix: Floats) -> bool:

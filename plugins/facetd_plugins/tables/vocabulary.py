@@ -1,6 +1,7 @@
 """The words that people put in headers, and what each says about its column."""
 
 import functools
+import itertools
 import re
 import unicodedata
 
@@ -90,7 +91,7 @@ EDGE_WEIGHTS = ["weight", "cost", "w", "length", "distance", "value", "profit"]
 
 DISTANCES = _terms(
     "distance dist distancia distanz entfernung afstand length duration time travel km kilometer "
-    "kilometre mile meter metre minute min second hour",
+    "kilometre mile mileage meter metre minute min second hour",
     plurals=True,
 )
 COSTS = _terms("cost price expense loss penalty penalties kosten costo coste custo", plurals=True)
@@ -102,7 +103,11 @@ GAINS = _terms(
 """Amounts of which more is always better."""
 SCORES = _terms("score rating satisfaction suitability productivity efficiency", plurals=True)
 """Amounts of which more is nearly always better."""
-UNSIGNED = _terms("value weight preference pref priority", plurals=True)
+UNSIGNED = _terms(
+    "value weight preference pref priority sale margin output skill yield quality performance "
+    "throughput similarity affinity",
+    plurals=True,
+)
 """Amounts that some people want more of, and others less."""
 
 SIDES = _terms(
@@ -130,6 +135,13 @@ WEIGHTS = [
 CAPACITIES = _terms("capacity capacities capacidad capacidade kapazitat budget limit cap")
 MAXIMA = _terms("max maximum")
 COPIES = _terms("quantity qty count copies stock available units pieces")
+FLAGS = _terms(
+    "allowed eligible feasible active enabled valid qualified forbidden excluded include skip "
+    "mandatory required"
+)
+"""Columns that say whether a row counts."""
+NO_AMOUNTS = _terms("date year timestamp type rank")
+"""Columns whose numbers nobody adds up."""
 RATIOS = _terms("per ratio density")
 
 ATTRIBUTES = frozenset().union(
@@ -138,7 +150,8 @@ ATTRIBUTES = frozenset().union(
     *WEIGHTS,
     _terms(
         "coord coordinate easting northing elevation altitude height width depth area age year "
-        "date population count amount rate percent rank code phone temperature sale order supply",
+        "date population count amount rate percent rank code phone temperature order supply wage "
+        "experience seniority max maximum minimum",
         plurals=True,
     ),
 ) - _terms("w van vans truck trucks vehicle vehicles service open close min")
@@ -159,6 +172,22 @@ def unit_of(cell: str) -> str | None:
     return None
 
 
+_MAXIMISE = _terms("maximise maximize")
+_NO_GAINS = COSTS | _terms("lost minimise minimize risk error")
+_AFTER_GAIN = (
+    GAINS | SCORES | _UNITS | _terms("matrix table data value total per in of by for from")
+)
+
+
 def is_gain(text: str) -> bool:
-    """Whether a header or a title calls its numbers something to maximise, and nothing else."""
-    return mentions(text, GAINS | SCORES) and not mentions(text, COSTS | _terms("lost minimise"))
+    """Whether a header or a title calls its numbers something to maximise, and nothing else.
+
+    The word must say what the numbers are, as it does in `net profit` and not in `utility crew`.
+    """
+    lines = [(*words(line), "") for line in text.split("\n")]
+    names_gain = any(
+        word in GAINS | SCORES and (after in _AFTER_GAIN or len(after) < 2 or after.isdecimal())
+        for line in lines
+        for word, after in itertools.pairwise(line)
+    )
+    return (names_gain or mentions(text, _MAXIMISE)) and not mentions(text, _NO_GAINS)

@@ -16,7 +16,8 @@ _MPS_ROWS = re.compile(
 )
 _LP_START = re.compile(rf"(?:{_SENSE}|subject to)(?![^\s\\:])", re.IGNORECASE)
 _LP_OBJECTIVE = re.compile(
-    rf"(?:min|max)imi[sz]e[ \t]*\n|{_SENSE}\s++[^\s:,;]++:\s++-?[\d. ]*+[a-z]\S*+ [-+] ",
+    rf"(?:min|max)imi[sz]e[ \t]*\n(?![^\n,]*+,[^\n,]*+,)"
+    rf"|{_SENSE}\s++[^\s:,;]++:\s++-?[\d. ]*+[a-z]\S*+ [-+] ",
     re.IGNORECASE,
 )
 _LP_SECTION = re.compile(

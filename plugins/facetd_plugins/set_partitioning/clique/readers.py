@@ -66,4 +66,8 @@ class AdjacencyListReader(TableReader):
 def _model(source: Source, graph: EdgeList) -> CliqueModel:
     if graph.weights is not None:
         source.warn("The weights of the edges play no part in max-clique.")
+        if (graph.weights <= 0).any():
+            source.warn(
+                "Pairs with a weight of 0 or less count as edges. Leave out any that is none."
+            )
     return CliqueModel(graph)

@@ -53,9 +53,9 @@ def _fill(matrix: ReducedMatrix, block: _Block) -> None:
     starts, members = matrix.by_column
     for i in range(min(64 * bits.shape[1], len(matrix.states) - first)):
         if matrix.states[first + i] == FREE:
-            bits[len(bits) - 1, i >> 6] |= 1 << (i & 63)
+            bits[len(bits) - 1, i >> 6] |= np.int64(1) << (i & 63)
             for entry in range(starts[first + i], starts[first + i + 1]):
-                bits[members[entry], i >> 6] |= 1 << (i & 63)
+                bits[members[entry], i >> 6] |= np.int64(1) << (i & 63)
 
 
 @kernel

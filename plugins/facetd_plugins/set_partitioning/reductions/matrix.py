@@ -99,5 +99,5 @@ def signatures(by_column: Incidence, rows: Bools) -> NDArray[np.int64]:
         for entry in range(by_column.starts[column], by_column.starts[column + 1]):
             row = by_column.members[entry]
             if rows[row]:
-                folded[column] |= 1 << (row & 63)
+                folded[column] |= np.int64(1) << (row & 63)
     return folded

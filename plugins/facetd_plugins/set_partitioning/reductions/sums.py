@@ -150,7 +150,7 @@ def _split(
         for entry in range(starts[column + 1] - 1, starts[column] - 1, -1):
             if open_for[members[entry]] == column:
                 row = members[entry]
-                signature |= 1 << (row & 63)
+                signature |= np.int64(1) << (row & 63)
                 room -= summands.floors[row]
         for part in range(depth):
             room -= trades.burdens[parts[part], 0]

@@ -36,7 +36,7 @@ def _extend(cliques: Incidence, candidates: Incidence, usable: Bools) -> Bools:
     for node in range(size):
         for entry in range(candidates.starts[node], candidates.starts[node + 1]):
             if usable[candidates.members[entry]]:
-                row_bits[candidates.members[entry], node >> 6] |= 1 << (node & 63)
+                row_bits[candidates.members[entry], node >> 6] |= np.int64(1) << (node & 63)
     members = np.zeros((len(cliques.starts) - 1, size), np.bool_)
     common = np.empty(words, np.int64)
     for clique in range(len(members)):

@@ -21,6 +21,7 @@ from facetd_plugins.tables.detection.survey import (
 )
 from facetd_plugins.tables.detection.thresholds import (
     MOST_COORDINATES,
+    OBLONG_OF_RECORDS,
     SHARE_OF_COSTS,
     SPREAD_OF_COSTS,
     TELLING_ROWS,
@@ -28,6 +29,7 @@ from facetd_plugins.tables.detection.thresholds import (
 from facetd_plugins.tables.header import SAMPLE_ROWS, listed
 from facetd_plugins.tables.label_column import SIDE, is_cost
 from facetd_plugins.tables.labels import counts_rows
+from facetd_plugins.tables.point_layout import axis_groups
 from facetd_plugins.tables.vocabulary import is_gain, mentions, words
 
 _WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)(?:[a-z]{0,3}day)?")
@@ -138,6 +140,13 @@ def _strength_of_costs(survey: Survey, table: Table) -> tuple[Strength, str]:
         2 * len({*map(str.casefold, rows)} & {*map(str.casefold, columns)}) > len(rows),
         survey.square is not None and survey.square.has_idle_diagonal,
         survey.names_ends,
+        survey.points is not None
+        and width <= MOST_COORDINATES
+        and "x" in survey.points.roles
+        and len(survey.points.roles) == width
+        and not names_side(cost_table.corner_of(table)),
+        survey.points is not None and width == 2,
+        axis_groups(rows[:SAMPLE_ROWS]) and height == 2,  # Points, with a column for each.
         cost_table.attribute_columns(table),
     )
     if below_its_size(survey.source, survey.table) is not survey.table and survey.square is None:
@@ -152,7 +161,12 @@ def _strength_of_costs(survey: Survey, table: Table) -> tuple[Strength, str]:
     is_series = _is_series(columns)
     if not (is_series or _are_alike(table, top, left)):
         return POSSIBLE, "it is a table of numbers, though its columns differ in kind"
-    if rows and columns and (names_costs or is_series):
+    has_jobs = bool(columns) and names_side(columns[0])
+    if rows and columns and height > OBLONG_OF_RECORDS * width and not has_jobs:
+        return LIKELY, "it is a long table of numbers that are alike"
+    # Pupils have marks, and regions have sales in each quarter.
+    says_costs = names_costs and words(corner) != ("student",)
+    if rows and columns and (says_costs or (is_series and (has_jobs or not corner))):
         return LABELS, "its rows and columns are labelled as different things of one kind each"
     if rows and columns:
         return SHAPE, "its rows and columns have different labels, and its numbers are alike"

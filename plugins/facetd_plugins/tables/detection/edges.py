@@ -26,7 +26,12 @@ def _fits_edges(survey: Survey) -> bool:
     if edges is None or survey.square is not None or has_only_addresses(survey.table):
         return False
     if edges.names_ends:
-        return survey.points is None or len(edges.name("from")) > 1
+        return (
+            survey.points is None
+            or len(edges.name("from")) > 1
+            or survey.lists_roads
+            or "weight" not in edges.roles
+        )
     return survey.points is None and survey.items is None and not _fits_neighbours(survey)
 
 
@@ -47,7 +52,12 @@ def _edges_evidence(survey: Survey) -> Iterator[Evidence]:
     listing = LIKELY if is_sure or (shares_nodes and len(set(tails)) < len(tails)) else POSSIBLE
     if "weight" not in edges.roles:
         why = "it lists the edges of a graph, with no weights"
-        yield from offer(SHAPE if edges.names_ends else listing, why, "max-clique")
+        # In `task,start,end` each row is a thing with a name, and its numbers are no nodes.
+        is_span = not all(map(table.is_number, table.row(table.shape[0] - 1)[:1])) and all(
+            map(table.is_number, tails)
+        )
+        strength = POSSIBLE if is_span else SHAPE if edges.names_ends else listing
+        yield from offer(strength, why, "max-clique")
         yield from offer(
             LIKELY if edges.names_ends else POSSIBLE, why, "max-cut", "max-weight-matching"
         )

@@ -28,11 +28,14 @@ from facetd_plugins.tables.point_layout import (
     first_row_of_numbers,
     has_only_addresses,
 )
+from facetd_plugins.tables.vocabulary import mentions
+
+_CLOCKS = frozenset(["time", "timestamp", "t"])
 
 
 def fits_points(survey: Survey) -> bool:
     if survey.points is not None:
-        return True
+        return not survey.lists_roads
     if survey.source.named_columns or survey.square is not None or survey.items is not None:
         return False
     edges = survey.edges  # `u,v` and `i,j` may be coordinates.
@@ -71,6 +74,7 @@ def _named_points(survey: Survey, layout: Layout) -> tuple[Strength, str]:
     groups = axis_groups(layout.header.names)
     # `price_x` and `price_y` need be no coordinates.
     is_doubtful = groups and groups[0].owner and not groups[0].is_on_globe
+    is_doubtful = is_doubtful or mentions(layout.header.names[0], _CLOCKS)  # A log of readings.
     return SHAPE if is_doubtful and not survey.source.named_columns else LABELS, why
 
 

@@ -14,6 +14,7 @@ from facetd_plugins.tables.edge_layout import EDGE_ROLES, EdgeLayout, edge_layou
 from facetd_plugins.tables.header import Layout, listed
 from facetd_plugins.tables.item_table import ITEM_ROLES, item_layout
 from facetd_plugins.tables.keywords import table_preview
+from facetd_plugins.tables.label_column import SIDE
 from facetd_plugins.tables.point_layout import (
     POINT_ROLES,
     point_layout,
@@ -84,7 +85,25 @@ class Survey:
         letters = "".join(name for name in names if len(name) == 1)
         others = [name for name in names if len(name) > 1]
         has_side = len(others) == 1 and names_side(others[0])
-        return not (letters.endswith("wxyz") or (letters == "xyz" and has_side))
+        if letters.endswith("wxyz") or (letters == "xyz" and has_side):
+            return False
+        height, width = self.table.shape
+        is_nearly_square = "x" in self.points.roles and height - self.points.header.first <= width
+        is_bare = names == ["", "x", "y", "z"] and not self.table.is_number(
+            self.table.column(0)[-1]
+        )
+        return not (is_nearly_square and (is_bare or SIDE.fullmatch(names[0])))
+
+    @cached_property
+    def lists_roads(self) -> bool:
+        """Whether each row starts with two places and their distance, whatever follows."""
+        edges = self.edges
+        if edges is None or not edges.names_ends or "weight" not in edges.roles:
+            return False
+        tails, heads = (
+            self.table.column(edges.roles[e], edges.header.body) for e in ("from", "to")
+        )
+        return edges.roles["from"] == edges.header.has_index and not set(tails).isdisjoint(heads)
 
 
 @dataclass(frozen=True)

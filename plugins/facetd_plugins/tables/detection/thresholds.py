@@ -10,3 +10,5 @@ DENSITY_OF_NODES = 0.8
 """Numbers that take up this share of their range look like ids more than like coordinates."""
 SHARE_OF_COSTS = 0.5
 """So many of a list's last cells must be numbers, for the rest to get an error of their own."""
+OBLONG_OF_RECORDS = 10
+"""A table with so many rows for each column is more often a list of records than of costs."""
