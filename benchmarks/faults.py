@@ -23,7 +23,7 @@ import psutil
 
 from benchmarks.serving import SERVE, wait_until
 from facetd.service.storage import results
-from facetd.service.storage.workspace import Workspace
+from facetd.service.workspace import Workspace
 from tests.cluster.machines import Dask
 
 STRATEGY = "problem: mip\nreduce: []\nheuristic: []\nseparators: []\n"

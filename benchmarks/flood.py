@@ -16,8 +16,8 @@ import psutil
 
 from benchmarks.serving import cities, serving, wait_until
 from facetd.service.storage import results
-from facetd.service.storage.store import Store
-from facetd.service.storage.workspace import Workspace
+from facetd.service.store import Store
+from facetd.service.workspace import Workspace
 
 CITIES = 12
 

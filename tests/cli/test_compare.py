@@ -98,7 +98,7 @@ def test_compressed_copies_differ_by_their_inner_extension(compare):
 
 def test_the_daemons_runs_are_recalled(compare, facetd):  # noqa: F811
     from facetd.service.storage.files import content_hash
-    from facetd.service.storage.store import RunRecord, Store
+    from facetd.service.store import RunRecord, Store
 
     facetd("solve a.txt --out .facetd/history/first")
     store, content = Store(Path(".facetd/jobs.sqlite")), content_hash(Path("a.txt"))

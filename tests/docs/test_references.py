@@ -14,7 +14,7 @@ from facetd.engine.pipeline import LoopSettings
 from facetd.proof import certificate
 from facetd.registry import KINDS, load_registry
 from facetd.run import Result
-from facetd.service.storage.store import MIGRATIONS
+from facetd.service.store import MIGRATIONS
 from tests.docs.generate import regenerated
 from tests.docs.manual import (
     PAGES,

@@ -18,7 +18,7 @@ from facetd.engine.pipeline import Limits, LoopSettings
 from facetd.entry_points import is_built_in
 from facetd.intake import IntakeOptions
 from facetd.registry import KINDS, load_registry
-from facetd.service.storage.workspace import Workspace
+from facetd.service.workspace import Workspace
 from facetd.strategy.document import KEYS
 from facetd.web.app import create_app
 from facetd.web.settings import WebSettings

@@ -7,8 +7,8 @@ import shutil
 import pytest
 
 import facetd
-from facetd.service.storage.store import Store
-from facetd.service.storage.workspace import Workspace
+from facetd.service.store import Store
+from facetd.service.workspace import Workspace
 from tests.released.workspaces import ARCHIVES, UNFINISHED, serve_once
 
 

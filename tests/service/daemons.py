@@ -11,8 +11,8 @@ from pathlib import Path
 
 import psutil
 
-from facetd.service.storage.store import Store
-from facetd.service.storage.workspace import Workspace
+from facetd.service.store import Store
+from facetd.service.workspace import Workspace
 from tests.run.workspaces import make_workspace
 
 TIMEOUT = 120  # The first job may have to compile the engine.

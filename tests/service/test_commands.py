@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from facetd.service.storage.store import JobRecord
+from facetd.service.store import JobRecord
 
 
 @pytest.mark.parametrize("command", ["--help", "status"])

@@ -1,8 +1,8 @@
 import pytest
 
 from facetd.intake.unpacking import COMPRESSION_SUFFIXES
-from facetd.service.storage.workspace import Workspace
 from facetd.service.tasks.identity import Snapshot
+from facetd.service.workspace import Workspace
 
 
 @pytest.mark.parametrize("compression", ["", *COMPRESSION_SUFFIXES])

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from facetd.service.scheduling.sharing import next_turn
-from facetd.service.storage.store import JobRecord
+from facetd.service.store import JobRecord
 from facetd.service.tasks import checkpoints
 from facetd.service.tasks.settings import Settings
 from tests.service.daemons import TREE_OPTIMUM, basket, eventually

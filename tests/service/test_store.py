@@ -2,8 +2,8 @@ import pytest
 
 from facetd.service.storage import store as module
 from facetd.service.storage.jobs import Jobs
-from facetd.service.storage.store import NEW_WORK, REPEAT_WORK, JobRecord, Store, StoreError
-from facetd.service.storage.workspace import Workspace
+from facetd.service.store import NEW_WORK, REPEAT_WORK, JobRecord, Store, StoreError
+from facetd.service.workspace import Workspace
 
 
 def test_migrations_keep_the_jobs_and_an_older_facetd_refuses(tmp_path, monkeypatch):

@@ -8,9 +8,9 @@ import yaml
 from jsonschema import Draft7Validator
 
 from facetd.registry import load_registry
-from facetd.service.storage.workspace import Workspace
 from facetd.service.tasks.messages import Check
 from facetd.service.worker.validation import check
+from facetd.service.workspace import Workspace
 from facetd.strategy import Library, build
 from facetd.strategy.document import KEYS
 from facetd.strategy.loader import parse

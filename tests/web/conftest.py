@@ -4,7 +4,7 @@ import pytest
 from fastapi.testclient import TestClient
 from playwright.sync_api import sync_playwright
 
-from facetd.service.storage.workspace import Workspace
+from facetd.service.workspace import Workspace
 from facetd.web.app import create_app
 from facetd.web.settings import WebSettings
 from tests.web.dashboards import Dashboard

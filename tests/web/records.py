@@ -3,7 +3,7 @@
 import contextlib
 import json
 
-from facetd.service.storage.store import JobRecord, RunRecord, Store
+from facetd.service.store import JobRecord, RunRecord, Store
 
 
 def opened(workspace):

@@ -3,7 +3,7 @@ from urllib.parse import quote
 
 import pytest
 
-from facetd.service.storage.store import JobRecord
+from facetd.service.store import JobRecord
 from tests.web.records import done, opened, save, save_run, write
 
 

@@ -1,4 +1,4 @@
-from facetd.service.storage.store import JobRecord
+from facetd.service.store import JobRecord
 from tests.web.records import done, save, save_run
 
 

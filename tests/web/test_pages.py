@@ -10,7 +10,7 @@ from facetd.api import GraphDrawing, GridDrawing
 from facetd.report import report_of
 from facetd.report.pictures import picture_of
 from facetd.run import Result
-from facetd.service.storage.store import JobRecord
+from facetd.service.store import JobRecord
 from facetd.web.server import hosting
 from facetd.web.settings import WebSettings
 from tests.service.daemons import TIMEOUT, basket

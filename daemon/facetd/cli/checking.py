@@ -141,7 +141,8 @@ def _check_strategy(target: str, job: Job) -> str:
 
 def warmup(
     problems: Annotated[
-        list[str] | None, typer.Argument(metavar="[PROBLEM]...", help="[default: all]")
+        list[str] | None,
+        typer.Argument(metavar="[PROBLEM]...", help="Whose kernels.  [default: all]"),
     ] = None,
     workspace: WorkspaceOption = None,
 ) -> None:

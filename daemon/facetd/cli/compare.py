@@ -45,7 +45,7 @@ def compare(
     from facetd.compare.comparison import Comparison
     from facetd.compare.earlier_runs import EarlierRuns
     from facetd.compare.running import Runner, instances_in
-    from facetd.service.storage.workspace import Workspace
+    from facetd.service.workspace import Workspace
 
     comparison = Comparison(list(dict.fromkeys(strategies)))
     with (

@@ -17,8 +17,8 @@ from facetd.cli.output import number, percentage, refusing, table
 from facetd.cli.workspace import WorkspaceOption
 
 if TYPE_CHECKING:
-    from facetd.service.storage.store import Action, JobRecord, RunRecord, Store, Summary
-    from facetd.service.storage.workspace import Workspace
+    from facetd.service.store import Action, JobRecord, RunRecord, Store, Summary
+    from facetd.service.workspace import Workspace
 
 Names = Annotated[
     list[str] | None,
@@ -84,8 +84,8 @@ def serve(
     """Watch WORKSPACE/instances, and write each result to WORKSPACE/results."""
     from facetd.service import daemon
     from facetd.service.storage import logs
-    from facetd.service.storage.workspace import Workspace
     from facetd.service.tasks.settings import Settings
+    from facetd.service.workspace import Workspace
     from facetd.web.server import hosting
     from facetd.web.settings import WebSettings
 
@@ -130,7 +130,7 @@ def status(
 ) -> None:
     """Show the daemon's jobs."""
     from facetd.service.storage.waits import wait_of
-    from facetd.service.storage.workspace import Workspace
+    from facetd.service.workspace import Workspace
 
     if names and len(names) == 1 and workspace is None:
         with contextlib.suppress(OSError):
@@ -207,8 +207,8 @@ def _request(place: Workspace, store: Store, action: Action, names: list[str] | 
 @contextlib.contextmanager
 def _opened(folder: Path | None) -> Iterator[tuple[Workspace, Store]]:
     """A folder that has never been served has no jobs, and is left untouched."""
-    from facetd.service.storage.store import Store
-    from facetd.service.storage.workspace import Workspace
+    from facetd.service.store import Store
+    from facetd.service.workspace import Workspace
 
     place = Workspace(folder or Path())
     file = place.database if place.database.exists() else Path(":memory:")

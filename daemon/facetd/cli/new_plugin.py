@@ -1,4 +1,4 @@
-"""`facetd new-plugin`: a package with one working component, its strategy and its tests."""
+"""`facetd new-plugin`: a package with one working component or problem, its strategy and its tests."""
 
 from __future__ import annotations
 
@@ -26,6 +26,7 @@ class PluginKind(enum.StrEnum):
     heuristic = enum.auto()
     brancher = enum.auto()
     reducer = enum.auto()
+    problem = enum.auto()
 
 
 _SECTIONS = {
@@ -41,7 +42,9 @@ def new_plugin(
         str, typer.Argument(metavar="NAME", help="Of the package and its strategy: my-cuts.")
     ],
     kind: Annotated[PluginKind, typer.Option(help="The kind of component.")] = PluginKind.separator,
-    problem: Annotated[str, typer.Option(metavar="NAME", help="The problem it serves.")] = "tsp",
+    problem: Annotated[
+        str, typer.Option(metavar="NAME", help="The problem it serves, if it is none itself.")
+    ] = "tsp",
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A new folder.  [default: ./NAME]")
     ] = None,
@@ -57,7 +60,8 @@ def new_plugin(
         _write(folder, _files(name, kind, problem))
     typer.echo(f"Wrote {folder}. Next:\n")
     typer.echo(f"  cd {shlex.quote(str(folder))}\n  pip install -e '.[test]'\n  pytest")
-    typer.echo(f"  facetd solve FILE --strategy {name}")
+    target = "example.txt" if kind is PluginKind.problem else f"FILE --strategy {name}"
+    typer.echo(f"  facetd solve {target}")
 
 
 def _check_name(name: str, registry: Registry) -> None:
@@ -71,7 +75,7 @@ def _check_name(name: str, registry: Registry) -> None:
     # A bare folder on the path looks like a package, but has no origin.
     found = util.find_spec(module)
     for what, taken in (
-        ("a component", any(entry.name == module for entry in registry.entries())),
+        ("a component", any(entry.name in (name, module) for entry in registry.entries())),
         ("a strategy", name in Library().names()),
         ("a plugin", module in registry.plugins),
         ("a Python module", found is not None and found.origin is not None),
@@ -82,20 +86,24 @@ def _check_name(name: str, registry: Registry) -> None:
 
 def _files(name: str, kind: PluginKind, problem: str) -> dict[str, str]:
     module = name.replace("-", "_")
+    is_problem = kind is PluginKind.problem
     words = {"name": name, "module": module, "kind": kind.value, "problem": problem}
     words["Class"] = f"{module}_{kind}".title().replace("_", "")
+    words["summary"] = f"The problem {name}" if is_problem else f"A {kind} for {problem}"
 
     def filled(template: str) -> str:
         return Template((_TEMPLATES / f"{template}.txt").read_text("utf-8")).substitute(words)
 
+    prefix = "problem_" if is_problem else ""
+    strategy = filled("problem_strategy") if is_problem else _strategy(module, kind, problem)
     return {
         "pyproject.toml": filled("pyproject"),
-        "README.md": filled("readme"),
+        "README.md": filled(f"{prefix}readme"),
         f"src/{module}/__init__.py": "",
         f"src/{module}/plugin.py": filled(kind),
-        f"src/{module}/configs/{name}.yaml": _strategy(module, kind, problem),
-        f"tests/test_{module}.py": filled("tests"),
-    }
+        f"src/{module}/configs/{name}.yaml": strategy,
+        f"tests/test_{module}.py": filled(f"{prefix}tests"),
+    } | ({"example.txt": filled("problem_example")} if is_problem else {})
 
 
 def _strategy(component: str, kind: PluginKind, problem: str) -> str:

@@ -85,7 +85,7 @@ def refusing() -> Iterator[None]:
         import sqlite3
 
         from facetd import ComponentError, InputError
-        from facetd.service.storage.store import StoreError
+        from facetd.service.store import StoreError
 
         if isinstance(error, InputError):
             print_error(str(error))

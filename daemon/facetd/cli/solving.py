@@ -38,7 +38,11 @@ _EXCERPT_WIDTH = 60
 
 StrategyOption = Annotated[
     str | None,
-    Option("--strategy", metavar="NAME|PATH", help="[default: that of the file's problem]"),
+    Option(
+        "--strategy",
+        metavar="NAME|PATH",
+        help="How to solve.  [default: that of the file's problem]",
+    ),
 ]
 SetOption = Annotated[
     list[str] | None,

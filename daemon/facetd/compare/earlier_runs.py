@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from facetd.compare.trial import Trial, key_of, time_limit_of
 from facetd.result_files import RESULT_FILE
 from facetd.run.result import Result, replace_file
-from facetd.service.storage.store import Store, StoreError
-from facetd.service.storage.workspace import Workspace
+from facetd.service.store import Store, StoreError
+from facetd.service.workspace import Workspace
 
 _SHARED_OR_RESUMED = ("subtrees", "heuristic_tasks", "resumed")
 """The counters of a search whose time compares with no other."""

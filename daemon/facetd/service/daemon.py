@@ -18,11 +18,11 @@ from facetd.interruption import interruptible
 from facetd.service.scheduling.pool import DaemonPool
 from facetd.service.scheduling.scheduler import Scheduler
 from facetd.service.storage import files
-from facetd.service.storage.store import Store, StoreError
-from facetd.service.storage.workspace import Workspace
+from facetd.service.store import Store, StoreError
 from facetd.service.tasks.settings import Settings
 from facetd.service.watching.inbox import SETTLE_SECONDS
 from facetd.service.watching.watcher import Watcher
+from facetd.service.workspace import Workspace
 
 if TYPE_CHECKING:
     from facetd.service.scheduling.remote import Remote

@@ -11,19 +11,17 @@ from typing import Any
 import numpy as np
 
 from facetd import api
-from facetd.api import Component, InputError, Model, Problem
+from facetd.api import Component, InputError, Model
 from facetd.engine.outcome import ComponentError, Outcome
 from facetd.engine.pipeline import Limits, Pipeline
 from facetd.engine.solving import solve
-from facetd.registry import load_registry
-from facetd.strategy import Library, build
 from facetd.strategy.library import Choice
 from facetd.testing import referees
 from facetd.testing.agreement import check_agreement
 from facetd.testing.enumeration import TOLERANCE, Space
 from facetd.testing.errors import CheckError, IdleWarning
+from facetd.testing.lookup import AnyProblem, Folder, Lookup
 
-AnyProblem = str | Problem | type[Problem]
 Instances = int | Iterable[Model]
 
 _REFEREES: dict[type[Component], type[referees.Referee]] = {
@@ -44,31 +42,37 @@ class Report:
     """The violated cuts, branchings, solutions or reductions that were checked."""
 
 
-def small_instance(problem: AnyProblem, seed: int = 0) -> Model:
+def small_instance(problem: AnyProblem, seed: int = 0, *, workspace: Folder | None = None) -> Model:
     """The instance that the checks make from this seed."""
-    return _definition(problem).small_instance(np.random.default_rng(seed))
+    return Lookup(workspace).problem(problem).small_instance(np.random.default_rng(seed))
 
 
 def check_component(
-    component: Component | type[Component],
+    component: str | Component | type[Component],
     problem: AnyProblem | None = None,
     *,
     instances: Instances = 20,
     strategy: Choice | None = None,
+    workspace: Folder | None = None,
 ) -> Report:
     """Hold a separator, brancher, heuristic or reducer to its contract. Raises `CheckError`.
 
     `problem` is by default the first that the component serves. `instances` is a count of its
     small instances, or models. The component runs alone, or ahead of those of `strategy`.
+    Names may be those of the `workspace`, from its folders `plugins` and `configs`.
     """
+    lookup = Lookup(workspace)
+    if isinstance(component, str):
+        served = problem if problem is None or isinstance(problem, str) else problem.name
+        component = lookup.component(component, list(_REFEREES), served)
     built = component() if isinstance(component, type) else component
     kind = next((kind for kind in _REFEREES if isinstance(built, kind)), None)
     if kind is None:
         raise InputError(f"{component!r} is no separator, brancher, heuristic or reducer")
     referee, count = _REFEREES[kind](built), 0
-    pipeline = _with(referee, kind, _pipeline(strategy))
+    pipeline = _with(referee, kind, _pipeline(lookup, strategy))
     culprit = f"{kind.__name__.lower()} '{built.name}'"
-    for name, model in _named(problem or next(iter(built.problems), None), instances):
+    for name, model in _named(lookup, problem or next(iter(built.problems), None), instances):
         with _blaming(f"{culprit} on {name}"):
             _check_optimum(Space(model), solve(model, pipeline, seed=count))
         count += 1
@@ -82,11 +86,16 @@ def check_component(
 
 
 def check_model(
-    problem: AnyProblem | None = None, *, instances: Instances = 10, strategy: Choice | None = None
+    problem: AnyProblem | None = None,
+    *,
+    instances: Instances = 10,
+    strategy: Choice | None = None,
+    workspace: Folder | None = None,
 ) -> Report:
     """Check that a model's methods agree, and that `strategy`, or none, finds the optimum."""
-    pipeline, count, findings = _pipeline(strategy), 0, 0
-    for name, model in _named(problem, instances):
+    lookup = Lookup(workspace)
+    pipeline, count, findings = _pipeline(lookup, strategy), 0, 0
+    for name, model in _named(lookup, problem, instances):
         with _blaming(f"the model of {name}"):
             space = Space(model)
             findings += check_agreement(space, np.random.default_rng(count))
@@ -95,29 +104,23 @@ def check_model(
     return Report(count, findings)
 
 
-def _definition(problem: AnyProblem) -> Problem:
-    found = (
-        load_registry().find(Problem, problem).component if isinstance(problem, str) else problem
-    )
-    return found() if isinstance(found, type) else found
-
-
-def _named(problem: AnyProblem | None, instances: Instances) -> Iterator[tuple[str, Model]]:
+def _named(
+    lookup: Lookup, problem: AnyProblem | None, instances: Instances
+) -> Iterator[tuple[str, Model]]:
     if not isinstance(instances, int):
         yield from ((f"instances[{place}]", model) for place, model in enumerate(instances))
         return
     if problem is None:
         raise InputError("there is no problem to take instances from", "Name one, such as 'tsp'.")
-    definition = _definition(problem)
+    definition = lookup.problem(problem)
     for seed in range(instances):
         yield f"small_instance({definition.name!r}, {seed})", small_instance(definition, seed)
 
 
-def _pipeline(strategy: Choice | None) -> Pipeline:
+def _pipeline(lookup: Lookup, strategy: Choice | None) -> Pipeline:
     if strategy is None:
         return Pipeline(limits=_LIMITS)
-    pipeline = build(Library().resolve(strategy), load_registry()).pipeline
-    return dataclasses.replace(pipeline, limits=_LIMITS, proof=None)
+    return dataclasses.replace(lookup.pipeline(strategy), limits=_LIMITS, proof=None)
 
 
 def _with(referee: Any, kind: type[Component], pipeline: Pipeline) -> Pipeline:

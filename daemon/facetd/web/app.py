@@ -9,8 +9,8 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 
-from facetd.service.storage.store import StoreError
-from facetd.service.storage.workspace import Workspace
+from facetd.service.store import StoreError
+from facetd.service.workspace import Workspace
 from facetd.web import choices, downloads, jobs, monitoring, uploads
 from facetd.web.cuts import routes as cuts
 from facetd.web.guard import Guard

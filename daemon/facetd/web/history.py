@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from facetd.service.storage import results
-from facetd.service.storage.store import RunRecord
-from facetd.service.storage.workspace import Workspace
+from facetd.service.store import RunRecord
+from facetd.service.workspace import Workspace
 from facetd.web.downloads import files_in
 from facetd.web.schemas import RunEntry
 

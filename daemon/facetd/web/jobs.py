@@ -7,8 +7,8 @@ from fastapi import APIRouter, HTTPException, Query
 
 from facetd.service.storage import results, waits
 from facetd.service.storage.control import applies
-from facetd.service.storage.store import Action, JobRecord, State
-from facetd.service.storage.workspace import Workspace
+from facetd.service.store import Action, JobRecord, State
+from facetd.service.workspace import Workspace
 from facetd.web import bounds, history
 from facetd.web.downloads import files_in
 from facetd.web.listing import Listing, View

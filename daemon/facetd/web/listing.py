@@ -3,7 +3,7 @@
 import unicodedata
 from typing import Literal
 
-from facetd.service.storage.store import JobRecord, Store
+from facetd.service.store import JobRecord, Store
 from facetd.strategy.library import Library
 
 View = Literal["all", "queue", "results", "errors"]

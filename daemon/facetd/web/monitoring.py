@@ -6,7 +6,7 @@ from typing import Literal, get_args
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import PlainTextResponse
 
-from facetd.service.storage.store import State
+from facetd.service.store import State
 from facetd.web.schemas import Body
 from facetd.web.site import CurrentSite
 

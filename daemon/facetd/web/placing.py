@@ -11,7 +11,7 @@ from typing import BinaryIO
 from fastapi import HTTPException
 
 from facetd.service.storage.files import is_lack_of_room
-from facetd.service.storage.workspace import Workspace
+from facetd.service.workspace import Workspace
 
 _FOLDER = os.O_RDONLY | os.O_DIRECTORY
 

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-from facetd.service.storage.store import State
+from facetd.service.store import State
 
 Number = int | float | None
 

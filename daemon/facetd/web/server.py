@@ -12,7 +12,7 @@ from multiprocessing.connection import wait
 
 import structlog
 
-from facetd.service.storage.workspace import Workspace
+from facetd.service.workspace import Workspace
 from facetd.web.settings import LOOPBACK, WebSettings
 
 _STOP_SECONDS = 2.0

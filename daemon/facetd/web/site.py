@@ -8,7 +8,7 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from facetd.service.storage.workspace import Workspace
+from facetd.service.workspace import Workspace
 from facetd.web.listing import Listing
 from facetd.web.settings import WebSettings
 

@@ -7,7 +7,7 @@ from fastapi import APIRouter, HTTPException, Request
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
-from facetd.service.storage.workspace import is_ignored
+from facetd.service.workspace import is_ignored
 from facetd.spelling import suggest
 from facetd.strategy.library import SUFFIXES
 from facetd.web import placing

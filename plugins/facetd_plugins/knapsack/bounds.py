@@ -26,7 +26,7 @@ class Items(NamedTuple):
     capacity: int
 
 
-class Multipliers(NamedTuple):
+class LoadPrices(NamedTuple):
     per_weight: float
     per_item: float
     margins: Floats
@@ -67,7 +67,7 @@ def fewest_items(profits: Floats, target: float) -> int:
     return int(sums.searchsorted(target)) + 1 if target > 0 else 0
 
 
-def prices_at(items: Items, per_item: float, limit: int) -> Multipliers:
+def prices_at(items: Items, per_item: float, limit: int) -> LoadPrices:
     """The best price of weight beside this price of an item: that of the break item.
 
     `limit` is the most items of a load if `per_item` is positive, and else the fewest.
@@ -83,10 +83,10 @@ def prices_at(items: Items, per_item: float, limit: int) -> Multipliers:
     size = (profits + per_weight * weights + abs(per_item)).sum() + per_weight * capacity
     gains = float(margins.clip(0).sum())
     bound = per_weight * capacity + per_item * limit + gains
-    return Multipliers(per_weight, per_item, margins, bound + ROUNDOFF * (size + 8 * gains), count)
+    return LoadPrices(per_weight, per_item, margins, bound + ROUNDOFF * (size + 8 * gains), count)
 
 
-def best_prices(items: Items, target: float, should_stop: Callable[[], bool]) -> Multipliers:
+def best_prices(items: Items, target: float, should_stop: Callable[[], bool]) -> LoadPrices:
     """Prices that hold for every load worth at least `target`."""
     best = prices_at(items, 0.0, 0)
     most, fewest = most_items(items.weights, items.capacity), fewest_items(items.profits, target)

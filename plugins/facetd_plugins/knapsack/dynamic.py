@@ -29,7 +29,7 @@ from facetd.api import (
 from facetd_plugins.knapsack.bounds import (
     ROUNDOFF,
     Items,
-    Multipliers,
+    LoadPrices,
     best_prices,
     fitting,
     target_profit,
@@ -192,7 +192,7 @@ class _Search:
             self._refused |= not context.submit(load)
 
 
-def _plan(items: Items, prices: Multipliers) -> _Plan:
+def _plan(items: Items, prices: LoadPrices) -> _Plan:
     profits, weights, capacity = items
     # Margins that differ by little more than rounding count as equal.
     noise = 2.0**20 * ROUNDOFF * profits.max(initial=1.0)

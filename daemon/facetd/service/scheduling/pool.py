@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 import structlog
 
 from facetd.service.scheduling.process import Worker
-from facetd.service.storage.workspace import Workspace
 from facetd.service.tasks.messages import (
     Check,
     Help,
@@ -23,6 +22,7 @@ from facetd.service.tasks.messages import (
     Warmed,
     WorkerReply,
 )
+from facetd.service.workspace import Workspace
 from facetd.workers.messages import Lost
 
 if TYPE_CHECKING:

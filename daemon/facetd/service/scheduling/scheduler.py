@@ -7,13 +7,13 @@ import structlog
 from facetd.service.scheduling.pool import DaemonPool
 from facetd.service.scheduling.sharing import Sharing, next_turn
 from facetd.service.storage.jobs import Jobs
-from facetd.service.storage.store import NEW_WORK, REPEAT_WORK, JobRecord, RunRecord, Store, Summary
-from facetd.service.storage.workspace import Workspace
+from facetd.service.store import NEW_WORK, REPEAT_WORK, JobRecord, RunRecord, Store, Summary
 from facetd.service.tasks import checkpoints, messages
 from facetd.service.tasks.messages import Identity, Solve
 from facetd.service.tasks.settings import Settings
 from facetd.service.watching.configuration import Configuration
 from facetd.service.watching.inbox import Inbox
+from facetd.service.workspace import Workspace
 from facetd.workers.messages import Lost
 
 _STOP_SECONDS = 5.0

@@ -10,8 +10,8 @@ from collections import Counter
 
 from facetd.service.scheduling.pool import DaemonPool
 from facetd.service.scheduling.process import Worker
-from facetd.service.storage.store import JobRecord, Store
 from facetd.service.storage.waits import wait_of_run
+from facetd.service.store import JobRecord, Store
 from facetd.service.tasks.messages import Help, Solve
 from facetd.service.tasks.settings import Settings
 

@@ -3,8 +3,8 @@
 import time
 from pathlib import Path
 
-from facetd.service.storage.store import UNSOLVED, Action, JobRecord, Store
-from facetd.service.storage.workspace import Workspace
+from facetd.service.store import UNSOLVED, Action, JobRecord, Store
+from facetd.service.workspace import Workspace
 
 ANSWER_SECONDS = 5.0
 

@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from facetd.engine.ports.manual_cuts import Proposal, Question, Verdict
-from facetd.service.storage.store import JobRecord
 from facetd.service.storage.waits import WAIT_FILE, Wait, cut_channel_folder, wait_of
-from facetd.service.storage.workspace import Workspace
+from facetd.service.store import JobRecord
+from facetd.service.workspace import Workspace
 
 _QUESTION = "question.json"
 _POLL_SECONDS = 0.025

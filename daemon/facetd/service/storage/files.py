@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import psutil
 
-from facetd.service.storage.workspace import SIDECAR_SUFFIX, is_ignored
+from facetd.service.workspace import SIDECAR_SUFFIX, is_ignored
 
 _PSUTIL_KNOWS_MODES = psutil.LINUX
 _LSOF_SECONDS = 5.0

@@ -11,8 +11,8 @@ import structlog
 
 from facetd.service.storage import results
 from facetd.service.storage.logs import job_log
-from facetd.service.storage.store import NEW_WORK, UNSOLVED, JobRecord, RunRecord, Store, Summary
-from facetd.service.storage.workspace import Workspace
+from facetd.service.store import NEW_WORK, UNSOLVED, JobRecord, RunRecord, Store, Summary
+from facetd.service.workspace import Workspace
 
 _AT_OWN_LIMIT = ("time_limit", "node_limit", "gap_reached")
 """A job with such a status is retried from the start: its checkpoint would stop at once."""

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
-from facetd.service.storage.store import JobRecord
-from facetd.service.storage.workspace import Workspace
+from facetd.service.store import JobRecord
+from facetd.service.workspace import Workspace
 
 WAIT_FILE = "wait.json"
 

@@ -7,7 +7,7 @@ from typing import Any
 from facetd.run import Result, write_result
 from facetd.run.result import PROVEN
 from facetd.service.storage import files
-from facetd.service.storage.store import Summary
+from facetd.service.store import Summary
 from facetd.service.tasks.messages import Disturbed, Identity, ProgressReport, Solved, Suspended
 from facetd.workers.parent import TaskControls
 

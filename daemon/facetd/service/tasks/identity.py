@@ -6,8 +6,8 @@ import mimetypes
 from pathlib import Path
 from typing import Any
 
-from facetd.service.storage.workspace import Workspace
 from facetd.service.tasks.messages import Texts
+from facetd.service.workspace import Workspace
 from facetd.spelling import nearest
 from facetd.strategy import Library, sidecar_of
 

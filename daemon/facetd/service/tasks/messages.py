@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from facetd.service.storage.store import Summary
-from facetd.service.storage.workspace import Workspace
+from facetd.service.store import Summary
 from facetd.service.tasks.settings import Settings
+from facetd.service.workspace import Workspace
 from facetd.workers.messages import Lost
 
 Texts = dict[str, str]

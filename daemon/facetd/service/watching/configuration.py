@@ -7,11 +7,11 @@ from pathlib import Path
 import structlog
 
 from facetd.service.storage import files
-from facetd.service.storage.store import Store
-from facetd.service.storage.workspace import Workspace, is_ignored
+from facetd.service.store import Store
 from facetd.service.tasks.identity import Snapshot, digest
 from facetd.service.tasks.messages import Check, Checked
 from facetd.service.watching.inbox import PATIENT_SECONDS, SETTLE_SECONDS
+from facetd.service.workspace import Workspace, is_ignored
 from facetd.strategy.library import SUFFIXES
 from facetd.workers.messages import Lost
 

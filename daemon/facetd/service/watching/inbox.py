@@ -13,7 +13,7 @@ from pathlib import Path
 import structlog
 
 from facetd.service.storage import files
-from facetd.service.storage.workspace import SIDECAR_SUFFIX, is_ignored
+from facetd.service.workspace import SIDECAR_SUFFIX, is_ignored
 from facetd.strategy.library import SUFFIXES
 
 SETTLE_SECONDS = 0.25

@@ -11,7 +11,7 @@ from watchdog import events
 from watchdog.observers import Observer
 from watchdog.observers.api import BaseObserver
 
-from facetd.service.storage.workspace import Workspace
+from facetd.service.workspace import Workspace
 
 _CHANGES: list[type[events.FileSystemEvent]] = [
     events.FileCreatedEvent,

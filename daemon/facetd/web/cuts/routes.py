@@ -7,7 +7,7 @@ from fastapi import APIRouter, HTTPException
 
 from facetd.engine.ports.manual_cuts import Proposal, Question, Verdict
 from facetd.service.storage import cut_channel, waits
-from facetd.service.storage.store import JobRecord
+from facetd.service.store import JobRecord
 from facetd.web.jobs import find_job
 from facetd.web.schemas import Body
 from facetd.web.site import CurrentSite, Site
