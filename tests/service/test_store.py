@@ -1,6 +1,6 @@
 import pytest
 
-from facetd.service.storage import store as module
+from facetd.service import store as module
 from facetd.service.storage.jobs import Jobs
 from facetd.service.store import NEW_WORK, REPEAT_WORK, JobRecord, Store, StoreError
 from facetd.service.workspace import Workspace

@@ -1,4 +1,4 @@
-"""`facetd new-plugin`: a package with one working component or problem, its strategy and its tests."""
+"""`facetd new-plugin`: a package with a working component or problem, a strategy and tests."""
 
 from __future__ import annotations
 

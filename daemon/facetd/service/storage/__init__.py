@@ -1,1 +1,1 @@
-"""What is kept in a workspace: its folders, the job store, results, logs and manual cuts."""
+"""The files that are kept in a workspace: results, logs and manual cuts."""
