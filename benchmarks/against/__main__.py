@@ -8,6 +8,7 @@ is 1 if the two disagree on a result, or if a problem is more than 5% slower her
 
 import argparse
 import collections
+import itertools
 import math
 import sys
 import tempfile
@@ -18,6 +19,8 @@ from benchmarks.against.checkouts import ROOT, Checkout, Timing, export
 from benchmarks.against.instances import Case, write_suite
 
 ALLOWED_RATIO = 1.05
+_LEAST_SECONDS = 5.0
+"""A quick instance gets more rounds, until each side has spent about so long on it."""
 _COMMAND = Case("tsp", ROOT / "instances" / "scatter80.tsp")
 
 
@@ -26,7 +29,7 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("commit")
     add("strategies", nargs="*", help="the part of the suite to run; all of it by default")
-    add("--rounds", type=int, default=5)
+    add("--rounds", type=int, default=5, help="the least number for each instance")
     add("--file", action="append", type=own_case, metavar="STRATEGY=FILE", help="not the suite")
     return parser.parse_args()
 
@@ -41,7 +44,9 @@ def own_case(text: str) -> Case:
 def alternate(sides: Sequence[Callable[[Case], Timing]], case: Case, rounds: int) -> list[Timing]:
     """The best timing of each side. They take turns at going first, after one untimed round."""
     timings: list[list[Timing]] = [[], []]
-    for turn in range(rounds + 1):
+    for turn in itertools.count():
+        if turn > rounds and sum(timing.seconds for timing in timings[0][1:]) >= _LEAST_SECONDS:
+            break
         for side in (turn % 2, 1 - turn % 2):
             timings[side].append(sides[side](case))
     return [min(each[1:], key=lambda timing: timing.seconds) for each in timings]

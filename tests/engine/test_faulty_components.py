@@ -104,6 +104,31 @@ def test_a_brancher_that_makes_no_progress_is_replaced():
     assert "brancher 'stuck'" in outcome.warnings[0]
 
 
+def test_a_brancher_may_give_one_limit_for_all_keys_and_reuse_its_arrays():
+    keys = np.zeros(2, np.int64)
+
+    class Thrifty(Brancher):
+        name = "thrifty"
+
+        def propose(self, point, context, count):
+            keys[:] = point.keys[point.fractional()][0]
+            sides = [Bounds(keys, np.full(1, side), np.full(1, side)) for side in (0.0, 1.0)]
+            return [Branching(tuple(map(Decision, sides)))]
+
+    outcome = solve(TOY, Pipeline(brancher=Thrifty()))
+    assert (outcome.status, outcome.objective, outcome.warnings) == ("optimal", OPTIMUM, [])
+
+
+def test_writing_into_the_domain_changes_no_bound():
+    class Scribbles(Heuristic):
+        name = "scribbles"
+
+        def exploit(self, point, context):
+            context.lp.domain().upper[USED] = 0
+
+    assert solve(TOY, Pipeline(heuristics=(Scribbles(),))).objective == OPTIMUM
+
+
 class Bars(Reducer):
     name = "bars"
 

@@ -1,14 +1,11 @@
 """Text that is safe to open in a spreadsheet."""
 
+import re
 from typing import Any
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
+_FORMULA = re.compile(r"\s*+[-=+@]| *+[\t\r]")
 
 
 def inert_cell(value: Any) -> Any:
     """The value for a CSV file. Text that a spreadsheet would run as a formula gets a quote."""
-    if isinstance(value, str) and (
-        value.lstrip().startswith(_FORMULA_STARTS) or value.lstrip(" ").startswith(("\t", "\r"))
-    ):
-        return f"'{value}"
-    return value
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

@@ -1,7 +1,6 @@
 """The column pool: the variables that the engine knows, whether they are in the LP or not."""
 
 import copy
-import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -68,7 +67,8 @@ class ColumnPool:
         return Domain(self.keys, self.global_lower, self.global_upper, self.complete)
 
     def domain(self) -> Domain:
-        return Domain(self.keys, self.lower, self.upper, self.complete)
+        """A copy, since the trail could not undo what a component wrote into the arrays."""
+        return Domain(self.keys, *self._box().copy(), self.complete)
 
     def take_in(self, keys: Keys) -> Keys:
         """Add those of `keys` that an incomplete pool lacks. Returns where those it has are."""
@@ -96,7 +96,6 @@ class ColumnPool:
 
         Raises `InfeasibleError` if they leave a variable no value.
         """
-        self._leave_lent_arrays()
         depth = self._trail.shared_depth(changes)
         self._trail.backtrack(depth, self._box(), Box(self.global_lower, self.global_upper))
         if levels := changes[depth:]:
@@ -143,14 +142,6 @@ class ColumnPool:
 
     def _box(self) -> Box:
         return Box(self.lower, self.upper)
-
-    def _leave_lent_arrays(self) -> None:
-        """A component that has kept a node's `Domain` must not see it turn into another node's."""
-        self._unlent = np.empty(0)
-        if max(sys.getrefcount(self.lower), sys.getrefcount(self.upper)) > sys.getrefcount(
-            self._unlent
-        ):
-            self.lower, self.upper = self._box().copy()
 
     def _positions_to_bound(self, bounds: Bounds) -> Keys:
         """−1 stands for a variable that a complete pool lacks, whose bounds must allow zero."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from facetd.api import Brancher, Branching, Context, Decision, InfeasibleError, Point
+from facetd.api import Bounds, Brancher, Branching, Context, Decision, InfeasibleError, Point
 from facetd.engine.columns.pool import ColumnPool
 from facetd.engine.columns.pricing import Pricing
 from facetd.engine.columns.restricted_lp import RestrictedLp
@@ -90,11 +90,13 @@ class BranchingStep:
         start, objective = self.bounding.leave(), self.restricted.objective
         paths, children = self.gate.child_paths(parent.path, branching), []
         for position, decision in enumerate(branching.children):
+            # The trail needs arrays of equal length, which the brancher cannot change later.
+            own_changes = [Bounds.of(*decision.bounds)] if decision.bounds else []
             child = SearchNode(
                 depth=parent.depth + 1,
                 bound=parent.bound,
                 estimate=parent.bound,
-                bound_changes=parent.bound_changes + ([decision.bounds] if decision.bounds else []),
+                bound_changes=parent.bound_changes + own_changes,
                 rows=parent.rows + tuple(decision.rows),
                 start=start,
                 path=paths[position],
