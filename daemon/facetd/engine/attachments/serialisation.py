@@ -176,7 +176,7 @@ def _family_name(family: type[Cut]) -> str:
 
 
 def _families(base: type[Cut]) -> Iterator[type[Cut]]:
-    """Only classes that plugins have already loaded: a name in a file imports nothing."""
+    """The cut classes that plugins have loaded. A name in a file never causes an import."""
     yield base
     for family in base.__subclasses__():
         yield from _families(family)

@@ -52,7 +52,7 @@ class RestrictedLp:
 
     @property
     def positions(self) -> Keys:
-        """Of the LP's columns in the pool."""
+        """Where each of the LP's columns stands in the pool."""
         lp, (keys, version, positions) = self.lp, self._positions
         if keys is not lp.keys or version != self.pool.version:
             positions = np.empty(len(lp.keys), np.int64)
@@ -61,7 +61,7 @@ class RestrictedLp:
         return positions
 
     def costs(self) -> Floats:
-        """Of the LP's columns."""
+        """The minimised cost of each of the LP's columns."""
         return self.pool.costs[self.positions]
 
     def outside(self) -> Bools:
@@ -94,7 +94,7 @@ class RestrictedLp:
     def solve(
         self, *, use_cutoff: bool = True, afresh: bool = False, pivots: int = NO_LIMIT
     ) -> LpStatus:
-        """From the current basis, or `afresh` without one after numerical trouble."""
+        """Solve from the current basis, or `afresh` without one after numerical trouble."""
         lp, solver = self.lp, self.lp.solver
         with self._statistics.timing("engine", self._label):
             self.follow_bounds()

@@ -117,7 +117,7 @@ class Highs:
         return _STATUSES.get(self._highs.getModelStatus(), LpStatus.FAILED)
 
     def solve_afresh(self, seconds: float) -> LpStatus:
-        """After numerical trouble: without the basis, and then by the primal method."""
+        """Solve without the basis after numerical trouble, and then by the primal method."""
         for strategy in (_DUAL, _PRIMAL):
             _checked(self._highs.clearSolver())
             if (status := self._run(seconds, strategy=strategy)) is not LpStatus.FAILED:
@@ -157,7 +157,7 @@ class Highs:
         return flags[:columns], flags[columns:][::-1]
 
     def statuses(self) -> tuple[Statuses, Statuses]:
-        """Of the columns and of the rows, as `set_basis` takes them."""
+        """The statuses of the columns and of the rows, as `set_basis` takes them."""
         solution, lp = self._highs.getSolution(), self._highs.getLp()
         sides = (solution.col_value, lp.col_upper_), (solution.row_value, lp.row_upper_)
         found = []

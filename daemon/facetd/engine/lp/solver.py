@@ -50,10 +50,10 @@ class LpSolver(Protocol):
         *,
         barrier: bool = False,
     ) -> LpStatus:
-        """By the dual simplex method, from the basis or else from where the barrier method ends."""
+        """Run the dual simplex method, from the basis or else from the barrier method's point."""
 
     def solve_afresh(self, seconds: float) -> LpStatus:
-        """After numerical trouble: without the basis."""
+        """Solve without the basis, after numerical trouble."""
 
     def objective(self) -> float: ...
 

@@ -13,7 +13,7 @@ class CheckpointStore(Protocol):
     def load(self) -> bytes | None: ...
 
     def save(self, data: bytes) -> None:
-        """Atomically. May raise `OSError`."""
+        """Replace the checkpoint in one step. May raise `OSError`."""
 
     def set_aside(self) -> None:
         """What `load` gave is damaged."""

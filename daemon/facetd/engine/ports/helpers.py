@@ -26,10 +26,10 @@ class HelperPool(Protocol):
     """The helpers of one job. Each passes its tasks in order to a `Helper` of its own."""
 
     def members(self) -> Sequence[Hashable]:
-        """Those that take tasks now. One that leaves still answers the tasks that it has."""
+        """The helpers that take tasks now. One that leaves still answers the tasks that it has."""
 
     def send(self, member: Hashable, task: Task) -> None:
-        """Without waiting for the member to be free."""
+        """Send the task at once, even if the member is still busy."""
 
     def receive(self, timeout: float) -> Sequence[tuple[Hashable, Reply | None]]:
         """Replies, after waiting at most so long for one.

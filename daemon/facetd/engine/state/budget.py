@@ -92,7 +92,7 @@ class SafePoints:
         self.visit_alone()
 
     def visit_other_workers(self) -> None:
-        """Only exchange, which is safe in the midst of a component's work too."""
+        """Exchange messages but save nothing, which is safe while a component works too."""
         if self.exchange is not None:
             self.exchange()
 

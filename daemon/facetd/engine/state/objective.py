@@ -51,7 +51,7 @@ class Objective:
         return self.offset + steps * self.granularity
 
     def shown(self, value: float) -> float | None:
-        """In the model's own sense."""
+        """A minimised value as the user sees it, in the model's own sense."""
         return None if math.isinf(value) else self.sign * value + 0.0
 
 

@@ -48,7 +48,7 @@ class Statistics:
         self.counters[name] += int(amount)
 
     def as_data(self) -> dict[str, Any]:
-        """In the form that checkpoints and a helper's answers hold."""
+        """The statistics as plain data, for checkpoints and a helper's answers."""
         return {
             "nodes": self.nodes,
             "counters": self.counters,

@@ -181,7 +181,7 @@ class Bounding:
         return None
 
     def _restart_if_shrunk(self) -> Next | None:
-        """At the root, once so many variables are fixed that a reducer should make a new model."""
+        """Restart from the root once so many variables are fixed that a new model is worth it."""
         if self._node.depth or not self.may_restart:
             return None
         self.node_lp.fix_again()

@@ -55,7 +55,7 @@ class BranchingStep:
         return [] if is_judged and self.gate.trusts_model else None
 
     def _choose(self, point: Point | None) -> Branching | None:
-        """None if every integer variable has only one value left."""
+        """Returns the branching, or None if every integer variable has only one value left."""
         if point is None or not point.fractional().any():
             return _on_any_variable(self.restricted.pool, point)
         if self.brancher is not None and (branching := self._ask(self.brancher, point)):
@@ -134,7 +134,7 @@ def excludes(child: Decision, point: Point) -> bool:
 
 
 def _on_any_variable(pool: ColumnPool, point: Point | None) -> Branching | None:
-    """For a node that rounding errors keep open although its point is integral, or unknown."""
+    """Split a node that rounding errors keep open, though its point is integral or unknown."""
     free = np.flatnonzero(pool.integer & (pool.lower < pool.upper))
     if not len(free):
         return None

@@ -83,7 +83,7 @@ class Tree:
         return not self._is_diving and current is not None and current.bound > self.lowest_elsewhere
 
     def search(self, enough: Callable[[], bool] = lambda: False) -> bool:
-        """Until no node is open, or `enough` holds after one. Raises `StoppedError` at a limit.
+        """Search until no node is open, or `enough` holds. Raises `StoppedError` at a limit.
 
         Returns False if a reducer has replaced the model, so that this tree is of no more use.
         """

@@ -19,7 +19,7 @@ class ProposalJudge:
         self._run, self._lp, self._sketch, self._view = run, lp, sketch, view
 
     def judge(self, proposal: Proposal) -> tuple[Cut | None, Verdict]:
-        """There is a cut only if it may be added."""
+        """Returns the verdict, and the cut if it may be added."""
         try:
             if proposal.tool is None:
                 cut, verdict = self._typed(proposal.inequality)
@@ -33,7 +33,7 @@ class ProposalJudge:
         return None if verdict.refusal else cut, verdict
 
     def selection(self, proposal: Proposal) -> str | None:
-        """An accepted one, in the nodes' labels."""
+        """Describes an accepted selection in the labels of its nodes."""
         sets = (", ".join(str(self._sketch.labels[n]) for n in nodes) for nodes in proposal.sets)
         return proposal.tool and f"{proposal.tool} {{{'} {'.join(sets)}}}"
 

@@ -17,7 +17,7 @@ _MARGIN = 1e-5
 
 
 def follows_from_rows(model: Model, cut: LinearCut) -> bool:
-    """False also where it would take too long to tell."""
+    """Whether the model's rows imply the cut. It is False too if telling would take too long."""
     choices = _violating_choices(model, cut)
     if choices is None or (keys := model.keys()) is None:
         return False

@@ -58,7 +58,7 @@ def new_search(
 
 
 def proof_log_of(run: Run) -> ProofLog | None:
-    """None unless it is a proof run."""
+    """The log that a proof run keeps, or None for any other run."""
     return run.gate.log if isinstance(run.gate, Recorder) else None
 
 
@@ -191,7 +191,7 @@ class Recorder(Gate, Observer):
         return [path + letter for letter in letters]
 
     def _division(self, branching: Branching) -> tuple[Division, str] | None:
-        """With the certificate's order of the children."""
+        """The branching as a proof states it, and the order that its children have there."""
         children = branching.children
         for letters, pair in ("01", children), ("10", children[::-1]):
             division = _as_division(*pair) if len(pair) == 2 else None
