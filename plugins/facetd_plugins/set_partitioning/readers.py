@@ -46,7 +46,7 @@ class SetTableReader(TableReader):
     kind = detection.SETS
 
     def recognises(self, source: Source) -> bool:
-        return super().recognises(source) and not OrLibraryReader().recognises(source)
+        return not OrLibraryReader().recognises(source) and super().recognises(source)
 
     def read(self, source: Source, problem: str) -> SetModel:
         costs, by_column, columns, rows, label = read_set_table(source)

@@ -28,15 +28,17 @@ def graph_counts(source: Source, table: Table) -> Counts | None:
     if len(counts) == 1:
         ends = [_whole_numbers(table, at) for at in range(first, table.shape[0])[:SAMPLE_ROWS]]
         are_edges = all(len(pair) == 2 and max(pair) <= counts[0] for pair in ends)
+        if not (ends and are_edges):
+            return None
         # Points whose coordinates are just the n numbers from 0 or 1 are far rarer than such edges.
         nodes = {node for pair in ends for node in pair}
         counts_nodes = len(nodes) == counts[0] and all(len(set(pair)) == 2 for pair in ends)
-        is_count_of_rows = not counts_nodes and _rows_follow(source, table, first, counts[0])
-        return Counts(first, counts[0]) if ends and are_edges and not is_count_of_rows else None
+        is_count_of_rows = not counts_nodes and rows_follow(source, table, first, counts[0])
+        return None if is_count_of_rows else Counts(first, counts[0])
     is_stated = len(counts) in (2, 3) and counts[0] == counts[-2]
     return (
         Counts(first, counts[0])
-        if is_stated and _rows_follow(source, table, first, counts[-1])
+        if is_stated and rows_follow(source, table, first, counts[-1])
         else None
     )
 
@@ -45,7 +47,7 @@ def set_counts(source: Source, table: Table) -> Counts | None:
     """The numbers of sets and of elements, in either order, above a row for each set."""
     counts = _whole_numbers(table, 0)
     for sets, elements in [counts[::-1], counts] if len(counts) == 2 else []:
-        if _rows_follow(source, table, 1, sets):
+        if rows_follow(source, table, 1, sets):
             return Counts(1, elements)
     return None
 
@@ -59,7 +61,7 @@ def below_its_size(source: Source, table: Table) -> Table:
         counts = [width]  # A triangle without its diagonal.
     elif len(counts) == 2 and table.lengths[1:].min() < width:
         return table
-    is_size = counts[-1] == width and _rows_follow(source, table, 1, counts[0])
+    is_size = counts[-1] == width and rows_follow(source, table, 1, counts[0])
     return View(table, first_row=1) if is_size else table
 
 
@@ -70,8 +72,8 @@ def _whole_numbers(table: Table, row: int) -> list[int]:
     return list(map(int, cells)) if are_whole else []
 
 
-def _rows_follow(source: Source, table: Table, first: int, count: int) -> bool:
-    """`table` may be only the preview, which is enough to rule out a small count."""
+def rows_follow(source: Source, table: Table, first: int, count: int) -> bool:
+    """Whether the whole table has `count` rows from `first` on. `table` may be its preview."""
     if count < table.shape[0] - first:
         return False
     if table.delimiter and table.shape[0] < _LONG < count and first < table.shape[0]:
@@ -80,3 +82,9 @@ def _rows_follow(source: Source, table: Table, first: int, count: int) -> bool:
         if count >= lines:
             return count == lines
     return count == source.table().shape[0] - first
+
+
+def counts_rows_below(source: Source, table: Table, cells: list[str]) -> bool:
+    """Whether one of these cells is the number of rows below the first."""
+    counts = (int(cell) for cell in cells if cell.isdecimal() and len(cell) <= _MOST_DIGITS)
+    return any(rows_follow(source, table, 1, count) for count in counts)

@@ -9,10 +9,13 @@ import numpy as np
 from facetd.api import InputError, Source, Table
 from facetd_plugins.graphs.edge_list import EdgeList
 from facetd_plugins.graphs.edges import edge_keys
+from facetd_plugins.tables.counts import counts_rows_below
 from facetd_plugins.tables.header import SAMPLE_ROWS, has_margins
 from facetd_plugins.tables.labels import counts_rows, table_labels
 
 _SEPARATORS = re.compile(r"[\s,;:\[\]{}]+")
+_TELLING = 10
+"""So many rows do not state their own lengths by chance."""
 
 
 def lists_of(table: Table, rows: range) -> list[list[str]]:
@@ -26,7 +29,7 @@ def lists_of(table: Table, rows: range) -> list[list[str]]:
 def first_list(source: Source, table: Table) -> int:
     """The first row, or the second if the first is the number of the others."""
     cells = table.row(0)
-    return int(len(cells) == 1 and cells[0] == str(source.table().shape[0] - 1))
+    return int(len(cells) == 1 and counts_rows_below(source, table, cells))
 
 
 def sample_of_lists(source: Source, table: Table) -> list[list[str]]:
@@ -46,11 +49,15 @@ def are_neighbours(source: Source, table: Table) -> bool:
     nodes = [cells[0] for cells in lists]
     if not lists or len(set(nodes)) < len(nodes) or any(each[0] in each[1:] for each in lists):
         return False
-    whole = source.table()
-    all_nodes = {_SEPARATORS.split(cell)[0] for cell in whole.column(0)} | {*whole.column(0)}
     is_ordered = counts_rows(nodes) or ":" in table.row(table.shape[0] - 1)[0]
-    is_closed = {cell for cells in lists for cell in cells} <= all_nodes
-    return is_closed and (is_ordered or not any(map(table.is_number, nodes)) or _is_half(lists))
+    if not (is_ordered or not any(map(table.is_number, nodes)) or _is_half(lists)):
+        return False
+    # A cost that is followed by a count of rows, as in the OR-Library's sets, is no node.
+    if len(lists) > _TELLING and all(cells[1:2] == [str(len(cells) - 2)] for cells in lists[1:]):
+        return False
+    firsts = source.table().column(0)
+    all_nodes = {_SEPARATORS.split(cell)[0] for cell in firsts}.union(firsts)
+    return {cell for cells in lists for cell in cells} <= all_nodes
 
 
 def read_adjacency_list(source: Source) -> EdgeList:

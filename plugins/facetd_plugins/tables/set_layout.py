@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from facetd.api import Source, Table
 from facetd_plugins.generic.formats.spelling import is_summary
 from facetd_plugins.tables.cost_table import AMOUNT, is_mark
-from facetd_plugins.tables.counts import set_counts
+from facetd_plugins.tables.counts import counts_rows_below, set_counts
 from facetd_plugins.tables.header import SAMPLE_ROWS, find_layout
 from facetd_plugins.tables.labels import counts_rows
 from facetd_plugins.tables.ragged import first_list, sample_of_lists
@@ -125,7 +125,7 @@ def _members(source: Source, table: Table) -> SetLayout | None:
     if not all(cell.isdecimal() and len(cell) < 18 for cells in lists for cell in cells):
         return None
     rise = all(int(a) < int(b) for cells in lists for a, b in itertools.pairwise(cells))
-    has_counts = len(header) == 2 and str(source.table().shape[0] - 1) in header
+    has_counts = len(header) == 2 and counts_rows_below(source, table, header)
     has_sizes = all(cells[0] == str(len(cells) - 1) for cells in lists[1:])
     is_numbered = counts_rows([cells[0] for cells in lists])
     return (

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from facetd.api import Evidence, Strength
 from facetd_plugins.tables import bare_points, vocabulary
-from facetd_plugins.tables.counts import graph_counts
+from facetd_plugins.tables.counts import counts_rows_below, graph_counts
 from facetd_plugins.tables.detection.survey import (
     LABELS,
     LIKELY,
@@ -115,7 +115,7 @@ def opens_with_count(survey: Survey, cells: list[str]) -> bool:
     """Many formats open with two counts, most of them between white space."""
     if len(cells) != 2 or not cells[0].isdecimal() or not cells[0].strip("0"):
         return False
-    return survey.table.delimiter == " " or str(survey.source.table().shape[0] - 1) in cells
+    return survey.table.delimiter == " " or counts_rows_below(survey.source, survey.table, cells)
 
 
 POINTS = Kind(
