@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import NonNegativeFloat
 
 from facetd.api import Evidence, Floats, Indices, InputError, Reader, Source, Strength
+from facetd_plugins.generic.formats.caching import once_per_source
 from facetd_plugins.generic.formats.plain_text import after_comments, warn_if_unterminated
 from facetd_plugins.knapsack.model import KnapsackModel
 from facetd_plugins.knapsack.problem import checked_model
@@ -117,6 +118,7 @@ def _has_delimiters(source: Source) -> bool:
     return count.isdecimal() and count == str(source.table().shape[0] - 1)
 
 
+@once_per_source
 def _start_of_notes(source: Source) -> int | None:
     """Where words begin after a blank line, as when a result is noted below the items."""
     notes = _NOTES.search(source.text, after_comments(source) + 1)
