@@ -3,7 +3,9 @@
 import inspect
 import json
 import re
+import tempfile
 import typing
+from pathlib import Path
 
 import typer
 
@@ -14,12 +16,14 @@ from facetd.engine.pipeline import LoopSettings
 from facetd.entry_points import is_built_in
 from facetd.intake import IntakeOptions
 from facetd.registry import KINDS, load_registry
+from facetd.service.workspace import Workspace
 from facetd.strategy import Library
 from facetd.strategy.builder import describe
 from facetd.strategy.option_help import option_help
 from facetd.strategy.schema import strategy_schema
+from facetd.web.app import create_app
+from facetd.web.settings import WebSettings
 from tests.docs.manual import ROOT
-from tests.released.surface import api_description
 
 COMMANDS = typer.main.get_command(app).commands
 
@@ -107,7 +111,7 @@ def hook_list():
 
 def routes():
     rows = []
-    for path, methods in api_description()["paths"].items():
+    for path, methods in _api_description()["paths"].items():
         for method, route in methods.items():
             query = [
                 f"{each['name']}={json.dumps(each['schema']['default'])}".replace('"', "")
@@ -149,3 +153,10 @@ def _table(header, rows):
 
 def _cell(text):
     return " ".join(text.split()).replace("|", "\\|")
+
+
+def _api_description():
+    with tempfile.TemporaryDirectory() as folder:
+        workspace = Workspace(Path(folder))
+        workspace.create()
+        return create_app(workspace, WebSettings(), lambda: None).openapi()

@@ -37,6 +37,7 @@ def test_no_prices_prove_less_than_the_best_load(monkeypatch, work):
             bound = exact.dual_bound({"prices": np.array(prices)})
             assert bound >= best
             assert work == 2 or bound - best <= 1e-12 * best
+            assert best <= model.dual_bound(np.array(prices)) <= float(best) * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("prices", [[-1.0, 0, 0], [1.0, 0], [1, 0, 0], [np.inf, 0, 0]])

@@ -52,7 +52,8 @@ def _python():
 
 
 def _class(path, owner):
-    members = {*vars(owner), *inspect.get_annotations(owner)} - {"model_config", "model_post_init"}
+    members = {*vars(owner), *inspect.get_annotations(owner)} - {"model_config"}
+    members.discard("model_post_init")  # pydantic adds it to a class with private attributes.
     public = sorted(name for name in members if not name.startswith("_"))
     yield path, public
     if hasattr(owner, "_fields"):
@@ -98,15 +99,11 @@ def _options(entry):
     return [key for key in entry.component.model_fields if key not in entry.kind.model_fields]
 
 
-def api_description():
+def _routes():
     with tempfile.TemporaryDirectory() as folder:
         workspace = Workspace(Path(folder))
         workspace.create()
-        return create_app(workspace, WebSettings(), lambda: None).openapi()
-
-
-def _routes():
-    description = api_description()
+        description = create_app(workspace, WebSettings(), lambda: None).openapi()
     for path, methods in description["paths"].items():
         for method, route in methods.items():
             yield f"{method.upper()} {path}", [each["name"] for each in route.get("parameters", ())]

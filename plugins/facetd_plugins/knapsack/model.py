@@ -28,6 +28,7 @@ from facetd.api import (
 from facetd_plugins.generic.formats.spreadsheet import csv_text
 from facetd_plugins.generic.names import subscripted
 from facetd_plugins.knapsack.bounds import Items, prices_at
+from facetd_plugins.knapsack.certificate import certified_bound
 
 _LARGEST_ENTRY_BITS = 24
 """The LP's row is scaled by a power of two to have no larger entry."""
@@ -141,6 +142,10 @@ class KnapsackModel(Model):
     def quick_bound(self) -> float:
         bound = prices_at(self.items, 0.0, 0).bound + self.offset
         return math.nextafter(bound, math.inf)
+
+    def dual_bound(self, certificate: Floats) -> float:
+        bound = certified_bound(self.items, certificate)
+        return math.nextafter(bound + self.offset, math.inf) if self.offset else bound
 
     def evident_solution(self) -> Bools | None:
         return self.useful.copy() if self._fits(self.useful) else None

@@ -31,6 +31,8 @@ class ExactKnapsack(BinaryProgram):
 
     problems = ("knapsack",)
     sense = "max"
+    limits_its_work = True
+    """`dual_bound` may give up where the model's would not, so a proof run must ask it."""
 
     def __init__(self, model: Any) -> None:
         self._labels, self.units, self.room = model.labels, model.weights, int(model.capacity)

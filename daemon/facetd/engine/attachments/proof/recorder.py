@@ -113,7 +113,7 @@ class Recorder(Gate, Observer):
         arrays = {name: np.array(array).ravel() for name, array in given.items()}
         # The model is quicker, but its rounding errors, however slight, could go either way.
         is_exact = instance.granularity == model.granularity != 0
-        if is_exact and type(model).dual_bound is not Model.dual_bound:
+        if is_exact and not getattr(instance, "limits_its_work", False):
             bound = self._minimised(model.dual_bound(certificate))
         else:
             bound = self._minimised(instance.dual_bound(arrays))
