@@ -46,6 +46,11 @@ class EdgeLayout(Layout):
     names_ends: bool = True
     """Whether the header or the user says which columns are the ends. If not, it is a guess."""
 
+    def ends(self, table: Table) -> tuple[list[str], list[str]]:
+        """The cells that name the tails, and those that name the heads."""
+        tails, heads = (table.column(self.roles[end], self.header.body) for end in ("from", "to"))
+        return tails, heads
+
 
 def edge_layout(source: Source, table: Table) -> EdgeLayout | None:
     """The columns that a header names. Otherwise the ends come first, and then any weight."""

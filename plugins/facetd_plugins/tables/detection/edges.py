@@ -46,16 +46,15 @@ def _fits_distance_list(survey: Survey) -> bool:
 def _edges_evidence(survey: Survey) -> Iterator[Evidence]:
     edges, table = survey.edges, survey.table
     assert edges is not None
-    tails, heads = (table.column(edges.roles[end], edges.header.body) for end in ("from", "to"))
+    tails, heads = edges.ends(table)
     shares_nodes = not set(tails).isdisjoint(heads)
     is_sure = edges.names_ends or graph_counts(survey.source, table) is not None
     listing = LIKELY if is_sure or (shares_nodes and len(set(tails)) < len(tails)) else POSSIBLE
     if "weight" not in edges.roles:
         why = "it lists the edges of a graph, with no weights"
         # In `task,start,end` each row is a thing with a name, and its numbers are no nodes.
-        is_span = not all(map(table.is_number, table.row(table.shape[0] - 1)[:1])) and all(
-            map(table.is_number, tails)
-        )
+        has_names = not all(map(table.is_number, table.row(table.shape[0] - 1)[:1]))
+        is_span = has_names and all(map(table.is_number, tails))
         strength = POSSIBLE if is_span else SHAPE if edges.names_ends else listing
         yield from offer(strength, why, "max-clique")
         yield from offer(

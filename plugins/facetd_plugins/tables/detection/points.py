@@ -49,9 +49,7 @@ def fits_points(survey: Survey) -> bool:
 
 def _lists_weighted_pairs(survey: Survey, edges: EdgeLayout) -> bool:
     """Whether the first two of three numbers are nodes, which recur though no pair does."""
-    tails, heads = (
-        survey.table.column(edges.roles[end], edges.header.body) for end in ("from", "to")
-    )
+    tails, heads = edges.ends(survey.table)
     are_distinct = len(set(zip(tails, heads, strict=True))) == len(tails) > len(set(tails))
     return "weight" in edges.roles and are_distinct and not set(tails).isdisjoint(heads)
 

@@ -100,9 +100,7 @@ class Survey:
         edges = self.edges
         if edges is None or not edges.names_ends or "weight" not in edges.roles:
             return False
-        tails, heads = (
-            self.table.column(edges.roles[e], edges.header.body) for e in ("from", "to")
-        )
+        tails, heads = edges.ends(self.table)
         return edges.roles["from"] == edges.header.has_index and not set(tails).isdisjoint(heads)
 
 
